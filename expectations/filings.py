@@ -1,0 +1,156 @@
+"""Expectations on what was loaded."""
+
+import polars as pl
+
+from expectations.structure import structure
+from expectations.suite import Check, Suite, agree, between, known, one_of
+from transforms.arithmetic import ratio
+from transforms.columns import tables
+from transforms.merge import FILING_KEY, disagreements
+from transforms.wording import dollars
+
+JUMP = 100
+_JUMPING = ("surplus", "admitted_assets", "tac", "acl")
+_NEVER_NEGATIVE = ("dta_admitted", "dta_nonadmitted", "gross_dta_ordinary", "gross_dta_capital")
+
+
+def _with_last_year(filings: pl.DataFrame) -> pl.DataFrame:
+    last = filings.select("filer", pl.col("year") + 1, pl.col(_JUMPING).name.prefix("last_"))
+    return filings.join(last, on=FILING_KEY, how="left", maintain_order="left")
+
+
+def _not_negative(name: str) -> Check:
+    message = pl.format(
+        "{} is negative: {}. A net DTL belongs in net_dtl.", pl.lit(name), dollars(name)
+    )
+    return between(
+        f"{name}_is_not_negative", f"{name} is not negative", pl.col(name), message, low=0
+    )
+
+
+def _no_jump(name: str) -> Check:
+    """Only measures of size are watched: a DTA may well grow from next to nothing."""
+    now, last = pl.col(name).abs(), pl.col(f"last_{name}").abs()
+    return between(
+        f"{name}_does_not_jump",
+        f"{name} is not {JUMP} times last year's, or a hundredth of it",
+        pl.max_horizontal(ratio(now, last), ratio(last, now)) * pl.when(now * last > 0).then(1),
+        pl.format(
+            "{} went from {} in {} to {} in {}, a jump of {} times or more. Check the units of both years.",
+            pl.lit(name),
+            dollars(f"last_{name}"),
+            pl.col("year") - 1,
+            dollars(name),
+            "year",
+            JUMP,
+        ),
+        high=JUMP,
+        strict=True,
+    )
+
+
+def _later_statements(filing_records: pl.DataFrame) -> pl.DataFrame:
+    """Values from prior-year columns, beside the ones that outrank them."""
+    filings = tables()["filings"]
+    amounts = [name for name in filings.inputs if filings.columns[name].unit == "dollars"]
+    restated = filing_records.filter((pl.col("years_later") > 0).any().over(FILING_KEY))
+    found = disagreements(restated, FILING_KEY, amounts)
+    return found.filter(pl.col("years_later") > pl.col("years_later_kept")).with_columns(
+        pl.col("value", "value_kept").cast(pl.Float64), cocode="filer"
+    )
+
+
+_rate = pl.col("tax_rate")
+
+SUITES = (
+    Suite(
+        "loads",
+        "content",
+        True,
+        (
+            between(
+                "load_is_not_empty",
+                "Every loaded file gave at least one row",
+                pl.col("rows_loaded"),
+                pl.format("{} has no row to load. Check that it was saved whole.", "file"),
+                low=1,
+            ),
+        ),
+    ),
+    structure(
+        "filings",
+        known(
+            "sector_is_known",
+            "Every filer has a sector in some year",
+            pl.col("sector"),
+            pl.format(
+                "{}, {} has no sector. Add a sector column, or pass --sector.", "filer", "year"
+            ),
+        ),
+        between(
+            "filer_tax_rate_is_a_fraction",
+            "A filer's tax rate is from 0 to 90%",
+            _rate,
+            pl.format("{}, {}: tax_rate is {}. Write 21% as 0.21.", "filer", "year", _rate),
+            0,
+            0.9,
+        ),
+    ),
+    Suite(
+        "filings",
+        "plausibility",
+        False,
+        rows=_with_last_year,
+        checks=(
+            *map(_not_negative, _NEVER_NEGATIVE),
+            between(
+                "admitted_dta_is_within_surplus",
+                "An admitted DTA is not above surplus",
+                pl.when(pl.col("dta_admitted") > 0).then(
+                    pl.col("dta_admitted") - pl.col("surplus")
+                ),
+                pl.format(
+                    "The admitted DTA of {} is above the surplus of {}.",
+                    dollars("dta_admitted"),
+                    dollars("surplus"),
+                ),
+                high=0,
+            ),
+            *map(_no_jump, _JUMPING),
+            one_of(
+                "note9_is_split_by_character",
+                "Note 9 lines come as ordinary and capital",
+                pl.col("note9_unsplit"),
+                [False],
+                pl.lit(
+                    "A Note 9 total came without its split. It is kept as ordinary, with capital 0."
+                ),
+            ),
+        ),
+    ),
+    Suite(
+        "filing_records",
+        "restatements",
+        False,
+        rows=_later_statements,
+        checks=(
+            agree(
+                "prior_year_agrees",
+                "A prior-year column agrees with that year's own figure",
+                pl.col("value"),
+                pl.col("value_kept"),
+                pl.max_horizontal("printed_unit", "printed_unit_kept"),
+                pl.format(
+                    "{} is {} in {}, {}, and {} in the later {}, {}. The first is used.",
+                    "column_name",
+                    dollars("value_kept"),
+                    "file_kept",
+                    "place_kept",
+                    dollars("value"),
+                    "file",
+                    "place",
+                ),
+            ),
+        ),
+    ),
+)

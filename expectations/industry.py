@@ -1,0 +1,182 @@
+"""Expectations on the industry tables."""
+
+import polars as pl
+
+from expectations.structure import row_name, structure
+from expectations.suite import Suite, agree, between, float_noise
+from transforms.arithmetic import ratio
+from transforms.populations import ALL_SECTORS, COMPANIES, companies, populations, with_all_sectors
+from transforms.wording import dollars, percent
+
+FEWEST_FILERS = 0.75
+FURTHEST_FROM_INDUSTRY = 0.10
+_COMPARED = ("dta_admitted", "dta_nonadmitted", "surplus", "tac")
+
+
+def _sectors_beside_total(industry_history: pl.DataFrame) -> pl.DataFrame:
+    is_total = pl.col("sector") == ALL_SECTORS
+    return (
+        industry_history.filter(pl.col("population") == COMPANIES)
+        .group_by("year")
+        .agg(
+            sectors=pl.col("dta_admitted").filter(~is_total).sum(),
+            total=pl.col("dta_admitted").filter(is_total).sum(),
+        )
+    )
+
+
+def _band_counts(
+    capitalization_bands: pl.DataFrame, band_exclusions: pl.DataFrame, filings: pl.DataFrame
+) -> pl.DataFrame:
+    key = ["sector", "year"]
+    counted = pl.concat(
+        it.select(*key, "companies") for it in (capitalization_bands, band_exclusions)
+    )
+    filed = with_all_sectors(companies(filings).select(key)).group_by(key).agg(filed=pl.len())
+    both = counted.group_by(key).sum().join(filed, on=key, how="full", coalesce=True)
+    return both.with_columns(pl.col("companies", "filed").fill_null(0))
+
+
+def _filers_by_year(filings: pl.DataFrame) -> pl.DataFrame:
+    """Also a sector that is wholly missing from a year in which others filed."""
+    rows = companies(filings)
+    counts = rows.group_by("sector", "year").agg(filers=pl.len())
+    last = counts.select("sector", pl.col("year") + 1, last_filers="filers")
+    loaded = last.filter(pl.col("year").is_in(rows["year"].unique().implode()))
+    return loaded.join(counts, on=["sector", "year"], how="left").with_columns(
+        pl.col("filers").fill_null(0)
+    )
+
+
+def _companies_beside_industry(filings: pl.DataFrame) -> pl.DataFrame:
+    amounts = (
+        populations(filings, *_COMPARED)
+        .unpivot(_COMPARED, index=["population", "sector", "year"], variable_name="amount")
+        .drop_nulls("value")
+    )
+    single = pl.col("population") == COMPANIES
+    key = ["sector", "year", "amount"]
+    sums = amounts.filter(single).group_by(key).agg(summed=pl.col("value").sum(), filers=pl.len())
+    return amounts.filter(~single).join(sums, on=key).rename({"population": "company"})
+
+
+_admitted, _nonadmitted = pl.col("dta_admitted"), pl.col("dta_nonadmitted")
+_share = ratio(pl.col("summed"), pl.col("value"))
+
+SUITES = (
+    structure(
+        "industry_history",
+        agree(
+            "history_parts_add_to_total",
+            "Admitted and non-admitted DTA add to the total",
+            pl.sum_horizontal(_admitted, _nonadmitted),
+            pl.sum_horizontal("dta_total", "dta_unpaired"),
+            float_noise(_admitted, _nonadmitted),
+            pl.format("{}: the parts do not add to the total.", row_name("industry_history")),
+        ),
+    ),
+    Suite(
+        "industry_history",
+        "totals",
+        True,
+        rows=_sectors_beside_total,
+        checks=(
+            agree(
+                "sectors_add_to_all",
+                "The sectors' admitted DTA adds to that of all sectors",
+                pl.col("sectors"),
+                pl.col("total"),
+                float_noise(pl.col("total")),
+                pl.format(
+                    "{}: the sectors add to {}, not {}.",
+                    "year",
+                    dollars("sectors"),
+                    dollars("total"),
+                ),
+            ),
+        ),
+    ),
+    Suite(
+        "industry_history",
+        "coverage",
+        False,
+        rows=_filers_by_year,
+        checks=(
+            between(
+                "filers_do_not_drop",
+                f"A sector has at least {FEWEST_FILERS:.0%} of last year's filers",
+                pl.col("filers") / pl.col("last_filers"),
+                pl.format(
+                    "{} has {} filers in {}, against {} the year before. A file may be missing.",
+                    "sector",
+                    "filers",
+                    "year",
+                    "last_filers",
+                ),
+                low=FEWEST_FILERS,
+            ),
+        ),
+    ),
+    Suite(
+        "industry_history",
+        "benchmarks",
+        False,
+        rows=_companies_beside_industry,
+        checks=(
+            between(
+                "companies_match_industry_row",
+                f"Company sums are within {FURTHEST_FROM_INDUSTRY:.0%} of an industry row",
+                (_share - 1).abs().round(12),
+                pl.format(
+                    '{} of the loaded {} companies ({}) is {}, or {} of the {} in "{}".',
+                    "amount",
+                    "sector",
+                    "filers",
+                    dollars("summed"),
+                    percent(_share),
+                    dollars("value"),
+                    "company",
+                ),
+                high=FURTHEST_FROM_INDUSTRY,
+            ),
+        ),
+    ),
+    structure(
+        "implied_charge",
+        agree(
+            "implied_charge_restores_the_ratio",
+            "With all of the DTA admitted and the implied charge on it, the ratio is the reported one",
+            pl.col("ratio_reported")
+            * (2 * pl.col("acl") + pl.col("implied_charge") * pl.col("dta_total")),
+            pl.col("tac") + _nonadmitted,
+            float_noise(pl.col("tac"), _nonadmitted),
+            pl.format(
+                "{}: the charge does not give back the reported ratio.", row_name("implied_charge")
+            ),
+        ),
+    ),
+    structure("company_ratios"),
+    structure("capitalization_bands"),
+    Suite(
+        "capitalization_bands",
+        "totals",
+        True,
+        rows=_band_counts,
+        checks=(
+            agree(
+                "band_counts_add_up",
+                "Companies in bands and companies left out add to all companies",
+                pl.col("companies"),
+                pl.col("filed"),
+                pl.lit(0),
+                pl.format(
+                    "{}, {}: {} companies are counted, of {}.",
+                    "sector",
+                    "year",
+                    "companies",
+                    "filed",
+                ),
+            ),
+        ),
+    ),
+)

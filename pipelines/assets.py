@@ -1,0 +1,100 @@
+"""The asset graph: archive, tables, findings, warehouse, publication."""
+
+from datetime import datetime
+from typing import Any
+
+import dagster as dg
+import polars as pl
+
+from expectations.runner import validation_table, warnings_table
+from expectations.suites import SUITES
+from pipelines import records
+from pipelines.build import Build
+from pipelines.home import WAREHOUSE, format_version
+from pipelines.intake import read_archive
+from pipelines.publish import publish
+from pipelines.steps import STEPS
+from pipelines.table_assets import described, table_asset
+from pipelines.version import VERSION
+from pipelines.warehouse import SQL_VIEWS, create_view, write_tables
+from transforms.findings import named_findings
+from transforms.frames import schema
+from transforms.rules import load_rules
+
+_VALIDATED = {suite.table for suite in SUITES}
+_STORED = [*STEPS, "findings", "validation"]
+
+
+@dg.asset(group_name="sources", required_resource_keys={"build"})
+def archive(context: dg.AssetExecutionContext) -> dg.Output[Any]:
+    """Every loaded file, kept unchanged, and what its reader makes of it."""
+    build: Build = context.resources.build
+    read_archive(build)
+    loaded = [(load, build.readings[load.load_id]) for load in build.active]
+    rows = sum(reading.rows_loaded for _, reading in loaded)
+    return dg.Output(loaded, metadata={"files": len(loaded), "dagster/row_count": rows})
+
+
+@dg.asset(group_name="sources")
+def rulebook() -> dg.Output[Any]:
+    """The dated parameters."""
+    return dg.Output(load_rules())
+
+
+def _findings(archive: records.Loaded, filings: pl.DataFrame, build: Build) -> pl.DataFrame:
+    return named_findings(
+        pl.concat([records.remarks(archive), warnings_table(build.outcomes)]), filings
+    )
+
+
+def _validation(build: Build) -> pl.DataFrame:
+    return validation_table(build.outcomes)
+
+
+@dg.asset(
+    group_name="publish",
+    kinds={"duckdb"},
+    ins={name: dg.AssetIn(name) for name in _STORED},
+    required_resource_keys={"build"},
+)
+def warehouse(context: dg.AssetExecutionContext, **frames: Any) -> dg.MaterializeResult[Any]:
+    """A new DuckDB file with every table, built aside from the published one."""
+    build: Build = context.resources.build
+    row = (build.number, datetime.fromisoformat(build.started_at), VERSION, format_version())
+    frames["publication"] = pl.DataFrame([row], schema("publication"), orient="row")
+    write_tables(build.folder / WAREHOUSE, frames)
+    build.finish_step()
+    rows = sum(frame.height for frame in frames.values())
+    return dg.MaterializeResult(metadata={"tables": len(frames), "dagster/row_count": rows})
+
+
+def _view_asset(name: str) -> dg.AssetsDefinition:
+    @dg.asset(**described(name), kinds={"sql"}, deps=["warehouse"])
+    def view(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
+        rows = create_view(context.resources.build.folder / WAREHOUSE, name)
+        return dg.MaterializeResult(metadata={"dagster/row_count": rows})
+
+    return view
+
+
+@dg.asset(**described("publication"), deps=["warehouse", *SQL_VIEWS])
+def publication(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
+    build: Build = context.resources.build
+    publish(build)
+    path = dg.MetadataValue.path(build.home.warehouse)
+    return dg.MaterializeResult(
+        metadata={"number": build.number, "warehouse": path, "dagster/row_count": 1}
+    )
+
+
+ASSETS = [
+    archive,
+    rulebook,
+    *(table_asset(name, step) for name, step in STEPS.items()),
+    table_asset("findings", _findings, after=_VALIDATED),
+    table_asset("validation", _validation, after=_VALIDATED),
+    warehouse,
+    *map(_view_asset, SQL_VIEWS),
+    publication,
+]
+STEP_COUNT = len(_STORED) + 1

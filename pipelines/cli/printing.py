@@ -1,0 +1,113 @@
+"""Print a result as a table, CSV or JSON, on standard output."""
+
+import csv
+import json
+import math
+import sys
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, TextIO
+
+from pipelines.cli.console import complain, printable
+from pipelines.query import Result
+
+MOST_TABLE_ROWS = 1000
+UNKNOWN = "–"
+
+
+def amount(value: float | None) -> str:
+    if value is None:
+        return UNKNOWN
+    return f"{value:,.0f}" if abs(value) >= 1000 or value == round(value) else f"{value:,.2f}"
+
+
+def percentage(value: float | None, places: int = 1) -> str:
+    return UNKNOWN if value is None else f"{value:,.{places}%}"
+
+
+def _shown(value: Any) -> str:
+    if value is None:
+        return UNKNOWN
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        places = 2 if abs(value) >= 1000 else 6
+        return (
+            f"{value:,.{places}f}".rstrip("0").rstrip(".") if abs(value) >= 1e-4 else f"{value:.4g}"
+        )
+    return str(value)
+
+
+def print_table(
+    headers: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool], title: str = ""
+) -> None:
+    """Lines are as long as they need to be: a figure is never cut or folded to fit."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    def cell(text: str) -> Text:
+        return Text(printable(" ".join(text.splitlines())))
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for header, at_right in zip(headers, right, strict=True):
+        table.add_column(cell(header), justify="right" if at_right else "left", no_wrap=True)
+    for row in rows:
+        table.add_row(*map(cell, row))
+    console = Console(width=1_000_000)
+    with console.capture() as drawn:
+        console.print(table)
+    if title:
+        print(f"\n{printable(title)}")
+    print("\n".join(line.rstrip() for line in drawn.get().splitlines()))
+
+
+def _exact(value: Any) -> Any:
+    """A whole amount without its .0, and no number that JSON lacks."""
+    if isinstance(value, Decimal):
+        value = float(value)
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return None
+        return int(value) if value.is_integer() and abs(value) < 1e15 else value
+    return value
+
+
+def write_csv(result: Result, file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(result.columns)
+    writer.writerows(
+        [_shown(it) if isinstance(it, bool) else _exact(it) for it in row] for row in result.rows
+    )
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """A join may repeat a name, which would lose a column wherever names are keys."""
+    distinct: list[str] = []
+    for name in names:
+        while name in distinct:
+            name += "_"
+        distinct.append(name)
+    return distinct
+
+
+def print_result(result: Result, form: str) -> None:
+    if form == "csv":
+        write_csv(result, sys.stdout)
+    elif form == "json":
+        names = distinct_names(result.columns)
+        objects = [dict(zip(names, map(_exact, row), strict=True)) for row in result.rows]
+        print(json.dumps(objects, ensure_ascii=False, indent=1, default=str))
+    else:
+        rows = result.rows[:MOST_TABLE_ROWS]
+        right = [
+            any(type(row[index]) in (int, float, Decimal) for row in rows)
+            for index in range(len(result.columns))
+        ]
+        print_table(result.columns, [[_shown(it) for it in row] for row in rows], right)
+        if len(result.rows) > len(rows):
+            complain(
+                f"These are the first {len(rows):,} of {len(result.rows):,} rows. "
+                "--format csv gives them all."
+            )

@@ -1,0 +1,81 @@
+"""What a run prints when it is done."""
+
+from pipelines.cli.printing import percentage, print_table
+from pipelines.home import Home
+from pipelines.query import Result, fetch, reading, ready_made
+
+_BANDS = {
+    "below_100": "below 100%",
+    "100_to_200": "100–200%",
+    "200_to_300": "200–300%",
+    "300_and_over": "300% and over",
+}
+
+
+def _marked(title: str, result: Result) -> str:
+    return f"{title} (SYNTHETIC DATA)" if any(it["synthetic"] for it in result.dicts()) else title
+
+
+def _print_implied_charge(result: Result) -> None:
+    if not result.rows:
+        print("\nNo implied charge: it needs tac, acl, dta_admitted and dta_nonadmitted.")
+        return
+    rows = [
+        [
+            it["population"],
+            it["sector"],
+            str(it["year"]),
+            f"{it['filers']:,}",
+            *(
+                percentage(it[f"ratio_{name}"], 0)
+                for name in ("without_dta", "reported", "full_dta")
+            ),
+            percentage(it["implied_charge"], 2),
+        ]
+        for it in result.dicts()
+    ]
+    headers = ["population", "sector", "year", "filers", "no DTA", "reported", "full DTA", "charge"]
+    title = _marked("Implied RBC charge, with ratios to the company action level", result)
+    print_table(headers, rows, [False] * 2 + [True] * 6, title)
+
+
+def _print_bands(result: Result) -> None:
+    if not result.rows:
+        print(
+            "\nNo capitalization bands: they need companies with surplus, tac, acl and both DTA columns."
+        )
+        return
+    measures = ("mean_admitted", "mean_total", "weighted_admitted", "weighted_total")
+    banded = {it["sector"] for it in result.dicts() if it["companies"]}
+    rows = [
+        [
+            it["sector"],
+            _BANDS[it["band"]],
+            f"{it['companies']:,}",
+            *(percentage(it[m]) for m in measures),
+        ]
+        for it in result.dicts()
+        if it["sector"] in banded
+    ]
+    headers = [
+        "sector",
+        "TAC / ACL",
+        "companies",
+        "mean adm.",
+        "mean total",
+        "wtd. adm.",
+        "wtd. total",
+    ]
+    title = f"DTA over surplus by capitalization band, {result.dicts()[0]['year']}"
+    print_table(headers, rows, [False] * 2 + [True] * 5, _marked(title, result))
+
+
+def print_summary(home: Home) -> None:
+    queries = ready_made()
+    with reading(home) as connection:
+        _print_implied_charge(fetch(connection, queries["implied_charge_latest"]))
+        _print_bands(fetch(connection, queries["bands_latest"]))
+        ((findings,),) = fetch(connection, "SELECT count(*) FROM findings").rows
+    print(f"\nWarehouse  {home.warehouse}")
+    if findings:
+        print(f'Findings   {findings:,}; see dtabridge sql findings --home "{home.root}"')

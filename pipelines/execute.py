@@ -1,0 +1,44 @@
+"""Run the assets in this process, on the Dagster instance in the home."""
+
+import dagster as dg
+
+from pipelines.assets import ASSETS, STEP_COUNT
+from pipelines.build import Build
+from pipelines.home import Home, write_whole
+from pipelines.version import DATA
+from transforms.errors import Refusal
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+_SHOWN = 20
+
+
+def prepare_instance(home: Home) -> None:
+    settings, target = (DATA / "dagster.yaml").read_bytes(), home.dagster / "dagster.yaml"
+    if not target.exists() or target.read_bytes() != settings:
+        write_whole(target, settings)
+
+
+def blocked_by(build: Build) -> str | None:
+    """Why validation stopped this build, if it did."""
+    lines = []
+    for outcome in (it for it in build.outcomes if it.suite.blocking and not it.passed):
+        messages = outcome.failures["message"].unique(maintain_order=True)
+        lines.append(f"Validation failed ({outcome.check.name}). {outcome.check.description}:")
+        lines += [f"  {message}" for message in messages.head(_SHOWN)]
+        if len(messages) > _SHOWN:
+            lines.append(f"  and {len(messages) - _SHOWN:,} more.")
+    return "\n".join([*lines, "Nothing was loaded or published."]) if lines else None
+
+
+def execute(build: Build) -> None:
+    prepare_instance(build.home)
+    build.step_count = STEP_COUNT
+    with dg.DagsterInstance.from_config(str(build.home.dagster)) as instance:
+        try:
+            dg.materialize(
+                ASSETS, _QUIET, instance, {"build": build, "io_manager": dg.mem_io_manager}
+            )
+        except Exception:
+            if reason := blocked_by(build):
+                raise Refusal(reason) from None
+            raise

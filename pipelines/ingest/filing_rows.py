@@ -1,0 +1,56 @@
+"""What is particular to filings, whichever reader they come from: their key, and Note 9 totals."""
+
+import polars as pl
+
+from pipelines.ingest.reading import Remark
+from transforms.columns import split_lines
+from transforms.merge import filer_key
+from transforms.wording import dollars
+
+
+def with_filer(records: pl.DataFrame) -> pl.DataFrame:
+    """Add the key. A group has no company code of its own, so it may go by its name."""
+    lacking = [name for name in ("cocode", "company", "sector", "level") if name not in records]
+    level = pl.col("level")
+    return (
+        records.with_columns(pl.lit(None, pl.String).alias(name) for name in lacking)
+        .with_columns(
+            cocode=pl.when(level == "industry")
+            .then(None)
+            .when(level == "group")
+            .then(pl.coalesce("cocode", "group:" + pl.col("company")))
+            .otherwise("cocode")
+        )
+        .with_columns(filer_key())
+    )
+
+
+def split_totals(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Remark]]:
+    """Put each Note 9 total into its two columns: as ordinary, where the split is not given."""
+    remarks = []
+    records = records.with_columns(note9_unsplit=False)
+    for line in (line for line in split_lines() if line in records):
+        names = (f"{line}_ordinary", f"{line}_capital")
+        records = records.with_columns(
+            pl.lit(None, pl.Float64).alias(name) for name in names if name not in records
+        )
+        total, ordinary, capital = pl.col(line), pl.col(names[0]), pl.col(names[1])
+        message = pl.format(
+            "{}: {} is {}, and its ordinary and capital parts add to {}. The parts were loaded.",
+            "place",
+            pl.lit(line),
+            dollars(total),
+            dollars(ordinary + capital),
+        )
+        apart = records.filter((total - ordinary - capital).abs() > 2 * pl.col("printed_unit"))
+        remarks += [
+            Remark("note9_parts_add_to_total", *row)
+            for row in apart.select(message, "cocode", "year").iter_rows()
+        ]
+        unsplit = total.is_not_null() & ordinary.is_null() & capital.is_null()
+        records = records.with_columns(
+            pl.coalesce(ordinary, total - capital.fill_null(0)),
+            pl.coalesce(capital, total - ordinary.fill_null(total)),
+            note9_unsplit=pl.col("note9_unsplit") | unsplit,
+        ).drop(line)
+    return records, remarks

@@ -1,0 +1,28 @@
+"""The kinds of table that a user can load. A file's kind is told by its columns."""
+
+from dataclasses import dataclass
+
+from transforms.columns import Column, split_lines, tables
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`name` is the merged view, `records` the unmerged one, `required` the key as typed."""
+
+    name: str
+    records: str
+    required: tuple[str, ...]
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return tables()[self.name].key
+
+    @property
+    def inputs(self) -> dict[str, Column]:
+        table = tables()[self.name]
+        totals = split_lines() if self is FILINGS else {}
+        return {name: table.columns[name] for name in table.inputs} | totals
+
+
+FILINGS = Kind("filings", "filing_records", ("cocode", "year"))
+KINDS = {kind.name: kind for kind in (FILINGS,)}

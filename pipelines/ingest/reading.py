@@ -1,0 +1,63 @@
+"""What a reader gives back for one file."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from transforms.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A row that cannot be loaded. `place` is its sheet and row; `column` is its header."""
+
+    place: str
+    column: str
+    cause: str
+    content: str = ""
+
+    @property
+    def reason(self) -> str:
+        return f'"{self.column}": {self.cause}' if self.column else self.cause
+
+    def describe(self, file: str) -> str:
+        return f"{file}, {self.place}{', ' if self.column else ': '}{self.reason}"
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Something that the reader wants known, which becomes a finding."""
+
+    check_name: str
+    message: str
+    cocode: str | None = None
+    year: int | None = None
+    severity: str = "warning"
+
+
+class Unreadable(Refusal):
+    """A whole file cannot be read. The caller knows its name, and puts that in front."""
+
+    def __init__(self, cause: str, place: str = "") -> None:
+        super().__init__(cause)
+        self.cause, self.place = cause, place
+
+    def describe(self, file: str) -> str:
+        return f"{file}, {self.place}: {self.cause}" if self.place else f"{file}: {self.cause}"
+
+
+@dataclass
+class Reading:
+    """`records` holds a frame for each kind of input that the file has, without the bad rows."""
+
+    records: dict[str, pl.DataFrame] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
+    rows_read: int = 0
+    rows_loaded: int = 0
+    rows_set_aside: int = 0
+    rows_skipped: int = 0
+
+    def add_records(self, kind: str, frame: pl.DataFrame) -> None:
+        earlier = [self.records[kind]] if kind in self.records else []
+        self.records[kind] = pl.concat([*earlier, frame], how="diagonal_relaxed")

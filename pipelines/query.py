@@ -1,0 +1,78 @@
+"""Read the published warehouse, and nothing else."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from pipelines.home import WAREHOUSE, Home
+from pipelines.version import DATA
+from transforms.errors import Refusal
+
+# A read-only connection alone would still let COPY write files, and fetch extensions.
+_SEALED: dict[str, str | bool | int | float | list[str]] = {
+    "enable_external_access": False,
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "lock_configuration": True,
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+
+    def dicts(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+def ready_made() -> dict[str, str]:
+    """The queries in sql/queries by name. The first line of each says what it gives."""
+    paths = sorted((DATA / "sql" / "queries").glob("*.sql"))
+    return {path.stem: path.read_text("utf-8") for path in paths}
+
+
+def open_file(path: Path) -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(path, read_only=True, config=_SEALED)
+
+
+def _open(home: Home) -> duckdb.DuckDBPyConnection:
+    if not home.warehouse.exists():
+        inner = sorted(path.parent for path in home.root.glob(f"*/{WAREHOUSE}"))
+        others = "".join(f', or pass --home "{path}"' for path in inner)
+        raise Refusal(f"{home.root} has no warehouse. Make one with dtabridge run{others}.")
+    try:
+        return open_file(home.warehouse)
+    except duckdb.Error as error:
+        # A client that has it open for writing keeps readers out; the kept copy is the same.
+        from pipelines.catalog import Catalog
+
+        for publication in reversed(Catalog(home).publications()):
+            kept = home.publication(publication.publication_id) / WAREHOUSE
+            if publication.installed and kept.exists():
+                return open_file(kept)
+        raise Refusal(f"{home.warehouse} cannot be opened: {error}\nRun dtabridge run.") from None
+
+
+@contextmanager
+def reading(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
+    with _open(home) as connection:
+        try:
+            yield connection
+        except duckdb.Error as error:
+            if "read-only" in str(error) or isinstance(error, duckdb.PermissionException):
+                hint = "A query may only read the warehouse. To save a result, pass --output."
+            else:
+                hint = "dtabridge sql, with no query, lists the views."
+            raise Refusal(f"The query failed. {error}\n{hint}") from None
+
+
+def fetch(connection: duckdb.DuckDBPyConnection, query: str, values: Sequence[Any] = ()) -> Result:
+    cursor = connection.execute(query, values) if values else connection.execute(query)
+    if cursor is None or cursor.description is None:
+        raise Refusal("The query is empty. dtabridge sql, with no query, lists the views.")
+    return Result([column[0] for column in cursor.description], cursor.fetchall())

@@ -1,0 +1,96 @@
+import contextlib
+import io
+import json
+import sys
+from dataclasses import dataclass
+from unittest import mock
+
+import pytest
+from hypothesis import settings
+
+from pipelines.cli import main
+from tests.making import PUBLISHED, ROOT
+
+settings.register_profile(
+    "seeded", derandomize=True, max_examples=150, deadline=None, database=None
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Done:
+    code: int
+    out: str
+    err: str
+
+
+def call(*arguments):
+    """The command line, in this process, so that the slow imports happen once."""
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        mock.patch.object(sys, "argv", ["dtabridge", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        pytest.raises(SystemExit) as stop,
+    ):
+        main()
+    return Done(stop.value.code or 0, out.getvalue(), err.getvalue())
+
+
+class Desk:
+    """A folder for files, with a home in it."""
+
+    def __init__(self, folder):
+        self.folder, self.home = folder, folder / "home"
+
+    def __call__(self, command, *arguments):
+        return call(command, *arguments, "--home", self.home)
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def run(self, *arguments):
+        done = self("run", *arguments)
+        assert done.code == 0, done.err
+        return done
+
+    def rows(self, query):
+        done = self("sql", query, "--format", "json")
+        assert done.code == 0, done.err
+        return json.loads(done.out)
+
+    def values(self, query):
+        return [next(iter(row.values())) for row in self.rows(query)]
+
+    def publication(self):
+        files = [self.home / "warehouse.duckdb", *sorted(self.home.glob("report/*"))]
+        return {path.name: path.read_bytes() for path in files}
+
+
+@pytest.fixture
+def cli():
+    return call
+
+
+@pytest.fixture
+def desk(tmp_path):
+    return Desk(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory):
+    """The demo's published home. Tests only read it."""
+    desk = Desk(tmp_path_factory.mktemp("published"))
+    desk.first_run = desk.run(PUBLISHED)
+    return desk
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared"
+    if not (folder / "statements").is_dir():
+        pytest.skip("needs the real statements and inputs in ../shared, which are not committed")
+    return folder

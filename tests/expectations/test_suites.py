@@ -1,0 +1,77 @@
+import inspect
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from expectations.runner import run_suite
+from expectations.suites import SUITES
+from pipelines.steps import STEPS
+from tests.expectations.breakages import BREAKAGES
+from tests.making import filings, loaded
+from transforms.rules import load_rules
+from transforms.synthetic import synthetic_industry
+
+CHECKS = {check.name: replace(suite, checks=(check,)) for suite in SUITES for check in suite.checks}
+
+
+@pytest.fixture(scope="module")
+def sound():
+    files = [it.write_csv() for it in synthetic_industry(12, range(2023, 2025), 3).values()]
+    archive = [(replace(load, loaded_at="2025-03-01 00:00:00"), it) for load, it in loaded(*files)]
+    build = SimpleNamespace(loads=[load for load, _ in archive])
+    frames = {"archive": archive, "rulebook": load_rules(), "build": build}
+    for name, step in STEPS.items():
+        frames[name] = step(*(frames[it] for it in inspect.signature(step).parameters))
+    return frames
+
+
+def failures(name, **frames):
+    (outcome,) = run_suite(CHECKS[name], frames)
+    return outcome.failures
+
+
+def test_no_two_checks_share_a_name():
+    assert len(CHECKS) == sum(len(suite.checks) for suite in SUITES)
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_each_expectation_holds_on_sound_tables_and_fires_when_broken(name, sound):
+    assert failures(name, **sound).is_empty()
+    broken = dict(sound)
+    BREAKAGES[name](broken)
+    found = failures(name, **broken)
+    assert found.height
+    assert found["message"].null_count() == 0
+
+
+def test_a_warning_names_every_filer_and_not_just_the_first_twenty():
+    found = failures("dta_admitted_is_not_negative", filings=filings(*[{"dta_admitted": -5}] * 500))
+    assert found["cocode"].n_unique() == 500
+
+
+@pytest.mark.parametrize(
+    ("now", "fires"), [(9999, False), (10000, True), (1.01, False), (1, True), (0, False)]
+)
+def test_a_jump_is_100_fold_or_more_either_way(now, fires):
+    rows = filings({"year": 2023, "surplus": 100}, {"surplus": now}, cocode="00001")
+    assert failures("surplus_does_not_jump", filings=rows).height == fires
+
+
+@pytest.mark.parametrize(
+    ("year", "fires"), [(1989, True), (1990, False), (2100, False), (2101, True)]
+)
+def test_years_in_range(year, fires):
+    assert failures("filings_year_is_in_range", filings=filings({"year": year})).height == fires
+
+
+@pytest.mark.parametrize(("count", "fires"), [(75, False), (74, True)])
+def test_far_fewer_filers_is_under_three_quarters(count, fires):
+    rows = filings(*[{"year": 2023}] * 100, *[{}] * count)
+    assert failures("filers_do_not_drop", filings=rows).height == fires
+
+
+@pytest.mark.parametrize(("total", "fires"), [(89, True), (90, False), (110, False), (111, True)])
+def test_company_sums_are_far_from_an_industry_row_beyond_ten_percent(total, fires):
+    rows = filings({"surplus": total}, {"surplus": 100, "level": "industry", "company": "All"})
+    assert failures("companies_match_industry_row", filings=rows).height == fires

@@ -1,0 +1,59 @@
+"""Make the inputs of tests."""
+
+import csv
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.catalog import Load
+from pipelines.ingest.formats import read_file
+from pipelines.ingest.kinds import KINDS
+from pipelines.ingest.options import ReadOptions
+from pipelines.records import records
+from transforms import merge
+from transforms.frames import complete
+
+ROOT = Path(__file__).parent.parent
+PUBLISHED = ROOT / "examples" / "published"
+
+CLEAN = """\
+cocode,company,sector,year,surplus,dta_admitted,dta_nonadmitted,tac,acl,unrealized_change
+00777,Muñoz Mutual,pc,2024,2500000,80000,30000,2500000,600000,-60000
+40001,"D’Arcy Life, Inc.",life,2024,49000000,3500000,0,52500000,6000000,225000
+50002,NA Care,health,2024,2700000,0,125000,2700000,1000000,
+"""
+
+
+def printed(name):
+    with (ROOT / "tests" / "cases" / f"{name}.printed.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def filings(*rows, **shared):
+    """A filings frame: life companies of 2024, numbered from 1, unless a row says otherwise."""
+    usual = {"year": 2024, "sector": "life", "level": "company", "synthetic": False}
+    usual |= {"note9_unsplit": False, "printed_unit": 1.0}
+    full = [{"cocode": f"{n:05d}"} | usual | shared | row for n, row in enumerate(rows, 1)]
+    frame = complete(pl.DataFrame(full, infer_schema_length=None), "filings")
+    return frame.with_columns(merge.filer_key())
+
+
+def read(data, name="file.csv", **options):
+    return read_file(name, data.encode() if isinstance(data, str) else data, ReadOptions(**options))
+
+
+def loaded(*files, batches=None):
+    """Each file in a run of its own, unless `batches` says which go together."""
+    contents = [it.read_bytes() if isinstance(it, Path) else it for it in files]
+    return [
+        (Load(n, batches[n - 1] if batches else n, f"{n}.csv", "", "{}", "active", ""), read(it))
+        for n, it in enumerate(contents, 1)
+    ]
+
+
+def filings_in(*files):
+    return merge.filings(records(loaded(*files), KINDS["filings"]))
+
+
+def one(frame, **where):
+    return frame.filter(**where).row(named=True) if where else frame.row(named=True)

@@ -1,0 +1,1 @@
+"""The calculations: Polars frames in, Polars frames out."""

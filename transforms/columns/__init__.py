@@ -1,0 +1,140 @@
+"""The registry: every column and table, declared once in the TOML files beside this module.
+
+Header matching, the warehouse's types and comments, the structural expectations and the data
+dictionary all read it. It imports no frame library, so that light commands can use it.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+UNITS = {
+    "dollars": "DOUBLE",
+    "fraction": "DOUBLE",
+    "percent": "DOUBLE",
+    "number": "DOUBLE",
+    "count": "BIGINT",
+    "year": "INTEGER",
+    "flag": "BOOLEAN",
+    "text": "VARCHAR",
+    "time": "TIMESTAMP",
+}
+FIRST_YEAR, LAST_YEAR = 1990, 2100
+CHARACTERS = ("ordinary", "capital")
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. `values` maps each allowed value to the other ways people write it."""
+
+    name: str
+    unit: str
+    meaning: str
+    line: str = ""
+    spellings: tuple[str, ...] = ()
+    values: Mapping[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def sql_type(self) -> str:
+        return UNITS[self.unit]
+
+    @property
+    def comment(self) -> str:
+        """The meaning, with the unit, the allowed values and the statement line."""
+        unit = f" ({self.unit})" if self.unit in ("dollars", "fraction", "percent") else ""
+        values = f": {', '.join(self.values)}" if self.values else ""
+        line = f" {self.line}." if self.line else ""
+        return f"{self.meaning}{unit}{values}.{line}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A published view. `inputs` are the columns that a user's file may hold for it.
+
+    `like` names a table whose input columns this one has too.
+    """
+
+    name: str
+    meaning: str
+    group: str
+    key: tuple[str, ...]
+    columns: Mapping[str, Column]
+    inputs: tuple[str, ...]
+    like: str
+
+
+def _column(name: str, declared: Mapping[str, Any]) -> Column:
+    return Column(name=name, **{**declared, "spellings": tuple(declared.get("spellings", ()))})
+
+
+def _by_character(name: str, declared: Mapping[str, Any]) -> dict[str, Column]:
+    """A Note 9 line stands for its ordinary and its capital column."""
+    whole = _column(name, declared)
+    return {
+        f"{name}_{character}": replace(
+            whole,
+            name=f"{name}_{character}",
+            meaning=f"{whole.meaning}, {character}",
+            spellings=tuple(f"{spelling} {character}" for spelling in whole.spellings),
+        )
+        for character in CHARACTERS
+    }
+
+
+@cache
+def _files() -> dict[str, dict[str, Any]]:
+    paths = sorted(Path(__file__).parent.glob("*.toml"))
+    return {path.stem: tomllib.loads(path.read_text("utf-8")) for path in paths}
+
+
+@cache
+def split_lines() -> dict[str, Column]:
+    """The Note 9 lines that have an ordinary and a capital column, by the name of their total."""
+    return {name: _column(name, it) for name, it in _files()["filings"]["by_character"].items()}
+
+
+@cache
+def columns() -> dict[str, Column]:
+    """Every column whose name means the same in each table that has it."""
+    found: dict[str, Column] = {}
+    for file in _files().values():
+        declared = {name: _column(name, it) for name, it in file.get("columns", {}).items()}
+        for name, it in file.get("by_character", {}).items():
+            declared |= _by_character(name, it)
+        if twice := found.keys() & declared.keys():
+            raise ValueError(f"Declared twice in the registry: {sorted(twice)}")
+        found |= declared
+    return found
+
+
+def _expand(names: list[str]) -> list[str]:
+    return [
+        full
+        for name in names
+        for full in ([name[:-1] + c for c in CHARACTERS] if name.endswith("_*") else [name])
+    ]
+
+
+@cache
+def tables() -> dict[str, Table]:
+    """Every table, by name."""
+    found: dict[str, Table] = {}
+    for group, file in _files().items():
+        for name, declared in file.get("tables", {}).items():
+            own = {key: _column(key, it) for key, it in declared.get("own", {}).items()}
+            inputs = _expand(declared.get("inputs", []))
+            inherited = list(found[declared["like"]].inputs) if "like" in declared else []
+            names = inherited + inputs + _expand(declared.get("columns", []))
+            found[name] = Table(
+                name=name,
+                meaning=declared["meaning"],
+                group=declared.get("group", group),
+                key=tuple(declared.get("key", ())),
+                columns={key: own.get(key) or columns()[key] for key in names},
+                inputs=tuple(inputs),
+                like=declared.get("like", ""),
+            )
+    return found

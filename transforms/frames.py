@@ -1,0 +1,44 @@
+"""Give a frame the columns and types that the registry declares for its table."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from transforms.columns import Column, tables
+
+_TYPES: dict[str, pl.DataType] = {
+    "DOUBLE": pl.Float64(),
+    "BIGINT": pl.Int64(),
+    "INTEGER": pl.Int32(),
+    "BOOLEAN": pl.Boolean(),
+    "VARCHAR": pl.String(),
+    "TIMESTAMP": pl.Datetime("us"),
+}
+
+
+def dtype(column: Column) -> pl.DataType:
+    return _TYPES[column.sql_type]
+
+
+def schema(table: str) -> dict[str, pl.DataType]:
+    return {name: dtype(column) for name, column in tables()[table].columns.items()}
+
+
+def empty(table: str) -> pl.DataFrame:
+    return pl.DataFrame(schema=schema(table))
+
+
+def conform(frame: pl.DataFrame, table: str) -> pl.DataFrame:
+    """The table's columns in order. A column that the frame lacks is an error."""
+    return frame.select(pl.col(name).cast(kind) for name, kind in schema(table).items())
+
+
+def complete(frame: pl.DataFrame, table: str) -> pl.DataFrame:
+    """The table's columns in order. A column that the frame lacks is unknown."""
+    lacking = (pl.lit(None).alias(name) for name in schema(table) if name not in frame.columns)
+    return conform(frame.with_columns(lacking), table) if frame.width else empty(table)
+
+
+def stack(frames: Iterable[pl.DataFrame], table: str) -> pl.DataFrame:
+    """The frames one under another, each completed to the table's columns."""
+    return pl.concat([empty(table), *(complete(frame, table) for frame in frames)])

@@ -1,0 +1,60 @@
+"""The DTA by sector and year: appendices 3 to 5 of the Academy's report."""
+
+import polars as pl
+
+from transforms.arithmetic import known_sum, ratio
+from transforms.frames import conform
+from transforms.populations import populations
+from transforms.rules import Rulebook
+
+_SUMMED = (
+    "dta_admitted",
+    "dta_nonadmitted",
+    "net_dtl",
+    "admitted_assets",
+    "surplus",
+    "unrealized_change",
+)
+RATIOS = {
+    "admitted_share": ("dta_admitted", "dta_total"),
+    "nonadmitted_share": ("dta_nonadmitted", "dta_total"),
+    "admitted_to_assets": ("dta_admitted", "admitted_assets"),
+    "admitted_to_surplus": ("dta_admitted", "surplus"),
+    "nonadmitted_to_surplus": ("dta_nonadmitted", "surplus"),
+    "total_to_surplus": ("dta_total", "surplus"),
+}
+
+
+def _ratio_of_sums(name: str, top: str, bottom: str) -> list[pl.Expr]:
+    both = pl.col(top).is_not_null() & pl.col(bottom).is_not_null()
+    return [
+        ratio(pl.col(top).filter(both).sum(), pl.col(bottom).filter(both).sum()).alias(name),
+        both.sum().alias(f"{name}_filers"),
+    ]
+
+
+def industry_history(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
+    total, rate = pl.col("dta_total"), pl.col("deferred_rate")
+    sums = (
+        populations(filings, *_SUMMED)
+        .with_columns(dta_total=pl.col("dta_admitted") + pl.col("dta_nonadmitted"))
+        .group_by("population", "sector", "year")
+        .agg(
+            pl.col("synthetic").any(),
+            *(known_sum(pl.col(name)).alias(name) for name in (*_SUMMED, "dta_total")),
+            *(part for name, terms in RATIOS.items() for part in _ratio_of_sums(name, *terms)),
+            filers=pl.len(),
+            dta_total_filers=total.count(),
+            dta_unpaired=pl.coalesce("dta_admitted", "dta_nonadmitted")
+            .filter(total.is_null())
+            .sum(),
+        )
+        .sort("population", "sector", "year")
+    )
+    history = sums.with_columns(rulebook.tax_law.by_year("deferred_rate")).with_columns(
+        tax_on_unrealized=pl.col("unrealized_change") * rate / (1 - rate),
+        dta_change=pl.when(pl.col("year").diff() == 1)
+        .then(total.diff())
+        .over("population", "sector"),
+    )
+    return conform(history, "industry_history")

@@ -1,0 +1,25 @@
+"""Who is summed with whom. Groups and examples are never summed, and industry rows stand alone."""
+
+import polars as pl
+
+COMPANIES = "companies"
+ALL_SECTORS = "all"
+
+
+def companies(filings: pl.DataFrame) -> pl.DataFrame:
+    return filings.filter(pl.col("level") == "company")
+
+
+def with_all_sectors(rows: pl.DataFrame) -> pl.DataFrame:
+    """Each row under its own sector, and again under `all`."""
+    return pl.concat([rows, rows.with_columns(sector=pl.lit(ALL_SECTORS))])
+
+
+def populations(filings: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """The named columns of each filing, once for each population and sector that it counts in."""
+    kept = ("sector", "year", "synthetic", *names)
+    single = companies(filings).select(pl.lit(COMPANIES).alias("population"), *kept)
+    industry = filings.filter(pl.col("level") == "industry")
+    return pl.concat(
+        [with_all_sectors(single), industry.select(pl.col("company").alias("population"), *kept)]
+    )

@@ -1,0 +1,24 @@
+"""Amounts and ratios as text, for messages."""
+
+import polars as pl
+
+
+def dollars(amount: pl.Expr | str) -> pl.Expr:
+    """1234567.8 as 1,234,568. An amount under 1,000 keeps its cents."""
+    value = pl.col(amount) if isinstance(amount, str) else amount
+    digits = value.abs().round(0, "half_away_from_zero").cast(pl.Int128, strict=False)
+    grouped = (
+        digits.cast(pl.String)
+        .str.reverse()
+        .str.replace_all(r"(\d{3})", "${1},")
+        .str.strip_suffix(",")
+        .str.reverse()
+    )
+    small = value.abs().round(2).cast(pl.String).str.strip_suffix(".0")
+    sign = pl.when(value <= -0.005).then(pl.lit("-")).otherwise(pl.lit(""))
+    return (sign + pl.when(value.abs() < 1000).then(small).otherwise(grouped)).fill_null("unknown")
+
+
+def percent(fraction: pl.Expr | str) -> pl.Expr:
+    value = pl.col(fraction) if isinstance(fraction, str) else fraction
+    return ((value * 100).round(1).cast(pl.String) + "%").fill_null("unknown")

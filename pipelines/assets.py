@@ -68,7 +68,7 @@ def warehouse(context: dg.AssetExecutionContext, **frames: Any) -> dg.Materializ
     return dg.MaterializeResult(metadata={"tables": len(frames), "dagster/row_count": rows})
 
 
-def _view_asset(name: str) -> dg.AssetsDefinition:
+def _view_asset(name: str) -> Any:
     @dg.asset(**described(name), kinds={"sql"}, deps=["warehouse"])
     def view(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
         rows = create_view(context.resources.build.folder / WAREHOUSE, name)

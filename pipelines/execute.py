@@ -33,7 +33,14 @@ def blocked_by(build: Build) -> str | None:
 def execute(build: Build) -> None:
     prepare_instance(build.home)
     build.step_count = STEP_COUNT
-    with dg.DagsterInstance.from_config(str(build.home.dagster)) as instance:
+    event_log = {
+        "module": "pipelines.event_log",
+        "class": "OpenEventLog",
+        "config": {"base_dir": str(build.home.dagster / "history" / "runs")},
+    }
+    with dg.DagsterInstance.local_temp(
+        str(build.home.dagster), {"event_log_storage": event_log}
+    ) as instance:
         try:
             dg.materialize(
                 ASSETS, _QUIET, instance, {"build": build, "io_manager": dg.mem_io_manager}

@@ -1,5 +1,6 @@
 """How a suite is declared. Importing this does not import Great Expectations, which is slow."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,6 +25,17 @@ class Check:
     message: pl.Expr
     arguments: Mapping[str, Any] = field(default_factory=dict)
     severity: str = "warning"
+
+    def fails(self) -> pl.Expr:
+        """The same test in Polars, for a notebook, where no suite is run."""
+        measure, given = self.measure, self.arguments
+        if "value_set" in given:
+            return ~measure.is_in(given["value_set"])
+        if "min_value" in given:
+            low, high = (given[it] for it in ("min_value", "max_value"))
+            ends = (-math.inf if low is None else low, math.inf if high is None else high)
+            return ~measure.is_between(*ends, closed="none" if given["strict_min"] else "both")
+        return measure.is_duplicated() if "Unique" in self.expectation else measure.is_null()
 
 
 @dataclass(frozen=True)

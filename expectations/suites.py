@@ -1,5 +1,5 @@
 """Every suite, in one list."""
 
-from expectations import filings, industry
+from expectations import admission, filing_check, filings, industry
 
-SUITES = (*filings.SUITES, *industry.SUITES)
+SUITES = (*filings.SUITES, *industry.SUITES, *admission.SUITES, *filing_check.SUITES)

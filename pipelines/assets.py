@@ -14,15 +14,16 @@ from pipelines.home import WAREHOUSE, format_version
 from pipelines.intake import read_archive
 from pipelines.publish import publish
 from pipelines.steps import STEPS
-from pipelines.table_assets import described, table_asset
+from pipelines.table_assets import described, table_asset, working_asset
 from pipelines.version import VERSION
 from pipelines.warehouse import SQL_VIEWS, create_view, write_tables
+from transforms.columns import tables
 from transforms.findings import named_findings
 from transforms.frames import schema
 from transforms.rules import load_rules
 
 _VALIDATED = {suite.table for suite in SUITES}
-_STORED = [*STEPS, "findings", "validation"]
+_STORED = [*(name for name in STEPS if name in tables()), "findings", "validation"]
 
 
 @dg.asset(group_name="sources", required_resource_keys={"build"})
@@ -35,10 +36,11 @@ def archive(context: dg.AssetExecutionContext) -> dg.Output[Any]:
     return dg.Output(loaded, metadata={"files": len(loaded), "dagster/row_count": rows})
 
 
-@dg.asset(group_name="sources")
-def rulebook() -> dg.Output[Any]:
-    """The dated parameters."""
-    return dg.Output(load_rules())
+@dg.asset(group_name="sources", required_resource_keys={"build"})
+def rulebook(context: dg.AssetExecutionContext) -> dg.Output[Any]:
+    """Tax law and the regimes, with the user's own from the home's rules folder."""
+    book = load_rules(context.resources.build.own_files("rules"))
+    return dg.Output(book, metadata={"regimes": ", ".join(book.regimes)})
 
 
 def _findings(archive: records.Loaded, filings: pl.DataFrame, build: Build) -> pl.DataFrame:
@@ -90,7 +92,10 @@ def publication(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
 ASSETS = [
     archive,
     rulebook,
-    *(table_asset(name, step) for name, step in STEPS.items()),
+    *(
+        (table_asset if name in tables() else working_asset)(name, step)
+        for name, step in STEPS.items()
+    ),
     table_asset("findings", _findings, after=_VALIDATED),
     table_asset("validation", _validation, after=_VALIDATED),
     warehouse,

@@ -27,6 +27,7 @@ class Build:
     progress: Progress
     loads: list[Load]
     previous: Publication | None
+    user_files: dict[str, bytes]
     started_at: str = field(default_factory=now)
     readings: "dict[int, Reading]" = field(default_factory=dict)
     outcomes: "list[Outcome]" = field(default_factory=list)
@@ -49,7 +50,13 @@ class Build:
     @property
     def fingerprint(self) -> str:
         """Equal fingerprints give equal publications."""
-        return hashlib.sha256(repr((code_digest(), self.loads)).encode()).hexdigest()
+        return hashlib.sha256(
+            repr((code_digest(), self.loads, sorted(self.user_files.items()))).encode()
+        ).hexdigest()
+
+    def own_files(self, folder: str) -> dict[str, bytes]:
+        """The user's rules or studies, as they stood when the run began."""
+        return {path: it for path, it in self.user_files.items() if path.startswith(f"{folder}/")}
 
     def finish_step(self) -> None:
         self.steps_done += 1
@@ -63,7 +70,9 @@ def open_build(home: Home, progress: Progress) -> Iterator[Build]:
         catalog.migrate()
         shutil.rmtree(home.scratch, ignore_errors=True)
         previous = next(reversed(catalog.publications()), None)
-        build = Build(home, catalog, Archive(home), progress, catalog.loads(), previous)
+        build = Build(
+            home, catalog, Archive(home), progress, catalog.loads(), previous, home.user_files()
+        )
         build.folder.mkdir(parents=True, exist_ok=True)
         try:
             yield build

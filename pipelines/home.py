@@ -92,6 +92,15 @@ class Home:
     def publication(self, number: int) -> Path:
         return self.publications / f"{number:06d}"
 
+    def user_files(self) -> dict[str, bytes]:
+        """The content of each rule and study, by its path in the home."""
+        paths = (path for it in ("rules", "studies") for path in sorted((self.root / it).glob("*")))
+        return {
+            f"{path.parent.name}/{path.name}": path.read_bytes()
+            for path in paths
+            if path.suffix.lower() == ".toml" and not path.name.startswith(".")
+        }
+
     def _found_version(self) -> int | None:
         try:
             return int(json.loads(self.marker.read_bytes())["format_version"])

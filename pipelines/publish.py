@@ -28,7 +28,8 @@ def publish(build: Build) -> None:
     kept.parent.mkdir(exist_ok=True)
     build.folder.rename(kept)
     publication = Publication(build.number, build.started_at, build.fingerprint)
-    build.catalog.commit(build.loads, publication, {})
+    used = {path: build.archive.store(data) for path, data in build.user_files.items()}
+    build.catalog.commit(build.loads, publication, used)
     install(build, publication.publication_id)
 
 

@@ -1,6 +1,6 @@
 """Read the published warehouse, and nothing else."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -71,8 +71,19 @@ def reading(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
             raise Refusal(f"The query failed. {error}\n{hint}") from None
 
 
-def fetch(connection: duckdb.DuckDBPyConnection, query: str, values: Sequence[Any] = ()) -> Result:
-    cursor = connection.execute(query, values) if values else connection.execute(query)
+def fetch(connection: duckdb.DuckDBPyConnection, query: str) -> Result:
+    cursor = connection.execute(query)
     if cursor is None or cursor.description is None:
         raise Refusal("The query is empty. dtabridge sql, with no query, lists the views.")
     return Result([column[0] for column in cursor.description], cursor.fetchall())
+
+
+def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDBPyRelation:
+    if (found := connection.sql(query)) is None:
+        raise Refusal("The query gives no rows. dtabridge sql, with no query, lists the views.")
+    return found
+
+
+def spelled_out(query: str) -> str:
+    """A bare name stands for a ready-made query, or for a whole view."""
+    return ready_made().get(query, f'FROM "{query}"') if query.isidentifier() else query

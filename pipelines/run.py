@@ -14,8 +14,10 @@ from transforms.errors import Refusal
 def run(home: Home, paths: Sequence[Path], options: ReadOptions, progress: Progress) -> bool:
     """Returns whether there was anything new to publish."""
     from pipelines.intake import take_in
+    from transforms.rules import load_rules
 
     with open_build(home, progress) as build:
+        load_rules(build.own_files("rules"))  # A mistake here is refused before the slow imports.
         take_in(build, paths, options)
         if not build.loads:
             raise Refusal(f"Nothing is loaded in {home.root}. Name a file: dtabridge run FILE.")

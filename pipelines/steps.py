@@ -1,6 +1,10 @@
-"""Which function makes each table. A function's parameters name the assets that it reads."""
+"""Which function makes each asset. A function's parameters name the assets that it reads.
+
+An asset that the registry knows is a table of the warehouse; any other is a working result.
+"""
 
 from collections.abc import Callable
+from typing import Any
 
 import polars as pl
 
@@ -8,8 +12,11 @@ from pipelines import records
 from pipelines.build import Build
 from pipelines.ingest.kinds import KINDS, Kind
 from transforms import bands, history, implied_charge, merge
+from transforms.admission import industry as admission_industry
+from transforms.admission import table as admission
+from transforms.rules import listing
 
-Step = Callable[..., pl.DataFrame]
+Step = Callable[..., Any]
 
 
 def _records_of(kind: Kind) -> Step:
@@ -32,9 +39,17 @@ STEPS: dict[str, Step] = {
     "rejected_rows": _rejected_rows,
     **{kind.records: _records_of(kind) for kind in KINDS.values()},
     "filings": merge.filings,
+    "schedules": lambda schedule_records: merge.merged(schedule_records, "schedules"),
+    "rules": listing.rules,
     "industry_history": history.industry_history,
     "implied_charge": implied_charge.implied_charge,
     "company_ratios": bands.company_ratios,
     "capitalization_bands": bands.capitalization_bands,
     "band_exclusions": bands.band_exclusions,
+    "admission_facts": admission.admission_facts,
+    "admission": admission.admission,
+    "schedule_workings": admission.schedule_workings,
+    "admission_by_regime": admission_industry.admission_by_regime,
+    "binding_limits": admission_industry.binding_limits,
+    "nonadmitted_by_cause": admission_industry.nonadmitted_by_cause,
 }

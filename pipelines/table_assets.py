@@ -91,3 +91,16 @@ def table_asset(name: str, step: Step, after: Iterable[str] = ()) -> Any:
         deps=sorted(set(after) - reads),
         check_specs=checks,
     )(asset)
+
+
+def working_asset(name: str, step: Step) -> Any:
+    """A result that later assets share, and that is not published."""
+
+    def asset(**inputs: Any) -> Any:
+        return step(**inputs)
+
+    ins = {it: dg.AssetIn(it) for it in inspect.signature(step).parameters}
+    group = name.split("_")[0]
+    return dg.asset(
+        name=name, description=inspect.getdoc(step), group_name=group, kinds={"polars"}, ins=ins
+    )(asset)

@@ -11,7 +11,8 @@ from pipelines.ingest.kinds import KINDS
 from pipelines.ingest.options import ReadOptions
 from pipelines.records import records
 from transforms import merge
-from transforms.frames import complete
+from transforms.columns import CHARACTERS
+from transforms.frames import complete, schema
 
 ROOT = Path(__file__).parent.parent
 PUBLISHED = ROOT / "examples" / "published"
@@ -36,6 +37,25 @@ def filings(*rows, **shared):
     full = [{"cocode": f"{n:05d}"} | usual | shared | row for n, row in enumerate(rows, 1)]
     frame = complete(pl.DataFrame(full, infer_schema_length=None), "filings")
     return frame.with_columns(merge.filer_key())
+
+
+def schedules(*rows, cocode="00001", year=2024):
+    """Rows of (character, years ahead, taxes paid, reversal, taxable income)."""
+    full = [
+        (cocode, year, character, year + ahead, *amounts) for character, ahead, *amounts in rows
+    ]
+    return pl.DataFrame(full, schema("schedules"), orient="row")
+
+
+def note9(**lines):
+    """Note 9 columns: an amount is ordinary, and a pair is ordinary and capital."""
+    usual = dict.fromkeys(("valuation_allowance", "dtl", "filed_carryback", "filed_realizable"), 0)
+    pairs = {line: it if isinstance(it, tuple) else (it, 0) for line, it in (usual | lines).items()}
+    return {
+        f"{line}_{c}": it
+        for line, pair in pairs.items()
+        for c, it in zip(CHARACTERS, pair, strict=True)
+    }
 
 
 def read(data, name="file.csv", **options):

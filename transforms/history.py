@@ -6,6 +6,7 @@ from transforms.arithmetic import known_sum, ratio
 from transforms.frames import conform
 from transforms.populations import populations
 from transforms.rules import Rulebook
+from transforms.rules.tax_law import in_year
 
 _SUMMED = (
     "dta_admitted",
@@ -51,7 +52,7 @@ def industry_history(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
         )
         .sort("population", "sector", "year")
     )
-    history = sums.with_columns(rulebook.tax_law.by_year("deferred_rate")).with_columns(
+    history = sums.with_columns(deferred_rate=in_year(rulebook.tax_law.deferred_rate)).with_columns(
         tax_on_unrealized=pl.col("unrealized_change") * rate / (1 - rate),
         dta_change=pl.when(pl.col("year").diff() == 1)
         .then(total.diff())

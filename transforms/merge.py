@@ -33,8 +33,8 @@ def by_precedence(records: pl.DataFrame) -> pl.DataFrame:
 def last_known(records: pl.DataFrame, key: Sequence[str], names: Sequence[str]) -> pl.DataFrame:
     """For each key and column, the value of the strongest record that has one."""
     values = [name for name in names if name not in key]
-    merged = by_precedence(records).group_by(key).agg(pl.col(values).last(ignore_nulls=True))
-    return merged.sort(key)
+    rows = by_precedence(records).group_by(key).agg(pl.col(values).last(ignore_nulls=True))
+    return rows.sort(key)
 
 
 def filings(filing_records: pl.DataFrame) -> pl.DataFrame:
@@ -49,13 +49,18 @@ def filings(filing_records: pl.DataFrame) -> pl.DataFrame:
         for name in names
     }
     names = [*tables()["filings"].inputs, *marks]
-    merged = last_known(filing_records.with_columns(**marks), FILING_KEY, names)
-    merged = merged.with_columns(
+    rows = last_known(filing_records.with_columns(**marks), FILING_KEY, names)
+    rows = rows.with_columns(
         pl.col(_LASTING).forward_fill().backward_fill().over("filer"),
         note9_unsplit=pl.any_horizontal(pl.col("^note9_unsplit:.*$")).fill_null(False),
         printed_unit=pl.max_horizontal(pl.col("^printed_unit:.*$")).fill_null(1.0),
     ).with_columns(pl.col("level").fill_null("company"), pl.col("synthetic").fill_null(False))
-    return conform(merged, "filings")
+    return conform(rows, "filings")
+
+
+def merged(records: pl.DataFrame, table: str) -> pl.DataFrame:
+    """Any other kind of input, one row a key."""
+    return conform(last_known(records, tables()[table].key, tables()[table].inputs), table)
 
 
 def disagreements(

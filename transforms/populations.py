@@ -1,6 +1,10 @@
 """Who is summed with whom. Groups and examples are never summed, and industry rows stand alone."""
 
+from collections.abc import Sequence
+
 import polars as pl
+
+from transforms.arithmetic import known_sum
 
 COMPANIES = "companies"
 ALL_SECTORS = "all"
@@ -23,3 +27,15 @@ def populations(filings: pl.DataFrame, *names: str) -> pl.DataFrame:
     return pl.concat(
         [with_all_sectors(single), industry.select(pl.col("company").alias("population"), *kept)]
     )
+
+
+def sector_totals(rows: pl.LazyFrame, key: Sequence[str], **amounts: pl.Expr) -> pl.DataFrame:
+    """Sum amounts, or count flags, by a key that has `sector`, and then over all sectors."""
+    sums = [pl.col("synthetic").any(), *(known_sum(pl.col(name)).alias(name) for name in amounts)]
+    by_sector = (
+        rows.select(*key, "synthetic", **amounts)
+        .group_by(key)
+        .agg(sums)
+        .collect(engine="in-memory")
+    )
+    return with_all_sectors(by_sector.sort(key)).group_by(key).agg(sums).sort(key)

@@ -16,7 +16,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _command in (loading.demo, loading.run, querying.sql, loading.sample):
+for _command in (loading.demo, loading.run, querying.sql, querying.explain, loading.sample):
     app.command()(_command)
 
 

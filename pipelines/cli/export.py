@@ -11,7 +11,7 @@ import duckdb
 
 from pipelines.cli.printing import distinct_names, write_csv
 from pipelines.home import write_whole
-from pipelines.query import Result, fetch
+from pipelines.query import Result, fetch, relation
 from transforms.errors import Refusal
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
@@ -67,10 +67,7 @@ def _xlsx(result: Result) -> bytes:
 def _parquet(connection: duckdb.DuckDBPyConnection, query: str) -> tuple[bytes, int]:
     import pyarrow.parquet
 
-    relation = connection.sql(query)
-    if relation is None:
-        raise Refusal("The query gives no rows to save.")
-    table = relation.to_arrow_table()
+    table = relation(connection, query).to_arrow_table()
     data = io.BytesIO()
     pyarrow.parquet.write_table(table.rename_columns(distinct_names(table.column_names)), data)
     return data.getvalue(), table.num_rows

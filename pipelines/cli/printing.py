@@ -6,23 +6,16 @@ import math
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from pipelines.cli.console import complain, printable
+from pipelines.figures import UNKNOWN
 from pipelines.query import Result
 
+if TYPE_CHECKING:
+    from pipelines.worksheet import Worksheet
+
 MOST_TABLE_ROWS = 1000
-UNKNOWN = "–"
-
-
-def amount(value: float | None) -> str:
-    if value is None:
-        return UNKNOWN
-    return f"{value:,.0f}" if abs(value) >= 1000 or value == round(value) else f"{value:,.2f}"
-
-
-def percentage(value: float | None, places: int = 1) -> str:
-    return UNKNOWN if value is None else f"{value:,.{places}%}"
 
 
 def _shown(value: Any) -> str:
@@ -111,3 +104,16 @@ def print_result(result: Result, form: str) -> None:
                 f"These are the first {len(rows):,} of {len(result.rows):,} rows. "
                 "--format csv gives them all."
             )
+
+
+def print_worksheet(sheet: "Worksheet") -> None:
+    print(printable("\n".join(sheet.heading)))
+    for part in sheet.parts:
+        print(printable(f"\n{part.title}"))
+        lines = [it for it in (part.headers, *part.text_rows()) if any(it)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        for label, *figures, remark in lines:
+            cells = (it.rjust(width) for it, width in zip(figures, widths[1:], strict=False))
+            print(printable("  ".join(["", label.ljust(widths[0]), *cells, remark]).rstrip()))
+        for note in part.notes:
+            print(printable(f"  {note}"))

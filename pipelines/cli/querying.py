@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.arguments import FormatOption, HomeOption
+from pipelines.cli.arguments import FormatOption, HomeOption, company_code
 from pipelines.cli.console import complain
 from pipelines.home import Home
 
@@ -29,7 +29,7 @@ def sql(
     """Query the warehouse, read-only. With no query, list the views and ready-made queries."""
     from pipelines.cli.export import SUFFIXES, export
     from pipelines.cli.printing import print_result
-    from pipelines.query import fetch, reading, ready_made
+    from pipelines.query import fetch, reading, ready_made, spelled_out
 
     if output and (output.suffix.lower() not in SUFFIXES or query is None):
         raise typer.BadParameter(
@@ -42,9 +42,23 @@ def sql(
                 listing.rows.append((name, "query", text.splitlines()[0].removeprefix("-- ")))
             print_result(listing, form)
             return
-        if query.isidentifier():
-            query = ready_made().get(query, f'FROM "{query}"')
+        query = spelled_out(query)
         if output:
             complain(f"Wrote {export(connection, query, output):,} rows to {output}.")
         else:
             print_result(fetch(connection, query), form)
+
+
+def explain(
+    cocode: Annotated[str, typer.Argument(callback=company_code, help="The NAIC company code.")],
+    year: Annotated[int | None, typer.Option(help="By default, the filer's latest year.")] = None,
+    regime: Annotated[str, typer.Option(help="The admission regime.")] = "in_force",
+    home: HomeOption = None,
+) -> None:
+    """Show one filer's calculation step by step, with the source of each input."""
+    from pipelines.cli.printing import print_worksheet
+    from pipelines.query import reading
+    from pipelines.worksheet import worksheet
+
+    with reading(Home.at(home)) as connection:
+        print_worksheet(worksheet(connection, cocode, year, regime))

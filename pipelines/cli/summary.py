@@ -1,6 +1,7 @@
 """What a run prints when it is done."""
 
-from pipelines.cli.printing import percentage, print_table
+from pipelines.cli.printing import print_table
+from pipelines.figures import percentage
 from pipelines.home import Home
 from pipelines.query import Result, fetch, reading, ready_made
 

@@ -33,3 +33,16 @@ class Grid:
 
     def place(self, row: int) -> str:
         return f"{self.prefix}row {row}"
+
+
+def grid_of_frame(frame: pl.DataFrame) -> Grid:
+    """The header is row 0, so that the frame's rows count from 1. NaN is pandas' word for blank."""
+    names = [cell_name(index) for index in range(frame.width)]
+    flat = frame.fill_nan(None).with_columns(
+        pl.lit("(not plain text)").alias(name)
+        for name, kind in frame.schema.items()
+        if kind.is_nested() or kind in (pl.Binary, pl.Object, pl.Duration)
+    )
+    body = flat.cast(pl.String).rename(dict(zip(frame.columns, names, strict=True)))
+    cells = pl.concat([pl.DataFrame([frame.columns], body.schema, orient="row"), body])
+    return Grid(cells.with_columns(fields=frame.width).with_row_index("row"), decimal="point")

@@ -25,4 +25,5 @@ class Kind:
 
 
 FILINGS = Kind("filings", "filing_records", ("cocode", "year"))
-KINDS = {kind.name: kind for kind in (FILINGS,)}
+SCHEDULES = Kind("schedules", "schedule_records", ("cocode", "year", "character", "tax_year"))
+KINDS = {kind.name: kind for kind in (FILINGS, SCHEDULES)}

@@ -3,6 +3,8 @@
 import json
 from dataclasses import asdict, dataclass
 
+from transforms.errors import Refusal
+
 UNIT_EXPONENTS = {"dollars": 0, "thousands": 3, "millions": 6}
 
 
@@ -18,6 +20,10 @@ class ReadOptions:
     encoding: str | None = None
     mapping: str | None = None
     skip_bad: bool = False
+
+    def __post_init__(self) -> None:
+        if self.units not in (None, *UNIT_EXPONENTS):
+            raise Refusal(f'units is "{self.units}". Give one of {", ".join(UNIT_EXPONENTS)}.')
 
     def to_json(self) -> str:
         return json.dumps({key: it for key, it in asdict(self).items() if it}, sort_keys=True)

@@ -4,11 +4,12 @@ from types import SimpleNamespace
 
 import pytest
 
+import dtabridge
 from expectations.runner import run_suite
 from expectations.suites import SUITES
 from pipelines.steps import STEPS
 from tests.expectations.breakages import BREAKAGES
-from tests.making import filings, loaded
+from tests.making import filings, loaded, note9
 from transforms.rules import load_rules
 from transforms.synthetic import synthetic_industry
 
@@ -17,7 +18,7 @@ CHECKS = {check.name: replace(suite, checks=(check,)) for suite in SUITES for ch
 
 @pytest.fixture(scope="module")
 def sound():
-    files = [it.write_csv() for it in synthetic_industry(12, range(2023, 2025), 3).values()]
+    files = [it.write_csv() for it in synthetic_industry(60, range(2023, 2025), 3).values()]
     archive = [(replace(load, loaded_at="2025-03-01 00:00:00"), it) for load, it in loaded(*files)]
     build = SimpleNamespace(loads=[load for load, _ in archive])
     frames = {"archive": archive, "rulebook": load_rules(), "build": build}
@@ -29,6 +30,16 @@ def sound():
 def failures(name, **frames):
     (outcome,) = run_suite(CHECKS[name], frames)
     return outcome.failures
+
+
+def test_the_filing_check_allows_for_the_files_unit():
+    def differs(unit, gap):
+        row = note9(gross_dta=50 * unit + (unit == 1), filed_future=10 * unit, filed_offset=0)
+        rows = filings(row, dta_admitted=10 * unit + gap, printed_unit=unit)
+        results = dtabridge.admission(rows)
+        return failures("note9_admitted_matches_assets", filings=rows, admission=results).height
+
+    assert (differs(1, 9), differs(1, 10), differs(1000, 9000), differs(1000, 9001)) == (0, 1, 0, 1)
 
 
 def test_no_two_checks_share_a_name():

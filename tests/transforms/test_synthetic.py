@@ -41,5 +41,16 @@ def test_2008_brings_losses_and_a_larger_dta(industry):
     assert during["dta_nonadmitted"].item() > 1.2 * before["dta_nonadmitted"].item()
 
 
+def test_note_9_adds_up_to_the_balance_sheet(industry):
+    def both(line):
+        return industry[f"{line}_ordinary"] + industry[f"{line}_capital"]
+
+    net = industry["dta_admitted"] - industry["net_dtl"]
+    steps = both("filed_carryback") + both("filed_future") + both("filed_offset") - both("dtl")
+    whole = both("gross_dta") - both("valuation_allowance") - both("dtl")
+    assert (steps - net).abs().fill_null(99).max() <= 4
+    assert (whole - net - industry["dta_nonadmitted"]).abs().fill_null(99).max() <= 4
+
+
 def test_one_company_in_one_year():
     assert synthetic_industry(1, range(2024, 2025), 0)["filings"].height == 1

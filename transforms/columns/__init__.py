@@ -66,6 +66,13 @@ class Table:
     like: str
 
 
+_SECTOR_OR_ALL = Column(
+    "sector",
+    "text",
+    "Sector, or all for the total of the companies. Leave all out of your own sums",
+)
+
+
 def _column(name: str, declared: Mapping[str, Any]) -> Column:
     return Column(name=name, **{**declared, "spellings": tuple(declared.get("spellings", ()))})
 
@@ -125,6 +132,8 @@ def tables() -> dict[str, Table]:
     for group, file in _files().items():
         for name, declared in file.get("tables", {}).items():
             own = {key: _column(key, it) for key, it in declared.get("own", {}).items()}
+            if "sector" in declared.get("key", ()):
+                own["sector"] = _SECTOR_OR_ALL
             inputs = _expand(declared.get("inputs", []))
             inherited = list(found[declared["like"]].inputs) if "like" in declared else []
             names = inherited + inputs + _expand(declared.get("columns", []))

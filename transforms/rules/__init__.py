@@ -1,36 +1,109 @@
-"""Dated parameters, read from the TOML files beside this module."""
+"""The rulebook: the TOML files beside this module, and a user's own."""
 
-import tomllib
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-import polars as pl
-from pydantic import BaseModel
+from transforms.errors import Refusal
+from transforms.rules.parsing import parse_toml, suggestion, validated
+from transforms.rules.regime import IN_FORCE, METHODS, ByYear, Limits, Regime
+from transforms.rules.tax_law import TaxLaw
 
-
-class Dated(BaseModel, extra="forbid", frozen=True):
-    from_year: int
-    value: float
-    reference: str
-    mark: str = ""
-
-
-class TaxLaw(BaseModel, extra="forbid", frozen=True):
-    deferred_rate: list[Dated]
-
-    def by_year(self, name: str) -> pl.Expr:
-        """The parameter's value in each row's year."""
-        steps = reversed(getattr(self, name))
-        return pl.coalesce(
-            pl.when(pl.col("year") >= step.from_year).then(step.value) for step in steps
-        ).alias(name)
+_FOLDER = Path(__file__).parent
 
 
 @dataclass(frozen=True)
 class Rulebook:
+    """`files` names the file of each of the user's rules."""
+
     tax_law: TaxLaw
+    regimes: Mapping[str, Regime]
+    files: Mapping[str, str]
+
+    def regime(self, name: str) -> Regime:
+        if name not in self.regimes:
+            raise Refusal(f'There is no regime "{name}". {suggestion(name, self.regimes)}')
+        return self.regimes[name]
+
+    def reaches(self, name: str, other: str) -> bool:
+        return name == other or any(self.reaches(it, other) for it in self.regimes[name].uses)
+
+    @property
+    def longest_horizon(self) -> int:
+        limits = [it for it in self.regimes.values() if isinstance(it, Limits)]
+        return max(
+            t.horizon_years for it in limits for t in it.tiers + it.guaranty_tiers + it.no_rbc_tiers
+        )
 
 
-def load_rules() -> Rulebook:
-    text = (Path(__file__).parent / "tax_law.toml").read_text("utf-8")
-    return Rulebook(TaxLaw(**tomllib.loads(text)))
+@cache
+def _built_in() -> dict[str, dict[str, Any]]:
+    paths = sorted(_FOLDER.glob("*/*.toml"))
+    return {path.stem: parse_toml(path.name, path.read_bytes()) for path in paths}
+
+
+def _inherited(
+    name: str, raw: Mapping[str, dict[str, Any]], file: str, seen: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    """A file that is `based_on` another names only what it changes."""
+    own = dict(raw[name])
+    if (parent := own.pop("based_on", None)) is None:
+        return own
+    if not isinstance(parent, str) or parent not in raw or parent in (*seen, name):
+        others = raw.keys() - {*seen, name}
+        raise Refusal(
+            f"{file}, based_on: {parent!r} is not another rule. {suggestion(str(parent), others)}"
+        )
+    base = _inherited(parent, raw, file, (*seen, name))
+    described = ("title", "from_year", "to_year", "reference", "mark")
+    base = {key: it for key, it in base.items() if key not in described}
+    if isinstance(base.get("sources"), dict):
+        base["sources"] = {key: it for key, it in base["sources"].items() if key not in own}
+    return base | own
+
+
+def _regime(name: str, file: str, values: Mapping[str, Any]) -> Regime:
+    method = str(values.get("method", "least_of" if "least_of" in values else "limits"))
+    allowed = METHODS.keys() - ({"by_year"} if name != IN_FORCE else set())
+    if method not in allowed:
+        raise Refusal(f'{file}, method: "{method}" is not known. {suggestion(method, allowed)}')
+    return validated(METHODS[method], file, values)
+
+
+def _check_references(
+    name: str, regimes: Mapping[str, Regime], file: str, seen: tuple[str, ...] = ()
+) -> None:
+    regime = regimes[name]
+    key = "election.otherwise" if isinstance(regime, Limits) else "least_of"
+    for other in regime.uses:
+        if other not in regimes:
+            raise Refusal(
+                f'{file}, {key}: there is no regime "{other}". {suggestion(other, regimes)}'
+            )
+        if other in (*seen, name):
+            raise Refusal(f"{file}, {key}: {other} leads back to itself. Name another regime.")
+        if isinstance(regime, Limits) and not isinstance(regimes[other], Limits):
+            raise Refusal(f"{file}, {key}: {other} has no tiers. Name a regime such as ssap10.")
+        if not isinstance(regimes[other], ByYear):
+            _check_references(other, regimes, file, (*seen, name))
+
+
+def load_rules(own: Mapping[str, bytes] | None = None) -> Rulebook:
+    """`own` holds the content of a user's files, by path. A rule is named by its file."""
+    raw, files = dict(_built_in()), {}
+    for file, content in (own or {}).items():
+        name = Path(file).stem
+        if name in raw or not re.fullmatch(r"\w[\w .-]*", name):
+            raise Refusal(f'{file}: the name "{name}" is taken or has odd signs. Rename the file.')
+        raw[name], files[name] = parse_toml(file, content), file
+    regimes = {}
+    for name in raw:
+        file = files.get(name, name)
+        regimes[name] = _regime(name, file, _inherited(name, raw, file))
+    for name in regimes:
+        _check_references(name, regimes, files.get(name, name))
+    law = parse_toml("tax_law.toml", (_FOLDER / "tax_law.toml").read_bytes())
+    return Rulebook(validated(TaxLaw, "tax_law.toml", law), regimes, files)

@@ -1,12 +1,7 @@
-"""A seeded, invented industry. Its parameters are round guesses, fitted to no published table."""
+"""Invented companies and their finances. The parameters are round guesses, fitted to no published table."""
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
-
-from transforms.rules import load_rules
-
-Floats = NDArray[np.float64]
 
 # Share of filers, median surplus, assets and gross temporary differences over surplus, median
 # TAC / ACL, and the share of surplus lost in 2008.
@@ -26,7 +21,7 @@ _TURNOVER = 0.03
 _WEAK_SHARE = 0.04
 
 
-def _companies(random: np.random.Generator, count: int, years: range) -> pl.DataFrame:
+def invent_companies(random: np.random.Generator, count: int, years: range) -> pl.DataFrame:
     """Each company's lasting traits. Entries replace exits, so the count stays about level."""
     entrants = round(count * _TURNOVER * (len(years) - 1))
     total = count + entrants
@@ -53,7 +48,7 @@ def _companies(random: np.random.Generator, count: int, years: range) -> pl.Data
     )
 
 
-def _balance_sheets(
+def invent_balance_sheets(
     random: np.random.Generator, companies: pl.DataFrame, years: range
 ) -> pl.DataFrame:
     """Surplus before any DTA, capital requirements and temporary differences, year by year."""
@@ -86,31 +81,3 @@ def _balance_sheets(
             (97 + noise(8) + 14 * pl.col("weak")).round(1)
         ),
     )
-
-
-def synthetic_industry(companies: int, years: range, seed: int) -> dict[str, pl.DataFrame]:
-    random = np.random.default_rng(seed)
-    rows = _balance_sheets(random, _companies(random, companies, years), years)
-    net = (pl.col("ordinary_differences") + pl.col("capital_differences")) * 0.7
-    rows = rows.with_columns(net=net * load_rules().tax_law.by_year("deferred_rate"))
-    admitted = pl.min_horizontal(pl.col("net") * 0.6, pl.col("core_surplus").clip(0) * 0.1)
-    surplus = pl.col("core_surplus") + admitted
-    amounts = {
-        "dta_admitted": admitted,
-        "dta_nonadmitted": pl.col("net") - admitted,
-        "surplus": surplus,
-        "admitted_assets": pl.col("trend") * pl.col("leverage"),
-        "tac": surplus,
-        "acl": pl.col("acl"),
-        "unrealized_change": pl.col("unrealized_change"),
-    }
-    filings = rows.select(
-        "cocode",
-        "year",
-        "company",
-        "sector",
-        pl.lit(True).alias("synthetic"),
-        "combined_ratio_pct",
-        *(amount.round().cast(pl.Int64).alias(name) for name, amount in amounts.items()),
-    )
-    return {"filings": filings}

@@ -1,0 +1,177 @@
+"""Expectations on schedules, on the rules that filings name, and on admission."""
+
+import polars as pl
+
+from expectations.structure import row_name, structure
+from expectations.suite import Suite, agree, between, float_noise, known, one_of
+from transforms.admission.facts import both
+from transforms.admission.schedule import schedule_coverage
+from transforms.rules import Rulebook
+from transforms.rules.regime import IN_FORCE
+from transforms.wording import dollars
+
+
+def _with_usable_regimes(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
+    usable = [it for it in rulebook.regimes if it == IN_FORCE or not rulebook.reaches(it, IN_FORCE)]
+    named = filings.filter(pl.col("regime").is_not_null())
+    return named.with_columns(
+        usable=pl.col("regime").is_in(usable), choices=pl.lit(", ".join(usable))
+    )
+
+
+def _years_beside_law(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
+    return filings.select(pl.col("year").unique(), checked=rulebook.tax_law.checked_through)
+
+
+def _schedules_beside_filings(
+    schedules: pl.DataFrame, filings: pl.DataFrame, rulebook: Rulebook
+) -> pl.DataFrame:
+    key = ["cocode", "year"]
+    filed = filings.select(*key, "filer", gross=both("gross_dta"), rate=rulebook.tax_law.rate())
+    coverage = schedule_coverage(schedules)
+    return (
+        schedules.select(key)
+        .unique()
+        .join(coverage, on=key, how="left")
+        .join(filed, on=key, how="left")
+    )
+
+
+_ahead, _row = pl.col("tax_year") - pl.col("year"), row_name("schedules")
+_scheduled_tax = pl.col("scheduled_reversals") * pl.col("rate")
+_parts = pl.col("valuation_allowance") + pl.col("admitted_before_dtl") + pl.col("nonadmitted")
+_taxed = pl.col("binding_limit") != "untaxed"
+
+SUITES = (
+    Suite(
+        "filings",
+        "regimes",
+        True,
+        rows=_with_usable_regimes,
+        checks=(
+            one_of(
+                "named_regime_exists",
+                "A regime named on a filing is one that in_force can follow",
+                pl.col("usable"),
+                [True],
+                pl.format(
+                    '{}, {}: the regime "{}" is not one of {}. Correct it, or put its file in the rules folder.',
+                    "filer",
+                    "year",
+                    "regime",
+                    "choices",
+                ),
+            ),
+        ),
+    ),
+    Suite(
+        "filings",
+        "currency",
+        False,
+        rows=_years_beside_law,
+        checks=(
+            between(
+                "rules_are_checked_for_year",
+                "The rules were checked for every loaded year",
+                pl.col("year") - pl.col("checked"),
+                pl.format(
+                    "The rules were last checked for {}. {} runs on the same ones: check that they still hold.",
+                    "checked",
+                    "year",
+                ),
+                high=0,
+            ),
+        ),
+    ),
+    structure(
+        "schedules",
+        between(
+            "taxes_paid_are_past",
+            "Taxes paid are for the statement year or before",
+            pl.when(pl.col("taxes_paid") != 0).then(_ahead),
+            pl.format(
+                "{}: taxes_paid stands in a future year. Move it, or correct the year.", _row
+            ),
+            high=0,
+        ),
+        between(
+            "reversals_are_future",
+            "Reversals are in later years",
+            pl.when(pl.col("reversal") != 0).then(_ahead),
+            pl.format(
+                "{}: a reversal must fall after the statement year. Correct its tax_year.", _row
+            ),
+            low=1,
+        ),
+        between(
+            "reversal_is_not_negative",
+            "A reversal is not negative",
+            pl.col("reversal"),
+            pl.format(
+                "{}: the reversal is {}. List deductible differences only, as positive amounts.",
+                _row,
+                dollars("reversal"),
+            ),
+            low=0,
+        ),
+    ),
+    Suite(
+        "schedules",
+        "plausibility",
+        False,
+        rows=_schedules_beside_filings,
+        checks=(
+            known(
+                "schedule_has_a_filing",
+                "Each schedule belongs to a loaded filing",
+                pl.col("filer"),
+                pl.lit(
+                    "There is a schedule but no filing for this filer and year, so it is not used."
+                ),
+            ),
+            known(
+                "schedule_is_usable",
+                "A schedule has reversals, and income for each ordinary one",
+                pl.col("schedule_years"),
+                pl.lit(
+                    "The schedule has no reversal, or an ordinary one without taxable_income, so it is not used."
+                ),
+            ),
+            between(
+                "schedule_is_within_gross_dta",
+                "The tax on scheduled reversals is within 101% of the gross DTA",
+                _scheduled_tax - 1.01 * pl.col("gross") - 1,
+                pl.format(
+                    "The tax on the scheduled reversals is {}, and the gross DTA {}. Check the units.",
+                    dollars(_scheduled_tax),
+                    dollars("gross"),
+                ),
+                high=0,
+            ),
+        ),
+    ),
+    structure(
+        "admission",
+        agree(
+            "admission_parts_add_to_gross",
+            "The allowance, the admitted and the non-admitted DTA add to the gross DTA",
+            pl.when(_taxed).then(_parts),
+            pl.col("gross_dta"),
+            float_noise(pl.col("gross_dta")),
+            pl.format(
+                "{}: the parts add to {}, not {}.",
+                row_name("admission"),
+                dollars(_parts),
+                dollars("gross_dta"),
+            ),
+        ),
+        between(
+            "admission_parts_are_not_negative",
+            "No step admits a negative amount",
+            pl.min_horizontal("carryback", "future", "dtl_offset")
+            + float_noise(pl.col("gross_dta")),
+            pl.format("{}: a step is negative.", row_name("admission")),
+            low=0,
+        ),
+    ),
+)

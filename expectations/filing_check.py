@@ -1,0 +1,214 @@
+"""The filing check: a filer's Note 9 against itself, its balance sheet and our recomputation.
+
+Real filings fail these, so they only warn. Each allows one printed unit for each term.
+"""
+
+import polars as pl
+
+from expectations.suite import Check, Suite, agree, between
+from transforms.admission.facts import both
+from transforms.arithmetic import lesser, positive
+from transforms.columns import CHARACTERS, split_lines
+from transforms.rules.regime import IN_FORCE
+from transforms.wording import dollars, percent
+
+_NOTE = [f"{line}_{it}" for line in split_lines() for it in CHARACTERS]
+_unit = pl.col("unit")
+
+
+def _rounding_unit() -> pl.Expr:
+    """The file's unit, or a finer one if it has decimals. A note may be in thousands although
+    its file is in dollars, which shows in its amounts."""
+    amounts = [pl.col(name).fill_null(0) for name in _NOTE]
+    has_note = pl.any_horizontal(it != 0 for it in amounts)
+
+    def fits(unit: float) -> pl.Expr:
+        allowed = (pl.col("printed_unit") >= unit) | (has_note & (unit == 1e3))
+        return allowed & pl.all_horizontal(it % unit == 0 for it in amounts)
+
+    return pl.coalesce(
+        *(pl.when(fits(10.0**power)).then(10.0**power) for power in range(9, 0, -1)), 1.0
+    )
+
+
+def _filed_beside_ours(filings: pl.DataFrame, admission: pl.DataFrame) -> pl.DataFrame:
+    ours = admission.filter(regime=IN_FORCE).select(
+        "cocode",
+        "year",
+        "basis",
+        "gate",
+        "gate_ratio",
+        "adjusted_surplus",
+        "surplus_source",
+        "limit_share",
+        "surplus_limit",
+        "net_admitted",
+        "filed_net",
+        "difference",
+    )
+    return filings.join(ours, on=["cocode", "year"]).with_columns(unit=_rounding_unit())
+
+
+def _differs(
+    name: str, description: str, first: tuple[str, pl.Expr], second: tuple[str, pl.Expr], terms: int
+) -> Check:
+    (first_words, one), (second_words, other) = first, second
+    message = pl.format(
+        f"{first_words} {{}}, and {second_words} {{}}: a difference of {{}}.",
+        dollars(one),
+        dollars(other),
+        dollars((one - other).abs()),
+    )
+    return agree(name, description, one, other, terms * _unit, message)
+
+
+def _within(
+    name: str, description: str, part: tuple[str, pl.Expr], whole: tuple[str, pl.Expr], terms: int
+) -> Check:
+    (part_words, amount), (whole_words, most) = part, whole
+    message = pl.format(
+        f"{part_words} {{}}, which is {{}} more than {whole_words} {{}}.",
+        dollars(amount),
+        dollars(amount - most),
+        dollars(most),
+    )
+    return between(name, description, amount - most - terms * _unit, message, high=0)
+
+
+def _admitted_within_gross(character: str) -> Check:
+    def line(name: str) -> pl.Expr:
+        return pl.when(~pl.col("note9_unsplit")).then(f"{name}_{character}")
+
+    return _within(
+        f"note9_{character}_admitted_within_gross",
+        f"Note 9 admits no more {character} DTA than it has",
+        (
+            f"Note 9's three {character} steps add to",
+            line("filed_carryback") + line("filed_future") + line("filed_offset"),
+        ),
+        (f"its adjusted gross {character} DTA of", line("gross_dta") - line("valuation_allowance")),
+        5,
+    )
+
+
+_adjusted = both("gross_dta") - both("valuation_allowance")
+_steps = both("filed_carryback") + both("filed_future") + both("filed_offset")
+_says_dtl = pl.col("net_dtl").is_not_null()
+_booked = pl.col("dta_admitted") - pl.col("net_dtl").fill_null(0)
+
+
+def _as_booked(net: pl.Expr) -> pl.Expr:
+    return pl.when(_says_dtl).then(net).otherwise(positive(net))
+
+
+# Until 2009, the allowance could sit inside the non-admitted amount on the Assets page.
+_sheet_total, _note_total = _booked + pl.col("dta_nonadmitted"), _adjusted - both("dtl")
+_with_allowance = _note_total + both("valuation_allowance")
+_allowance_inside = (pl.col("year") <= 2009) & ((_with_allowance - _sheet_total).abs() <= 8 * _unit)
+_independent = pl.col("surplus_source").is_in(["balance_sheet", "prior_statement"])
+_ratio = pl.when((pl.col("gate") == "rbc") | (pl.col("gate") == "no_rbc")).then("gate_ratio")
+_filed_ratio = pl.col("filed_ratio_pct") / 100
+_ratio_rounding = 0.005 + ((2 + _ratio.abs()) * pl.col("printed_unit") / pl.col("acl")).fill_null(
+    0
+).clip(0, 1)
+
+CHECKS = (
+    between(
+        "note9_is_not_negative",
+        "No Note 9 amount is negative",
+        pl.min_horizontal(_NOTE),
+        pl.format(
+            "A Note 9 amount is {}. DTLs and allowances are positive here; that line was not used.",
+            dollars(pl.min_horizontal(_NOTE)),
+        ),
+        low=0,
+    ),
+    _within(
+        "note9_allowance_within_gross",
+        "The valuation allowance is within the gross DTA",
+        ("The valuation allowance is", both("valuation_allowance")),
+        ("the gross DTA of", both("gross_dta")),
+        4,
+    ),
+    _within(
+        "note9_admitted_within_gross",
+        "Note 9 admits no more DTA than it has",
+        ("Note 9's three steps add to", _steps),
+        ("its adjusted gross DTA of", _adjusted),
+        10,
+    ),
+    *map(_admitted_within_gross, CHARACTERS),
+    _within(
+        "note9_offset_within_dtl",
+        "Note 9 offsets no more DTA than it has DTLs",
+        ("Step (c) is", both("filed_offset")),
+        ("the DTL of", both("dtl")),
+        4,
+    ),
+    _differs(
+        "note9_admitted_matches_assets",
+        "Note 9's steps less its DTL give the net DTA on the balance sheet",
+        ("Note 9's three steps less the DTL give", _as_booked(_steps - both("dtl"))),
+        ("the balance sheet has", _booked),
+        9,
+    ),
+    _differs(
+        "note9_total_matches_assets",
+        "Note 9's net DTA is the admitted and non-admitted DTA on the balance sheet",
+        (
+            "Note 9's adjusted gross DTA less the DTL is",
+            pl.when(~_allowance_inside & (_says_dtl | (pl.col("dta_admitted") > 0))).then(
+                _note_total
+            ),
+        ),
+        ("the balance sheet's admitted and non-admitted DTA add to", _sheet_total),
+        8,
+    ),
+    _differs(
+        "note9_takes_the_lesser",
+        "Step (b) is the lesser of the realizable DTA and the limit",
+        ("Step (b) is", both("filed_future")),
+        (
+            "the lesser of the filed realizable DTA and the filed limit is",
+            lesser(both("filed_realizable"), positive(pl.col("filed_surplus_limit"))),
+        ),
+        4,
+    ),
+    _differs(
+        "filed_limit_matches_surplus",
+        "The filed limit is the regime's share of adjusted surplus",
+        ("The filed limit is", positive(pl.col("filed_surplus_limit"))),
+        ("the regime's share of adjusted surplus is", pl.when(_independent).then("surplus_limit")),
+        2,
+    ),
+    _differs(
+        "filed_adjusted_surplus_matches",
+        "The filed adjusted surplus is surplus less the DTA, EDP and goodwill",
+        ("The filed adjusted surplus is", pl.col("filed_adjusted_surplus")),
+        (
+            "surplus less the admitted DTA, EDP and goodwill is",
+            pl.when(_independent).then("adjusted_surplus"),
+        ),
+        5,
+    ),
+    agree(
+        "filed_ratio_matches",
+        "The filed ratio is within half a point of ours",
+        _filed_ratio,
+        _ratio,
+        _ratio_rounding,
+        pl.format(
+            "The filed ratio is {}, and ours, with the DTA taken out, is {}.",
+            percent(_filed_ratio),
+            percent(_ratio),
+        ),
+    ),
+    _differs(
+        "recomputed_matches_filed",
+        "The rule in force gives the filed net DTA",
+        ("The rule in force gives a net DTA of", pl.col("filed_net") + pl.col("difference")),
+        ("the filed one is", pl.col("filed_net")),
+        5,
+    ),
+)
+SUITES = (Suite("admission", "filing_check", False, CHECKS, _filed_beside_ours),)

@@ -1,0 +1,1 @@
+"""Admission: how much of a DTA counts as surplus, under any regime."""

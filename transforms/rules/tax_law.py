@@ -1,0 +1,49 @@
+"""Tax law by year end."""
+
+import polars as pl
+
+from transforms.rules.parsing import Sourced, Strict
+
+
+class Dated(Sourced):
+    from_year: int
+    value: float
+
+
+def in_year(steps: list[Dated]) -> pl.Expr:
+    """The value in each row's year."""
+    latest_first = sorted(steps, key=lambda step: -step.from_year)
+    return pl.coalesce(
+        pl.when(pl.col("year") >= it.from_year).then(it.value) for it in latest_first
+    )
+
+
+class TaxLaw(Strict):
+    checked_through: int
+    deferred_rate: list[Dated]
+    life_carryback_years: list[Dated]
+    other_carryback_years: list[Dated]
+    capital_carryback_years: list[Dated]
+    life_loss_limit: list[Dated]
+    other_loss_limit: list[Dated]
+
+    def rate(self) -> pl.Expr:
+        """The filer's own rate on deferred balances, else the law's."""
+        return pl.coalesce("tax_rate", in_year(self.deferred_rate))
+
+    def loss_rules(self) -> dict[str, pl.Expr]:
+        def by_sector(life: list[Dated], other: list[Dated]) -> pl.Expr:
+            return pl.when(pl.col("sector") == "life").then(in_year(life)).otherwise(in_year(other))
+
+        return {
+            "period_ordinary": by_sector(self.life_carryback_years, self.other_carryback_years),
+            "period_capital": in_year(self.capital_carryback_years),
+            "loss_limit": by_sector(self.life_loss_limit, self.other_loss_limit),
+        }
+
+    @property
+    def longest_carryback(self) -> int:
+        steps = (
+            self.life_carryback_years + self.other_carryback_years + self.capital_carryback_years
+        )
+        return int(max(step.value for step in steps))

@@ -9,6 +9,7 @@ import polars as pl
 from pipelines import query as warehouse
 from pipelines.home import Home
 from pipelines.in_memory import table_from_files, table_from_frame
+from pipelines.ingest.mapping import read_mapping
 from pipelines.ingest.options import ReadOptions
 from transforms import bands, history
 from transforms import implied_charge as implied
@@ -33,9 +34,13 @@ def read_filings(
     year: int | None = None,
     sector: str | None = None,
     cocode: str | None = None,
+    mapping: str | Path | None = None,
 ) -> pl.DataFrame:
     """The filings in these files or folders, read and merged as `dtabridge run` does."""
-    return table_from_files("filings", paths, ReadOptions(units, year, sector, cocode))
+    text = read_mapping(Path(mapping)) if mapping else None
+    return table_from_files(
+        "filings", paths, ReadOptions(units, year, sector, cocode, mapping=text)
+    )
 
 
 def read_schedules(*paths: str | Path, units: str | None = None) -> pl.DataFrame:

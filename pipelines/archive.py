@@ -1,6 +1,7 @@
 """Every loaded file, unchanged and named by its hash."""
 
 import hashlib
+from pathlib import Path
 
 from pipelines.home import Home, write_whole
 from transforms.errors import Refusal
@@ -19,8 +20,8 @@ class Archive:
         write_whole(self._files / sha256, data)
         return sha256
 
-    def fetch(self, sha256: str, name: str) -> bytes:
+    def sound_copy(self, sha256: str, name: str) -> Path:
         path = self._files / sha256
-        if path.exists() and digest(data := path.read_bytes()) == sha256:
-            return data
+        if path.exists() and digest(path.read_bytes()) == sha256:
+            return path
         raise Refusal(f"The archived copy of {name} is damaged ({path}). Load the file again.")

@@ -30,7 +30,7 @@ _STORED = [*(name for name in STEPS if name in tables()), "findings", "validatio
 def archive(context: dg.AssetExecutionContext) -> dg.Output[Any]:
     """Every loaded file, kept unchanged, and what its reader makes of it."""
     build: Build = context.resources.build
-    read_archive(build)
+    read_archive(build, build.active)
     loaded = [(load, build.readings[load.load_id]) for load in build.active]
     rows = sum(reading.rows_loaded for _, reading in loaded)
     return dg.Output(loaded, metadata={"files": len(loaded), "dagster/row_count": rows})

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pipelines.archive import Archive
+from pipelines.archive import Archive, digest
 from pipelines.catalog import Catalog, Load, Publication, now
 from pipelines.home import Home
 from pipelines.progress import Progress
@@ -53,6 +53,12 @@ class Build:
         return hashlib.sha256(
             repr((code_digest(), self.loads, sorted(self.user_files.items()))).encode()
         ).hexdigest()
+
+    def stage(self, data: bytes) -> Path:
+        """Keep a new file aside, under its hash, until its load is accepted."""
+        path = self.home.scratch / digest(data)
+        path.write_bytes(data)
+        return path
 
     def own_files(self, folder: str) -> dict[str, bytes]:
         """The user's rules or studies, as they stood when the run began."""

@@ -1,7 +1,7 @@
-"""Read files or frames into a table without a home, as strictly as a run would."""
+"""Read files or frames into tables without a home, as strictly as a run would."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -10,65 +10,93 @@ from expectations.suite import ROW_NUMBER
 from expectations.suites import SUITES
 from pipelines import records
 from pipelines.catalog import Load
-from pipelines.ingest.formats import read_file, read_frame
+from pipelines.ingest.formats import read_frame
 from pipelines.ingest.kinds import KINDS
+from pipelines.ingest.many import read_many
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
-from pipelines.ingest.sources import find_sources
+from pipelines.ingest.sources import Source, find_sources
+from pipelines.progress import Progress
+from pipelines.verdict import Verdict
 from transforms import merge
 from transforms.columns import tables
 from transforms.errors import Refusal
 from transforms.frames import schema
 
 
-def merged_table(name: str, loaded: records.Loaded) -> pl.DataFrame:
-    rows = records.records(loaded, KINDS[name])
-    return merge.filings(rows) if name == "filings" else merge.merged(rows, name)
+def failures(name: str, table: pl.DataFrame, suite_name: str, but: str = "") -> list[str]:
+    """The messages of one of a table's suites, without the wait for Great Expectations."""
+    messages: list[str] = []
+    for suite in (it for it in SUITES if (it.table, it.name) == (name, suite_name)):
+        rows = (suite.rows(table) if suite.rows else table).with_row_index(ROW_NUMBER)
+        for check in (it for it in suite.checks if it.name != but):
+            message = (
+                check.message
+                if suite.blocking
+                else pl.format("{}, {}: {}", "filer", "year", check.message)
+            )
+            messages.extend(rows.filter(check.fails()).with_columns(message=message)["message"])
+    return messages
 
 
-def _sound(name: str, table: pl.DataFrame) -> pl.DataFrame:
-    """Apply the table's structural checks, without the wait for Great Expectations."""
-    rows = table.with_row_index(ROW_NUMBER)
-    for suite in (it for it in SUITES if (it.table, it.name) == (name, "structure")):
-        for check in suite.checks:
-            if (failing := rows.filter(check.fails())).height:
-                raise Refusal("\n".join(failing.head(20).select(check.message).to_series()))
-    return table
-
-
-def _table(name: str, readings: list[tuple[str, Reading]]) -> pl.DataFrame:
-    loaded = [
-        (Load(n, 1, file, "", "{}", "active", ""), it) for n, (file, it) in enumerate(readings, 1)
+def _merged(
+    verdict: Verdict, results: Iterable[tuple[Source, Reading | Unreadable]], skip_bad: bool
+) -> dict[str, pl.DataFrame]:
+    accepted = [
+        (source.name, it)
+        for source, result in results
+        if (it := verdict.accept(source, result, skip_bad))
     ]
-    problems = [problem.describe(file) for file, it in readings for problem in it.problems]
-    if problems := problems + records.conflicts(loaded):
-        raise Refusal("\n".join(problems))
-    if not any(name in it.records for _, it in readings):
-        raise Refusal(
-            f"{', '.join(file for file, _ in readings) or 'The paths'}: no {name} were found. Check the columns."
-        )
-    for message in records.remarks(loaded)["message"]:
-        warnings.warn(message, stacklevel=4)
-    return _sound(name, merged_table(name, loaded))
+    loaded = [
+        (Load(n, 1, file, "", "{}", "active", ""), it) for n, (file, it) in enumerate(accepted, 1)
+    ]
+    verdict.conflicts = records.conflicts(loaded)
+    found = {
+        name: records.records(loaded, kind)
+        for name, kind in KINDS.items()
+        if any(name in it.records for _, it in loaded)
+    }
+    return {
+        name: merge.filings(rows) if name == "filings" else merge.merged(rows, name)
+        for name, rows in found.items()
+    }
+
+
+def read_paths(
+    paths: Sequence[Path], options: ReadOptions, progress: Progress, workers: int | None = None
+) -> tuple[dict[str, pl.DataFrame], Verdict]:
+    """The merged table of each kind that the files hold, and all that there is to say."""
+    found = find_sources(paths)
+    results = read_many([(it, options) for it in found.sources], progress, workers)
+    verdict = Verdict.on(found)
+    return _merged(verdict, zip(found.sources, results, strict=True), options.skip_bad), verdict
+
+
+def _sound(name: str, found: dict[str, pl.DataFrame], verdict: Verdict) -> pl.DataFrame:
+    problems = verdict.problems(skip_bad=False)
+    if not problems and name not in found:
+        problems = [f"No {name} were found. Check the columns."]
+    if problems := problems or failures(name, found[name], "structure"):
+        raise Refusal("\n".join(problems[:50]))
+    for notice in verdict.notices:
+        warnings.warn(notice, stacklevel=4)
+    return found[name]
 
 
 def table_from_files(name: str, paths: Iterable[str | Path], options: ReadOptions) -> pl.DataFrame:
-    readings = []
-    for source in find_sources(map(Path, paths)):
-        try:
-            readings.append((source.name, read_file(source.name, source.read(), options)))
-        except Unreadable as error:
-            raise Refusal(error.describe(source.name)) from None
-    return _table(name, readings)
+    # Worker processes would run a caller's script again, unless it guards its top level.
+    return _sound(name, *read_paths([Path(it) for it in paths], options, Progress(), workers=1))
 
 
 def table_from_frame(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     """A frame needs only the columns that a file would. One of our own passes as it is."""
+    verdict = Verdict()
     if frame.schema == pl.Schema(schema(name)):
         keyed = frame.with_columns(merge.filer_key()) if name == "filings" else frame
-        return _sound(name, keyed.fill_nan(None))
+        return _sound(name, {name: keyed.fill_nan(None)}, verdict)
     derived = tables()[name].columns.keys() - set(tables()[name].inputs)
     try:
-        return _table(name, [(name, read_frame(frame.drop(derived, strict=False), ReadOptions()))])
+        reading = read_frame(frame.drop(derived, strict=False), ReadOptions())
     except Unreadable as error:
         raise Refusal(error.describe(name)) from None
+    return _sound(name, _merged(verdict, [(Source(name, Path()), reading)], False), verdict)

@@ -1,66 +1,134 @@
-"""Take new files into a build: all of them, or none."""
+"""Take new files into a build, all of them or none, and take loads out again."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from pipelines.archive import digest
 from pipelines.build import Build
 from pipelines.catalog import Load
-from pipelines.ingest.formats import read_file
+from pipelines.ingest.limits import LIMITS
+from pipelines.ingest.many import read_many
+from pipelines.ingest.mapping import ExtractName, extract_name
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Unreadable
-from pipelines.ingest.sources import find_sources
+from pipelines.ingest.sources import Source, find_sources
 from pipelines.records import conflicts
+from pipelines.verdict import Verdict
 from transforms.errors import Refusal
 
+# An extract's name is part of its content: two years' company lists may be equal byte for byte.
+Identity = tuple[str, ExtractName | None]
 
-def take_in(build: Build, paths: Iterable[Path], options: ReadOptions) -> None:
-    batch = max((load.batch for load in build.loads), default=0) + 1
-    problems: list[str] = []
-    new: dict[str, bytes] = {}
-    for source in find_sources(paths):
-        data = source.read()
-        sha256 = digest(data)
-        earlier = next((load for load in build.active if load.sha256 == sha256), None)
-        if earlier and options.to_json() in ("{}", earlier.options):
-            build.progress.say(f"{source.name} is already loaded.")
-            continue
+
+def _asks_for_nothing_new(earlier: Load, options: ReadOptions) -> bool:
+    asked, used = (
+        replace(it, skip_bad=False) for it in (options, ReadOptions.from_json(earlier.options))
+    )
+    return asked in (ReadOptions(), used)
+
+
+def take_in(build: Build, paths: Iterable[Path], options: ReadOptions) -> Verdict:
+    found = find_sources(paths)
+    verdict = Verdict.on(found)
+    loaded = {(it.sha256, extract_name(it.file)): it for it in build.active}
+    new: dict[Identity, Source] = {}
+    for source in found.sources:
         try:
-            reading = read_file(source.name, data, options)
+            data = source.read()
         except Unreadable as error:
-            problems.append(error.describe(source.name))
+            verdict.accept(source, error, options.skip_bad)
             continue
-        problems += [problem.describe(source.name) for problem in reading.problems]
-        load = Load(
-            len(build.loads) + 1,
-            earlier.batch if earlier else batch,
-            source.name,
-            sha256,
-            options.to_json(),
-            "active",
-            build.started_at,
-        )
-        if earlier:
+        identity = (digest(data), extract_name(source.name))
+        if identity in new or (
+            identity in loaded and _asks_for_nothing_new(loaded[identity], options)
+        ):
+            verdict.notices.append(f"{source.name} is already loaded.")
+        else:
+            # The copy is what is read and archived, whatever happens to the original meanwhile.
+            new[identity] = replace(source, path=build.stage(data), member=None)
+
+    batch = max((load.batch for load in build.loads), default=0) + 1
+    results, batches = read_many([(it, options) for it in new.values()], build.progress), set()
+    for (identity, source), result in zip(new.items(), results, strict=True):
+        if not (reading := verdict.accept(source, result, options.skip_bad)):
+            continue
+        if earlier := loaded.get(identity):
             build.loads[earlier.load_id - 1] = replace(earlier, status="replaced")
-        build.loads.append(load)
-        build.readings[load.load_id] = reading
-        new[sha256] = data
-    problems += conflicts([(it, build.readings[it.load_id]) for it in _taken(build)])
-    if problems:
-        raise Refusal("\n".join([*problems, "Nothing was loaded. Correct this, and run again."]))
-    for data in new.values():
-        build.archive.store(data)
+            verdict.notices.append(
+                f"{source.name} was read again with the new options, in place of load {earlier.load_id}."
+            )
+        number, own_batch = len(build.loads) + 1, earlier.batch if earlier else batch
+        build.loads.append(
+            Load(
+                number,
+                own_batch,
+                source.name,
+                identity[0],
+                options.to_json(),
+                "active",
+                build.started_at,
+            )
+        )
+        build.readings[number] = reading
+        batches.add(own_batch)
+    together = [it for it in build.active if it.batch in batches]
+    read_archive(build, together)
+    verdict.conflicts = conflicts([(it, build.readings[it.load_id]) for it in together])
+    verdict.report(build.progress, options.skip_bad)
+    verdict.require_sound(options.skip_bad)
+    return verdict
 
 
-def _taken(build: Build) -> Sequence[Load]:
-    return [load for load in build.active if load.load_id in build.readings]
+def read_archive(build: Build, loads: Iterable[Load]) -> None:
+    """Have a reading for each of these loads."""
+    unread = [it for it in loads if it.load_id not in build.readings]
+    jobs = [
+        (
+            Source(it.file, build.archive.sound_copy(it.sha256, it.file)),
+            ReadOptions.from_json(it.options),
+        )
+        for it in unread
+    ]
+    for load, result in zip(unread, read_many(jobs, build.progress), strict=True):
+        if isinstance(result, Unreadable):
+            raise Refusal(
+                f"{result.describe(load.file)}\nTo go on without it: dtabridge forget {load.load_id}"
+            )
+        build.readings[load.load_id] = result
 
 
-def read_archive(build: Build) -> None:
-    """Have a reading for every active load."""
-    for load in build.active:
-        if load.load_id not in build.readings:
-            data = build.archive.fetch(load.sha256, load.file)
-            options = ReadOptions.from_json(load.options)
-            build.readings[load.load_id] = read_file(load.file, data, options)
+def _loads_called(build: Build, name: str) -> list[Load]:
+    path = Path(name)
+    if path.is_file() and path.stat().st_size <= LIMITS["file"]:
+        sha256 = digest(path.read_bytes())
+        if same := [
+            it
+            for it in build.active
+            if it.sha256 == sha256 and extract_name(it.file) == extract_name(path.name)
+        ]:
+            return same
+    if in_zip := [
+        it
+        for it in build.active
+        if name.lower().endswith(".zip") and f"/{path.name}/" in f"/{it.file}"
+    ]:
+        return in_zip
+    matching = [it for it in build.active if name in (it.file, str(it.load_id))] or [
+        it for it in build.active if PurePosixPath(it.file).name == path.name
+    ]
+    if len(matching) > 1:
+        listing = "".join(
+            f"\n  {it.load_id}: {it.file}, loaded {it.loaded_at} UTC" for it in matching
+        )
+        raise Refusal(f"Several loads are called {name}. Give the number of one:{listing}")
+    return matching
+
+
+def forget(build: Build, name: str) -> None:
+    """`name` is a file, a file's name as it was loaded, a zip, or a load's number."""
+    if not (loads := _loads_called(build, name)):
+        raise Refusal(f"{name} is not loaded. dtabridge sql loads lists what is.")
+    for load in loads:
+        build.loads[load.load_id - 1] = replace(load, status="forgotten")
+        build.progress.say(f"Forgetting load {load.load_id}, {load.file}.")

@@ -28,6 +28,9 @@ def publish(build: Build) -> None:
     kept.parent.mkdir(exist_ok=True)
     build.folder.rename(kept)
     publication = Publication(build.number, build.started_at, build.fingerprint)
+    for staged in (build.home.scratch / load.sha256 for load in build.active):
+        if staged.exists():
+            build.archive.store(staged.read_bytes())
     used = {path: build.archive.store(data) for path, data in build.user_files.items()}
     build.catalog.commit(build.loads, publication, used)
     install(build, publication.publication_id)

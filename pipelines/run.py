@@ -1,9 +1,10 @@
 """A run, from the files that a user names to the publication."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
-from pipelines.build import open_build
+from pipelines.build import Build, open_build
 from pipelines.home import Home
 from pipelines.ingest.options import ReadOptions
 from pipelines.progress import Progress
@@ -11,22 +12,29 @@ from pipelines.publish import install
 from transforms.errors import Refusal
 
 
-def run(home: Home, paths: Sequence[Path], options: ReadOptions, progress: Progress) -> bool:
-    """Returns whether there was anything new to publish."""
-    from pipelines.intake import take_in
-    from transforms.rules import load_rules
-
+@contextmanager
+def publishing(home: Home, progress: Progress) -> Iterator[Build]:
+    """Change the build's loads or files inside the block; they are published when it ends."""
     with open_build(home, progress) as build:
-        load_rules(build.own_files("rules"))  # A mistake here is refused before the slow imports.
-        take_in(build, paths, options)
+        yield build
         if not build.loads:
             raise Refusal(f"Nothing is loaded in {home.root}. Name a file: dtabridge run FILE.")
         previous = build.previous
         if previous and not previous.installed and previous.fingerprint == build.fingerprint:
             install(build, previous.publication_id)
-            return True
+            return
+        from transforms.rules import load_rules
+
+        load_rules(build.own_files("rules"))  # A mistake here is refused before the slow imports.
         progress.say("Starting Dagster and Great Expectations.")
         from pipelines.execute import execute
 
         execute(build)
-        return True
+
+
+def run(home: Home, paths: Sequence[Path], options: ReadOptions, progress: Progress) -> list[str]:
+    """Returns the lines that account for the files."""
+    from pipelines.intake import take_in
+
+    with publishing(home, progress) as build:
+        return take_in(build, paths, options).tally()

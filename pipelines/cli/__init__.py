@@ -16,7 +16,15 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _command in (loading.demo, loading.run, querying.sql, querying.explain, loading.sample):
+for _command in (
+    loading.demo,
+    loading.run,
+    loading.check,
+    querying.sql,
+    querying.explain,
+    loading.forget,
+    loading.sample,
+):
     app.command()(_command)
 
 

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.arguments import CocodeOption, HomeOption, SectorOption, UnitsOption, YearOption
+from pipelines.cli import arguments as given
+from pipelines.cli.arguments import HomeOption
 from pipelines.cli.console import complain, showing_progress
 from pipelines.home import Home
 from pipelines.ingest.options import ReadOptions
@@ -18,20 +19,66 @@ def _run(home: Home, paths: list[Path], options: ReadOptions) -> None:
     from pipelines.run import run as run_pipeline
 
     with showing_progress() as progress:
-        run_pipeline(home, paths, options, progress)
-    print_summary(home)
+        tally = run_pipeline(home, paths, options, progress)
+    print_summary(home, tally)
 
 
 def run(
-    paths: Annotated[list[Path] | None, typer.Argument(help="Files or folders to load.")] = None,
-    units: UnitsOption = None,
-    year: YearOption = None,
-    sector: SectorOption = None,
-    cocode: CocodeOption = None,
+    paths: Annotated[
+        list[Path] | None, typer.Argument(help="Files, folders or zips to load.")
+    ] = None,
+    units: given.Units = None,
+    year: given.Year = None,
+    sector: given.Sector = None,
+    cocode: given.Cocode = None,
+    decimal: given.Decimal = None,
+    encoding: given.Encoding = None,
+    mapping: given.Mapping = None,
+    skip_bad: given.SkipBad = False,
     home: HomeOption = None,
 ) -> None:
     """Load files, then analyse, validate and publish."""
-    _run(Home.at(home), paths or [], ReadOptions(units, year, sector, cocode))
+    options = ReadOptions(
+        units, year, sector, cocode, decimal, encoding, given.mapping_text(mapping), skip_bad
+    )
+    _run(Home.at(home), paths or [], options)
+
+
+def check(
+    paths: Annotated[list[Path], typer.Argument(help="Files, folders or zips to read.")],
+    form: given.FormatOption = "table",
+    units: given.Units = None,
+    year: given.Year = None,
+    sector: given.Sector = None,
+    cocode: given.Cocode = None,
+    decimal: given.Decimal = None,
+    encoding: given.Encoding = None,
+    mapping: given.Mapping = None,
+    skip_bad: given.SkipBad = False,
+    home: Annotated[Path | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """Read files without loading them: print what is understood, and every problem."""
+    from pipelines.cli.checking import check_files
+
+    options = ReadOptions(
+        units, year, sector, cocode, decimal, encoding, given.mapping_text(mapping), skip_bad
+    )
+    if not check_files(paths, options, form):
+        raise typer.Exit(1)
+
+
+def forget(
+    file: Annotated[str, typer.Argument(help="A loaded file or zip, its name, or its load_id.")],
+    home: HomeOption = None,
+) -> None:
+    """Undo a load, and publish without it. Values that it amended come back."""
+    from pipelines import intake
+    from pipelines.cli.summary import print_summary
+    from pipelines.run import publishing
+
+    with showing_progress() as progress, publishing(Home.at(home), progress) as build:
+        intake.forget(build, file)
+    print_summary(build.home)
 
 
 def demo(home: HomeOption = None) -> None:

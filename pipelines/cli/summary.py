@@ -1,5 +1,8 @@
 """What a run prints when it is done."""
 
+from collections.abc import Sequence
+
+from pipelines.cli.console import printable
 from pipelines.cli.printing import print_table
 from pipelines.figures import percentage
 from pipelines.home import Home
@@ -71,7 +74,9 @@ def _print_bands(result: Result) -> None:
     print_table(headers, rows, [False] * 2 + [True] * 5, _marked(title, result))
 
 
-def print_summary(home: Home) -> None:
+def print_summary(home: Home, tally: Sequence[str] = ()) -> None:
+    for line in tally:
+        print(printable(line))
     queries = ready_made()
     with reading(home) as connection:
         _print_implied_charge(fetch(connection, queries["implied_charge_latest"]))

@@ -43,7 +43,12 @@ def parse_years(text: pl.Series) -> pl.Series:
     written = pl.coalesce(cell.str.extract(it) for it in _YEARS).str.replace(r"\D", "")
     # No statement with a DTA is older than 2001, so a two-digit year is in this century.
     short = "20" + cell.str.extract(rf"^(?:{_DECEMBER_31}|fy ?)([0-4][0-9])$")
-    years = pl.select(pl.coalesce(written, short).cast(pl.Int32)).to_series()
+    # Excel's own number for a day, where a date has lost its format.
+    day = pl.date(1899, 12, 30) + pl.duration(
+        days=cell.str.extract("^([3-7][0-9]{4})$").cast(pl.Int32)
+    )
+    serial = pl.when(day.dt.strftime("%m%d") == "1231").then(day.dt.strftime("%Y"))
+    years = pl.select(pl.coalesce(written, short, serial).cast(pl.Int32)).to_series()
     return text.replace_strict(distinct, years, default=None, return_dtype=pl.Int32)
 
 
@@ -54,7 +59,7 @@ def parse_codes(text: pl.Series) -> pl.Series:
     cell = pl.lit(text).str.replace(r"""^="(.*)"$|^'(.*)$""", "${1}${2}")
     number = cell.str.extract(r"^([0-9]+|[0-9]{1,2}[, '][0-9]{3})(?:[.,]0{1,2})?$")
     digits = number.str.replace(r"\D", "").str.strip_chars_start("0").str.zfill(5)
-    named = cell.str.extract(r"^((?:[0-9]+[A-DF-Za-df-z_-]|[A-Za-z])[A-Za-z0-9_-]{0,29})$")
+    named = cell.str.extract(r"^((?:[0-9]+[A-DF-Za-df-z_-]|[A-Za-z])[A-Za-z0-9_-]{0,29}|group:.+)$")
     return pl.select(pl.coalesce(digits, named).alias(text.name)).to_series()
 
 

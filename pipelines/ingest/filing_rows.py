@@ -8,6 +8,34 @@ from transforms.merge import filer_key
 from transforms.wording import dollars
 
 
+def with_groups_marked(records: pl.DataFrame) -> pl.DataFrame:
+    """S&P lists groups and whole industries among the companies, told only by name or key."""
+    if "company" not in records:
+        return records
+    name = pl.col("company")
+    key = pl.col("entity_key") if "entity_key" in records else pl.lit(None, pl.String)
+    group = name.str.contains(
+        r"(?i)\((?:(?:SNL|S&P|MI) [^()]*group|combined)\)$"
+    ) | key.str.starts_with("GK")
+    industry = name.str.contains(r"(?i)\bindustry$") & key.str.contains("^I[0-9]")
+    if not records.select((group | industry).any()).item():
+        return records
+    lacking = (it for it in ("cocode", "sector", "level") if it not in records)
+    sectors = {"pc": "P&C", "life": "Life|L&H", "health": "Health"}
+    named = (
+        pl.when(name.str.contains(rf"(?:{it}) (?:Group\)|Industry)$")).then(pl.lit(sector))
+        for sector, it in sectors.items()
+    )
+    return records.with_columns(pl.lit(None, pl.String).alias(it) for it in lacking).with_columns(
+        level=pl.coalesce(
+            "level", pl.when(group).then(pl.lit("group")).when(industry).then(pl.lit("industry"))
+        ),
+        # A group's row may carry its lead company's code, which must stay that company's.
+        cocode=pl.when(group).then(key).otherwise("cocode"),
+        sector=pl.coalesce("sector", *(pl.when(group | industry).then(it) for it in named)),
+    )
+
+
 def with_filer(records: pl.DataFrame) -> pl.DataFrame:
     """Add the key. A group has no company code of its own, so it may go by its name."""
     lacking = [name for name in ("cocode", "company", "sector", "level") if name not in records]

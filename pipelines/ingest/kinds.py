@@ -7,11 +7,15 @@ from transforms.columns import Column, split_lines, tables
 
 @dataclass(frozen=True)
 class Kind:
-    """`name` is the merged view, `records` the unmerged one, `required` the key as typed."""
+    """`name` is the merged view, `records` the unmerged one, `required` the key as typed.
+
+    A table with one of the `signature` columns is of this kind, and any other holds filings.
+    """
 
     name: str
     records: str
     required: tuple[str, ...]
+    signature: tuple[str, ...] = ()
 
     @property
     def key(self) -> tuple[str, ...]:
@@ -25,5 +29,10 @@ class Kind:
 
 
 FILINGS = Kind("filings", "filing_records", ("cocode", "year"))
-SCHEDULES = Kind("schedules", "schedule_records", ("cocode", "year", "character", "tax_year"))
+SCHEDULES = Kind(
+    "schedules",
+    "schedule_records",
+    ("cocode", "year", "character", "tax_year"),
+    ("tax_year", "reversal", "taxes_paid"),
+)
 KINDS = {kind.name: kind for kind in (FILINGS, SCHEDULES)}

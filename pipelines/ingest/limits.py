@@ -22,3 +22,8 @@ def within_limit(name: str, found: int, place: str = "") -> None:
             f"it has {found:,} {_WHAT.get(name, name)}, and the limit is {LIMITS[name]:,}. {remedy}",
             place,
         )
+
+
+def within_table_limits(rows: int, columns: int) -> None:
+    for name, found in (("rows", rows), ("columns", columns), ("cells", rows * columns)):
+        within_limit(name, found)

@@ -39,24 +39,41 @@ class Unreadable(Refusal):
     """A whole file cannot be read. The caller knows its name, and puts that in front."""
 
     def __init__(self, cause: str, place: str = "") -> None:
-        super().__init__(cause)
+        super().__init__(cause, place)
         self.cause, self.place = cause, place
+
+    def __str__(self) -> str:
+        return self.cause
 
     def describe(self, file: str) -> str:
         return f"{file}, {self.place}: {self.cause}" if self.place else f"{file}: {self.cause}"
 
 
+class NotNeeded(Unreadable):
+    """A sound file that has nothing for us. In a folder or a zip it is passed over."""
+
+
 @dataclass
 class Reading:
-    """`records` holds a frame for each kind of input that the file has, without the bad rows."""
+    """`records` holds a frame for each kind of input that the file has, without the bad rows.
+
+    `notices` are said once, when the file is read, and are not findings.
+    """
 
     records: dict[str, pl.DataFrame] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
     rows_read: int = 0
     rows_loaded: int = 0
     rows_set_aside: int = 0
     rows_skipped: int = 0
+
+    def count(self, read: int, loaded: int = 0, set_aside: int = 0) -> None:
+        self.rows_read += read
+        self.rows_loaded += loaded
+        self.rows_set_aside += set_aside
+        self.rows_skipped += read - loaded - set_aside
 
     def add_records(self, kind: str, frame: pl.DataFrame) -> None:
         earlier = [self.records[kind]] if kind in self.records else []

@@ -1,141 +1,158 @@
-"""Read the rows of a grid into records. Every row is loaded, set aside or recognised as no data."""
+"""Read a grid into records. Every row is loaded, set aside or recognised as no data."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.cells import expected, is_unknown, parse_cells, parse_codes, trimmed
-from pipelines.ingest.filing_rows import split_totals, with_filer
+from pipelines.ingest.cells import parse_choice, parse_codes, parse_years, trimmed
+from pipelines.ingest.decimals import decimal_mark
+from pipelines.ingest.filing_rows import split_totals
 from pipelines.ingest.grid import BAD_CELL, Grid
+from pipelines.ingest.headers import Vocabulary, units_in
 from pipelines.ingest.kinds import FILINGS
-from pipelines.ingest.layout import Field, Layout, find_layout
+from pipelines.ingest.layout import Layout
 from pipelines.ingest.options import UNIT_EXPONENTS, ReadOptions
+from pipelines.ingest.other_rows import split_other_rows
 from pipelines.ingest.reading import Problem, Reading, Unreadable
+from pipelines.ingest.rows import FAULTS, Context, contradictory, keyless, misshapen, parse_rows
 
-_FAULTS = {"row": pl.UInt32, "column": pl.String, "cause": pl.String}
+Parsed = tuple[pl.DataFrame, pl.DataFrame]
 
 
-def read_grid(grid: Grid, options: ReadOptions, reading: Reading) -> None:
-    """Add what the grid holds to `reading`."""
+def without_blanks(grid: Grid) -> Grid:
+    """Cells trimmed, and empty rows gone."""
     cells = grid.cells.with_columns(trimmed(pl.col(name)) for name in grid.names)
-    cells = cells.filter(pl.any_horizontal(False, pl.col(grid.names).is_not_null()))
-    if cells.is_empty():
-        raise Unreadable("the file is empty.")
-    grid = Grid(cells, grid.sheet, grid.decimal)
-    layout = find_layout(grid)
-    _require_key_columns(grid, layout, options)
-    records, faults = _parse(grid, layout, options, "point")
-    bad = faults["row"].unique().implode()
-    records = records.filter(~pl.col("row").is_in(bad)).drop("row")
-    if layout.kind is FILINGS:
-        records, remarks = split_totals(records)
-        reading.remarks += remarks
-    reading.add_records(layout.kind.name, records)
-    reading.problems += _problems(grid, faults)
-    reading.remarks += layout.remarks
-    reading.rows_read += cells.height
-    reading.rows_loaded += records.height
-    reading.rows_set_aside += faults["row"].n_unique()
-    reading.rows_skipped += cells.height - layout.body.height
+    if all(cells[name].has_nulls() for name in grid.names):
+        cells = cells.filter(pl.any_horizontal(pl.col(grid.names).is_not_null()))
+    return replace(grid, cells=cells)
 
 
-def _require_key_columns(grid: Grid, layout: Layout, options: ReadOptions) -> None:
-    present = {it.column.name for it in layout.fields}
+def _given(grid: Grid, options: ReadOptions) -> dict[str, str | int | None]:
+    """A sheet named just 2024, or just Life, says so itself."""
+    sector = FILINGS.inputs["sector"]
+    year = parse_years(pl.Series([grid.sheet])).item() if grid.sheet else None
+    return {
+        "year": year or options.year,
+        "sector": (len(grid.sheet) > 1 and parse_choice(grid.sheet, sector))
+        or (options.sector and parse_choice(options.sector, sector)),
+        "cocode": options.cocode and parse_codes(pl.Series([str(options.cocode)])).item(),
+    }
+
+
+def _require_key_columns(layout: Layout, context: Context) -> None:
+    present = {it.column.name for it in layout.fields} | {
+        name for name, it in context.given.items() if it
+    }
     if {"level", "company"} <= present:
         present.add("cocode")
-    for name in layout.kind.required:
-        if name not in present and not getattr(options, name, None):
-            remedy = f", or pass --{name}" if hasattr(options, name) else ""
-            raise Unreadable(f"{grid.prefix}there is no {name} column. Add one{remedy}.")
+    if any(it.year for it in layout.fields):
+        present.add("year")
+    for name in (it for it in layout.kind.required if it not in present):
+        remedy = f", or pass --{name}" if name in context.given else ""
+        unknown = "".join(f"\n  {it.message}" for it in layout.remarks[:10])
+        raise Unreadable(
+            f"{context.grid.prefix}there is no {name} column. Add one{remedy}.{unknown}"
+        )
 
 
-def _exponent(field: Field, layout: Layout, options: ReadOptions) -> int | None:
-    if field.exponent is not None or field.column.unit != "dollars":
-        return field.exponent
-    return (
-        UNIT_EXPONENTS[options.units or "dollars"] if layout.exponent is None else layout.exponent
-    )
-
-
-def _parse(
-    grid: Grid, layout: Layout, options: ReadOptions, decimal: str
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    body = layout.body
-    values, faults = [body["row"]], [_misshapen(grid, layout)]
-    exponents = [0]
-    for field in layout.fields:
-        exponent = _exponent(field, layout, options)
-        exponents.append(exponent or 0)
-        text = body[field.cell]
-        parsed = parse_cells(text, field.column, exponent, decimal)
-        values.append(parsed.alias(field.column.name))
-        if parsed.null_count() > text.null_count():
-            faults.append(
-                _bad_cells(body.filter(parsed.is_null() & ~is_unknown(text, field.column)), field)
+def _table_exponent(grid: Grid, layout: Layout, notes: Sequence[str], options: ReadOptions) -> int:
+    """The unit of the amounts whose header states none."""
+    stated = {unit: text for text in (*layout.titles, *notes) for unit in units_in(text)}
+    amounts = [it for it in layout.fields if it.column.unit == "dollars"]
+    exponent = next(iter(stated), UNIT_EXPONENTS[options.units or "dollars"])
+    if len(stated) > 1 and any(it.exponent is None for it in amounts):
+        texts = " and ".join(f'"{it[:80]}"' for it in dict.fromkeys(stated.values()))
+        raise Unreadable(
+            f"{grid.prefix}there is more than one unit, in {texts}. State the unit in each header."
+        )
+    for it in amounts:
+        if it.cell in grid.scaled and (exponent if it.exponent is None else it.exponent):
+            raise Unreadable(
+                f'{grid.prefix}"{it.header}" has a unit, and a number format that divides its cells, so what they '
+                "hold is not what they show. Clear the format, and state the true unit."
             )
-    records = _with_options(pl.DataFrame(values), layout, options).with_columns(
-        place=pl.format("{}row {}", pl.lit(grid.prefix), "row"),
-        printed_unit=pl.lit(10.0 ** max(exponents)),
-        years_later=0,
+    return exponent
+
+
+def _by_year(body: pl.DataFrame, layout: Layout, context: Context) -> Iterator[Parsed]:
+    """Years that stand side by side each give a record, where the filer has a figure in them."""
+    years = sorted({it.year for it in layout.fields if it.year})
+    shared = [it for it in layout.fields if it.column.sql_type != "DOUBLE"]
+    undated = [it for it in layout.fields if it not in shared and not it.year]
+    has_year = context.given["year"] or any(it.column.name == "year" for it in shared)
+    if not years or (undated and has_year):
+        yield parse_rows(body, shared + undated, context)
+    elif undated and len(years) > 1:
+        raise Unreadable(
+            f'{context.grid.prefix}"{undated[0].header}" has no year, as the other columns do. Give it one.'
+        )
+    for year in years:
+        dated = [it for it in layout.fields if it.year == year] + ([] if has_year else undated)
+        records, faults = parse_rows(body, shared + dated, context, year)
+        yield (
+            records.filter(pl.any_horizontal(pl.col(it.column.name).is_not_null() for it in dated)),
+            faults,
+        )
+
+
+def settle(
+    parts: Iterable[Parsed], shape: pl.DataFrame, context: Context, reading: Reading
+) -> None:
+    """Load the sound rows, set the others aside whole, and count them."""
+    grid, kind = context.grid, context.kind
+    frames, found = zip(*parts, strict=True)
+    records = pl.concat(frames, how="diagonal_relaxed")
+
+    def without(rows: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
+        return rows.filter(~pl.col("row").is_in(faults["row"].implode())) if faults.height else rows
+
+    faults = pl.concat([shape, without(pl.concat(found), shape)])
+    faults = pl.concat([faults, keyless(without(records, faults), kind)])
+    faults = pl.concat([faults, contradictory(without(records, faults), kind, grid)]).unique()
+    records = without(records, faults)
+    loaded, aside = records["row"].n_unique(), faults["row"].n_unique()
+    if kind is FILINGS:
+        records, remarks = split_totals(records)
+        reading.remarks += remarks
+    reading.add_records(kind.name, records.drop("row", "entity_key", strict=False))
+    if aside:
+        content = pl.concat_str(pl.col(grid.names).fill_null(""), separator=" | ").alias("content")
+        rows = faults.join(grid.cells, on="row").sort(*FAULTS).select(*FAULTS, content)
+        reading.problems += [
+            Problem(grid.place(row), column, cause, text.replace(BAD_CELL, ""))
+            for row, column, cause, text in rows.iter_rows()
+        ]
+    reading.count(loaded=loaded, set_aside=aside, read=grid.cells.height)
+
+
+def table_context(
+    layout: Layout,
+    grid: Grid,
+    notes: Sequence[str],
+    options: ReadOptions,
+    values: Mapping[str, Mapping[str, str]],
+) -> Context:
+    exponent = _table_exponent(grid, layout, notes, options)
+    decimal = decimal_mark(grid, layout.body, layout.fields, options.decimal)
+    return Context(grid, layout.kind, exponent, decimal, _given(grid, options), values)
+
+
+def read_table(
+    grid: Grid,
+    layout: Layout,
+    options: ReadOptions,
+    vocabulary: Vocabulary,
+    values: Mapping[str, Mapping[str, str]],
+    reading: Reading,
+) -> None:
+    layout.body, notes = split_other_rows(grid, layout, vocabulary)
+    context = table_context(layout, grid, notes, options, values)
+    _require_key_columns(layout, context)
+    reading.remarks += layout.remarks
+    settle(
+        _by_year(layout.body, layout, context),
+        misshapen(grid, layout, layout.body),
+        context,
+        reading,
     )
-    found = pl.concat(faults)
-    if layout.kind is FILINGS:
-        records = with_filer(records)
-    sound = records.filter(~pl.col("row").is_in(found["row"].implode()))
-    return records, pl.concat([found, _keyless(sound, layout)])
-
-
-def _with_options(records: pl.DataFrame, layout: Layout, options: ReadOptions) -> pl.DataFrame:
-    cocode = parse_codes(pl.Series([options.cocode], dtype=pl.String)).item()
-    given = {"year": options.year, "sector": options.sector, "cocode": cocode}
-    return records.with_columns(
-        (pl.col(name).fill_null(value) if name in records else pl.lit(value)).alias(name)
-        for name, value in given.items()
-        if value is not None and name in layout.kind.inputs
-    )
-
-
-def _faults(rows: pl.DataFrame, column: str, cause: pl.Expr) -> pl.DataFrame:
-    found = rows.with_columns(column=pl.lit(column), cause=cause)
-    return found.select(pl.col(name).cast(kind) for name, kind in _FAULTS.items())
-
-
-def _bad_cells(rows: pl.DataFrame, field: Field) -> pl.DataFrame:
-    text = pl.col(field.cell).str.slice(0, 120)
-    cause = (
-        pl.when(text.str.starts_with(BAD_CELL))
-        .then(text.str.slice(1))
-        .otherwise(pl.format('"{}" is not {}.', text, pl.lit(expected(field.column))))
-    )
-    return _faults(rows, field.header, cause)
-
-
-def _misshapen(grid: Grid, layout: Layout) -> pl.DataFrame:
-    """Rows with fewer cells than the header, or with a value beyond it."""
-    short = pl.col("fields") < layout.width
-    long = pl.any_horizontal(False, pl.col(grid.names[layout.width :]).is_not_null())
-    why = (
-        pl.when(short)
-        .then(pl.lit("The file may be cut off."))
-        .otherwise(pl.lit("A name or an amount with a separator in it needs quotes."))
-    )
-    cause = pl.format("the row has {} cells, and the header {}. {}", "fields", layout.width, why)
-    return _faults(layout.body.filter(short | long), "", cause)
-
-
-def _keyless(records: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    filer = "the company code is missing (an industry row needs a company and a sector instead)."
-    causes = {
-        name: filer if name == "filer" else f"the {name} is missing." for name in layout.kind.key
-    }
-    cause = pl.coalesce(
-        pl.when(pl.col(name).is_null()).then(pl.lit(it)) for name, it in causes.items()
-    )
-    return _faults(records.filter(cause.is_not_null()), "", cause)
-
-
-def _problems(grid: Grid, faults: pl.DataFrame) -> list[Problem]:
-    content = pl.concat_str(pl.col(grid.names).fill_null(""), separator=" | ")
-    rows = faults.join(grid.cells, on="row").sort("row", "column", "cause")
-    return [
-        Problem(grid.place(row), column, cause, text.replace(BAD_CELL, ""))
-        for row, column, cause, text in rows.select(*_FAULTS, content.alias("content")).iter_rows()
-    ]

@@ -33,13 +33,17 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"Did you mean {close[0]}?" if close else f"Known: {', '.join(names)}."
 
 
-def parse_toml(file: str, text: str | bytes) -> dict[str, Any]:
+def toml_text(file: str, data: bytes) -> str:
+    """Notepad may save with a byte-order mark, or as UTF-16."""
     try:
-        if isinstance(text, bytes):
-            text = text.decode("utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
-        return tomllib.loads(text.removeprefix("\ufeff"))
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         raise Refusal(f"{file}: the text is not UTF-8. Save it as UTF-8.") from None
+
+
+def parse_toml(file: str, text: str | bytes) -> dict[str, Any]:
+    try:
+        return tomllib.loads(toml_text(file, text) if isinstance(text, bytes) else text)
     except tomllib.TOMLDecodeError as error:
         raise Refusal(
             f"{file}: this is not valid TOML. {error}. Text needs straight quotes, and 15% is written 0.15."

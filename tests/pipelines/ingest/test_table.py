@@ -38,9 +38,9 @@ def test_blank_is_unknown_and_zero_is_zero():
 
 
 def test_options_fill_in_only_what_the_file_does_not_say():
-    rows = records("sector,surplus\npc,1\n,2\n", year=2020, sector="life", cocode="7")
+    rows = records("sector,year,surplus\npc,2019,1\n,,2\n", year=2020, sector="life", cocode="7")
     assert rows.select("cocode", "year", "sector").rows() == [
-        ("00007", 2020, "pc"),
+        ("00007", 2019, "pc"),
         ("00007", 2020, "life"),
     ]
 

@@ -1,0 +1,72 @@
+"""Read many files, on all cores where that pays."""
+
+import multiprocessing
+import os
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+
+from pipelines.ingest.formats import read_file
+from pipelines.ingest.options import ReadOptions
+from pipelines.ingest.reading import Reading, Unreadable
+from pipelines.ingest.sources import Source
+from pipelines.progress import Progress
+from transforms.errors import Refusal
+
+Job = tuple[Source, ReadOptions]
+# Polars reads text on all cores already. These libraries use one, and a worker costs a second.
+_SINGLE_CORE = (".pdf", ".xlsx", ".xlsm", ".xls")
+_FEWEST_FOR_WORKERS = 4
+
+
+def _read(job: Job) -> Reading | Unreadable:
+    source, options = job
+    try:
+        return read_file(source.name, source.read(), options)
+    except Unreadable as error:
+        return error
+
+
+def end_with_parent() -> None:
+    """For a worker process: do not outlive a run that is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _results(jobs: Sequence[Job], workers: int) -> Iterator[Reading | Unreadable]:
+    if (
+        workers < 2
+        or sum(it.name.lower().endswith(_SINGLE_CORE) for it, _ in jobs) < _FEWEST_FOR_WORKERS
+    ):
+        yield from map(_read, jobs)
+        return
+    pool = ProcessPoolExecutor(
+        min(workers, len(jobs)), multiprocessing.get_context("spawn"), end_with_parent
+    )
+    try:
+        yield from pool.map(_read, jobs)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def read_many(
+    jobs: Sequence[Job], progress: Progress, workers: int | None = None
+) -> list[Reading | Unreadable]:
+    """The result for each job, in order."""
+    results: list[Reading | Unreadable] = []
+    try:
+        for result in _results(jobs, workers or min(os.cpu_count() or 1, 8)):
+            results.append(result)
+            progress.advance("Reading files", len(results), len(jobs))
+    except BrokenProcessPool:
+        name = jobs[len(results)][0].name
+        raise Refusal(
+            f"Reading stopped at {name} or a file soon after it. Try them one by one with dtabridge check."
+        ) from None
+    return results

@@ -50,13 +50,12 @@ def check_files(paths: list[Path], options: ReadOptions, form: str) -> bool:
     for line in (
         *verdict.notices,
         *(f"Warning: {it}" for it in warnings),
-        *problems,
         *verdict.tally()[: bool(verdict.readings)],
     ):
         complain(line)
     if refused := bool(verdict.problems(options.skip_bad) or invalid):
-        complain(
-            "A run would load nothing. Correct this"
-            + ("." if options.skip_bad else ", or pass --skip-bad.")
-        )
+        remedy = "" if options.skip_bad or invalid or verdict.conflicts else ", or pass --skip-bad"
+        complain(f"A run would load nothing. Correct the following{remedy}.")
+    for line in problems:
+        complain(line)
     return not refused

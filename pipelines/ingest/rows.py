@@ -36,12 +36,13 @@ def _faults(rows: pl.DataFrame, column: str, cause: pl.Expr) -> pl.DataFrame:
 
 def _bad_cells(rows: pl.DataFrame, field: Field, context: Context) -> pl.DataFrame:
     text = pl.col(field.cell).str.slice(0, 120)
-    decimal_comma = text.str.contains(r"^-?[0-9]+,[0-9]+$") & (
-        context.grid.delimited and context.decimal == "point"
+    decimal_comma = text.str.contains(r"^-?[0-9][0-9.]*,[0-9]+$") & (context.decimal == "point")
+    remedy = (
+        "pass --decimal comma" if context.grid.delimited else "make the cell a number, not text"
     )
     hint = (
         pl.when(decimal_comma)
-        .then(pl.lit(" If that is a decimal comma, pass --decimal comma."))
+        .then(pl.lit(f" If that is a decimal comma, {remedy}."))
         .otherwise(pl.lit(""))
     )
     cause = (

@@ -1,0 +1,80 @@
+"""The layouts of the NAIC blanks and of Note 9, which are data in layouts/."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+
+@dataclass(frozen=True)
+class PageLayout:
+    """Each of `lines` has a `caption`, and the filing column that each part of the line fills."""
+
+    name: str
+    bookmark: str
+    mark: str
+    columns: list[tuple[int, str]]
+    lines: list[dict[str, str]]
+    title: str = ""
+    sum: tuple[str, str, str, str] | None = None
+
+
+@dataclass(frozen=True)
+class Blank:
+    """The first of `sectors` is the usual one; the others file on the same blank."""
+
+    sectors: list[str]
+    liabilities_mark: str
+    jurat_mark: str
+    pages: dict[str, PageLayout]
+
+
+@dataclass(frozen=True)
+class NoteLine:
+    name: str
+    caption: str = ""
+    paragraph: str = ""
+    since: int | None = None
+    loaded: bool = True
+    positive: bool = False
+    total_only: bool = False
+    percent: bool = False
+    aside: bool = False
+
+
+@dataclass(frozen=True)
+class NoteLayout:
+    ignored: str
+    lines: dict[str, NoteLine]
+
+
+@cache
+def shared_page(name: str) -> PageLayout:
+    return PageLayout(**_load("every_blank")[name])
+
+
+@cache
+def blanks() -> list[Blank]:
+    return [_blank(_load(name)) for name in ("life", "health", "pc")]
+
+
+@cache
+def note_layout() -> NoteLayout:
+    note = _load("note9")
+    lines = {name: NoteLine(name, **line) for name, line in note["lines"].items()}
+    return NoteLayout(note["ignored"], lines)
+
+
+def _blank(own: dict[str, Any]) -> Blank:
+    pages = {}
+    for name, shared in _load("every_blank").items():
+        added = own.get(name, {})
+        lines = shared["lines"] + added.get("lines", [])
+        pages[name] = PageLayout(**shared | added | {"lines": lines})
+    return Blank(own["sectors"], own["liabilities_mark"], own["jurat_mark"], pages)
+
+
+@cache
+def _load(name: str) -> dict[str, Any]:
+    return tomllib.loads((files(__package__) / "layouts" / f"{name}.toml").read_text("utf-8"))

@@ -1,0 +1,102 @@
+"""An open PDF. Opening a page is what costs time, so each is opened once and only when asked for."""
+
+import re
+from itertools import islice
+from typing import Any
+
+import pypdfium2
+import pypdfium2.raw as pdfium
+
+from pipelines.ingest.limits import within_limit
+from pipelines.ingest.reading import Unreadable
+from pipelines.ingest.statement.words import Row, plain, rows_of
+
+DAMAGED = "the PDF is damaged or cut off. Download or save it again."
+_MOST_BOOKMARKS = 2_000
+# A page of small print holds about 20,000.
+_MOST_CHARACTERS = 500_000
+_UNMAPPED = re.compile(r"[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]")
+_NOT_ALPHANUMERIC = bytes(it for it in range(128) if not chr(it).isalnum())
+
+
+class Page:
+    """`letters` is the page's text in lower case with only its letters and digits left."""
+
+    def __init__(self, pdf: Any, index: int) -> None:
+        self.index, self.number = index, index + 1
+        self.text, self.damaged = "", False
+        self._rows: list[Row] | None = None
+        self._textpage: Any = None
+        try:
+            self._page = pdf[index]
+            self._textpage = self._page.get_textpage()
+            self.text = self._printed_text()
+        except pypdfium2.PdfiumError:
+            self.damaged = True
+        kept = self.text.encode("ascii", "ignore").translate(None, _NOT_ALPHANUMERIC)
+        self.letters = kept.decode().lower()
+
+    def _printed_text(self) -> str:
+        count = self._textpage.count_chars()
+        if not 0 < count <= _MOST_CHARACTERS or self._is_recognised_scan(count):
+            return ""
+        text: str = self._textpage.get_text_range(errors="replace")
+        if len(text) == count:
+            return text
+        # PDFium leaves some characters out of the text, which would shift every position.
+        codes = (pdfium.FPDFText_GetUnicode(self._textpage.raw, it) for it in range(count))
+        return "".join(chr(it) if it < 0xD800 else "\ufffd" for it in codes)
+
+    def _is_recognised_scan(self, count: int) -> bool:
+        """Character recognition lays invisible text over a picture, and its digits are guesses."""
+        sample = range(0, count, count // 9 + 1)
+        objects = (pdfium.FPDFText_GetTextObject(self._textpage.raw, it) for it in sample)
+        modes = [pdfium.FPDFTextObj_GetTextRenderMode(it) for it in objects if it]
+        return 2 * modes.count(pdfium.FPDF_TEXTRENDERMODE_INVISIBLE) > len(modes)
+
+    @property
+    def garbled(self) -> bool:
+        """Whether much of the text is in a font that does not say which letters it draws."""
+        return 20 * len(_UNMAPPED.findall(self.text)) > len(self.text)
+
+    @property
+    def rows(self) -> list[Row]:
+        if self._rows is None:
+            self._rows = rows_of(self._textpage, self.text, self.number) if self.text else []
+        return self._rows
+
+
+class Document:
+    def __init__(self, data: bytes) -> None:
+        try:
+            self._pdf = pypdfium2.PdfDocument(data)
+        except pypdfium2.PdfiumError as error:
+            if error.err_code in (pdfium.FPDF_ERR_PASSWORD, pdfium.FPDF_ERR_SECURITY):
+                cause = "the PDF is password-protected. Save a copy without the password."
+                raise Unreadable(cause) from None
+            raise Unreadable(DAMAGED) from None
+        self.length = len(self._pdf)
+        self.opened: dict[int, Page] = {}
+        self._bookmarks: list[tuple[str, Any]] | None = None
+        within_limit("pages", self.length)
+
+    def close(self) -> None:
+        self._pdf.close()
+
+    def page(self, index: int) -> Page:
+        if index not in self.opened:
+            self.opened[index] = Page(self._pdf, index)
+        return self.opened[index]
+
+    def bookmarked(self, title: str) -> list[int]:
+        """The pages that bookmarks with such a title point to. They may be wrong."""
+        if self._bookmarks is None:
+            self._bookmarks = []
+            try:
+                for mark in islice(self._pdf.get_toc(), _MOST_BOOKMARKS):
+                    self._bookmarks.append((plain(mark.get_title()), mark))
+            except (pypdfium2.PdfiumError, UnicodeError):
+                pass  # The pages can still be found by searching.
+        targets = (mark.get_dest() for name, mark in self._bookmarks if re.search(title, name))
+        indexes = (it.get_index() for it in targets if it is not None)
+        return [it for it in indexes if it is not None and it < self.length]

@@ -1,0 +1,42 @@
+"""What has been read from one statement so far."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`value` is in dollars or percent, whatever `unit` it was printed in."""
+
+    value: float | bool
+    page: int
+    unit: float = 1.0
+
+
+@dataclass
+class Figures:
+    """`cells` goes by column name and years_later, so that a cell cannot get two values."""
+
+    cells: dict[tuple[str, int], Figure] = field(default_factory=dict)
+    findings: list[tuple[str, str]] = field(default_factory=list)
+
+    def value(self, name: str, years_later: int = 0) -> float | None:
+        found = self.cells.get((name, years_later))
+        return None if found is None else found.value
+
+    def booked_dta(self, years_later: int) -> float | None:
+        """The admitted DTA on the balance sheet, less any net DTL."""
+        admitted = self.value("dta_admitted", years_later)
+        return None if admitted is None else admitted - (self.value("net_dtl", years_later) or 0)
+
+    def doubt_line(self, page: int, caption: str, cause: object) -> None:
+        caption = caption if len(caption) <= 70 else f"{caption[:70].rstrip()}…"
+        message = f'page {page}: the line "{caption}" {cause}. Nothing was taken from it.'
+        self.findings.append(("statement_line_is_sound", message))
+
+    def miss_lines(self, page: int, where: str, names: list[str]) -> None:
+        message = f"page {page}: no line for {', '.join(names)} was found in {where}."
+        self.findings.append(("statement_line_is_found", f"{message} Give it in a table."))
+
+    def miss_page(self, place: str, cause: str) -> None:
+        message = f"{place}: {cause}. Give its figures in a table."
+        self.findings.append(("statement_page_is_readable", message))

@@ -1,0 +1,139 @@
+"""Read the pages that the blank lays down line by line: Assets, Liabilities, Operations, Five-Year."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+from pipelines.ingest.statement.blanks import PageLayout
+from pipelines.ingest.statement.cells import Doubt, amount, is_cell, require_sum
+from pipelines.ingest.statement.document import Page
+from pipelines.ingest.statement.figures import Figure, Figures
+from pipelines.ingest.statement.headings import heading_words, periods
+from pipelines.ingest.statement.lines import Column, Line, lines_of
+from pipelines.ingest.statement.search import title_row
+from pipelines.ingest.statement.words import Row
+
+
+def read_page(pages: Sequence[Page], layout: PageLayout, year: int, figures: Figures) -> None:
+    """`pages` is the page, and the next one if the table runs on."""
+    lines: list[Line] = []
+    for page in pages:
+        if lines and all(_matching(lines, it) for it in layout.lines):
+            break
+        try:
+            lines += _lines(page, layout, year)
+        except Doubt as doubt:
+            figures.miss_page(f"page {page.number}", f"{layout.name} cannot be read, as {doubt}")
+            if not lines:
+                return
+    # A column with nothing but zeros is a year in which the company did not file.
+    filed = {
+        it.years_later for line in lines for it, text in line.cells.items() if text.strip("0.-—xX")
+    }
+    missing: list[str] = []
+    for wanted in layout.lines:
+        names = {part: name for part, name in wanted.items() if part != "caption"}
+        if not (found := _matching(lines, wanted)):
+            missing += names.values()
+            continue
+        line = found[0]
+        try:
+            if any(it.cells != line.cells for it in found):
+                raise Doubt("is printed twice, with different amounts")
+            values = _values(line, layout)
+        except Doubt as doubt:
+            figures.doubt_line(line.page, line.text, doubt)
+            continue
+        for (years_later, part), value in values.items():
+            if (
+                part in names
+                and value is not None
+                and years_later is not None
+                and years_later in filed
+            ):
+                size = abs(value) if names[part] == "net_dtl" else value
+                figures.cells[names[part], years_later] = Figure(size, line.page)
+    if missing:
+        figures.miss_lines(pages[0].number, layout.name, missing)
+
+
+def _matching(lines: Sequence[Line], wanted: dict[str, str]) -> list[Line]:
+    return [it for it in lines if re.match(wanted["caption"], it.caption)]
+
+
+def _values(line: Line, layout: PageLayout) -> dict[tuple[int | None, str], float | None]:
+    if line.stray:
+        raise Doubt(f'has "{line.stray}" outside its columns')
+    if line.overflows:
+        raise Doubt("has words where its amounts should be")
+    values = {(it.years_later, it.part): amount(line.cells.get(it, "")) for it in line.columns}
+    if layout.sum:
+        first, sign, second, result = layout.sum
+        one, other, total = values[0, first], values[0, second], values[0, result]
+        if one is not None and total is not None:
+            require_sum(one, sign, other or 0.0, total, f"{first} {sign} {second}")
+    return values
+
+
+def _lines(page: Page, layout: PageLayout, year: int) -> list[Line]:
+    rows = page.rows[(title_row(page, layout) or 0) + 1 :]
+    numbered = (at for at, row in enumerate(rows) if re.match(r"\d{1,2}\.\d* ?[A-Z]", row.text))
+    start = next(numbered, 0)
+    # The write-ins below the table are in the filer's own words, and may repeat a caption.
+    ends = (at for at, row in enumerate(rows) if row.plain.startswith("details of write"))
+    body = rows[start : next(ends, len(rows))]
+    lines = lines_of(body, _columns(rows[: start or 5], body, layout, year))
+    current = (text for line in lines for it, text in line.cells.items() if it.years_later == 0)
+    if not any(is_cell(it) and re.search("[1-9]", it) for it in current):
+        raise Doubt("it has no amounts that are text")
+    return lines
+
+
+def _columns(
+    head: Sequence[Row], body: Sequence[Row], layout: PageLayout, year: int
+) -> list[Column]:
+    count = len(layout.columns)
+    dates = periods([word for row in head for word in heading_words(row)], year)
+    centres = _numbered(head)
+    if not centres:
+        centres = [it.centre for it in dates] if len(dates) == count else _filled(body, count)
+    if len(centres) != count:
+        raise Doubt(f"its {count} columns were not found")
+    ages: list[int | None] = [age for age, _ in layout.columns]
+    if len(dates) == count == len(set(ages)) and {it.years_later for it in dates} == set(ages):
+        ages = [it.years_later for it in dates]
+    parts = [part for _, part in layout.columns]
+    columns = [Column(*it) for it in zip(centres, ages, parts, strict=True)]
+    for date in dates:
+        if (
+            min(columns, key=lambda it: abs(it.centre - date.centre)).years_later
+            != date.years_later
+        ):
+            raise Doubt(f"its columns are not headed as those of a {year} statement")
+    return columns
+
+
+def _numbered(head: Sequence[Row]) -> list[float]:
+    """The blank prints 1, 2, 3 over the middle of its columns."""
+    numbers = []
+    for row in head:
+        joined = {word for pair in pairwise(row.words) if pair[1].follows(pair[0]) for word in pair}
+        alone = (it for it in row.words if it not in joined)
+        numbers += [
+            (it.centre, it.text.strip("()")) for it in alone if re.fullmatch(r"\(?\d\)?", it.text)
+        ]
+    numbers.sort()
+    counting = [text for _, text in numbers] == [str(it + 1) for it in range(len(numbers))]
+    return [centre for centre, _ in numbers] if counting else []
+
+
+def _filled(body: Sequence[Row], count: int) -> list[float]:
+    """Without numbers or dates to go by, the lines that have every cell show where the columns are."""
+    ends = (row.words[-count:] for row in body if len(row.words) > count)
+    full = [words for words in ends if all(is_cell(it.text) for it in words)]
+    if not full:
+        return []
+    rights = [median(words[at].right for words in full) for at in range(count)]
+    pitch = min(right - left for left, right in pairwise(rights))
+    return [it - 0.4 * pitch for it in rights]

@@ -1,0 +1,145 @@
+"""Whose statement it is, for which year, and on which blank."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from pipelines.ingest.cells import parse_codes
+from pipelines.ingest.options import ReadOptions
+from pipelines.ingest.reading import Unreadable
+from pipelines.ingest.statement.blanks import Blank, blanks
+from pipelines.ingest.statement.document import Page
+from pipelines.ingest.statement.words import plain
+
+RUNNING_HEAD = re.compile(
+    r"statement (?:for the year(?: ended)?|as of) (?:december 31,? ?)?((?:19|20)\d\d),? of(?: the)?\b ?(.*)",
+    re.IGNORECASE,
+)
+_QUARTERLY = re.compile(
+    r"quarterlystatement(asof|ofthe|forthe)|statement(asof|forthe(quarter|period)ended)"
+    r"(march31|june30|september30)|currentstatementdate"
+)
+_COCODE = re.compile(r"naic company code (\d{5})\b")
+_GROUP = re.compile(r"naic group code (?:current )?(\d{1,5})\b")
+_STATE = re.compile(
+    r"State of Domicile(?: or Port of Entry)?:? ([A-Za-z. ]+?) ?(?:,|Country of|$)", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Codes:
+    cocode: str
+    group_code: str | None = None
+
+
+def refuse_other_statements(pages: Iterable[Page]) -> None:
+    for page in pages:
+        if _QUARTERLY.search(page.letters):
+            raise Unreadable("it is a quarterly statement. Give the annual one, as of 31 December.")
+        if re.search(r"combined(annual)?statementfortheyear", page.letters):
+            raise Unreadable("it is a group's combined statement. Give each company's own.")
+
+
+def running_head(page: Page) -> tuple[int | None, str | None]:
+    """The year and the company at the top of a page."""
+    for position, row in enumerate(page.rows[:3]):
+        if found := RUNNING_HEAD.search(row.text):
+            # A name in larger type may sit a little above or below the rest.
+            beside = [
+                it for it in page.rows[: position + 2] if 0 < abs(it.baseline - row.baseline) < 5
+            ]
+            return int(found[1]), found[2] or (beside[0].text if beside else None)
+    return None, None
+
+
+def same_statement(page: Page, first: Page) -> bool:
+    """One PDF may bind several companies' or years' statements together."""
+    (year, name), (first_year, first_name) = running_head(page), running_head(first)
+    one, other = (
+        plain(it or "").removeprefix("the ").replace(" ", "") for it in (name, first_name)
+    )
+    same_year = year is None or first_year is None or year == first_year
+    return same_year and (one.startswith(other) or other.startswith(one))
+
+
+def year_and_company(
+    front: Sequence[Page], first: Page, options: ReadOptions
+) -> tuple[int, str | None]:
+    year, company = running_head(first)
+    for page in reversed(front):
+        if ended := re.search(r"fortheyearend(?:ed|ing)december31((?:19|20)\d\d)", page.letters):
+            year = year or int(ended[1])
+            for above, row in zip(page.rows, page.rows[1:12], strict=False):
+                if re.fullmatch(r"(.*condition and affairs )?of the", above.plain):
+                    company = company or row.text
+    year = year or options.year
+    if year is None:
+        raise Unreadable("the statement does not say which year it is for. Pass --year.")
+    return year, company
+
+
+def blank_and_sector(
+    front: Sequence[Page], liabilities: Page | None, options: ReadOptions
+) -> tuple[Blank, str]:
+    sheet, jurat = liabilities.letters if liabilities else "", "".join(it.letters for it in front)
+    fitting = (
+        [it for it in blanks() if re.search(it.liabilities_mark, sheet)]
+        or [it for it in blanks() if re.search(it.jurat_mark, jurat)]
+        or [it for it in blanks() if options.sector in it.sectors]
+    )
+    if not fitting:
+        if options.sector:
+            raise Unreadable(
+                f"the {options.sector} blank cannot be read. Give its figures in a table."
+            )
+        raise Unreadable("the statement does not say which sector it is for. Pass --sector.")
+    blank = fitting[0]
+    stated = (it for it in (_licensed_as(front), options.sector) if it and it in blank.sectors)
+    return blank, next(stated, blank.sectors[0])
+
+
+def _licensed_as(front: Sequence[Page]) -> str | None:
+    """Life insurers and fraternals share a blank, and tick the first or the second of two boxes."""
+    for row in (row for page in front for row in page.rows if "fraternal" in row.plain):
+        ticks = [bool(it.strip()) for it in re.findall(r"\[([ xX]*)\]", row.text)]
+        if ticks in ([True, False], [False, True]):
+            return "life" if ticks[0] else "fraternal"
+        if not ticks and re.match(r"(.*business type )?fraternal (benefit )?societ", row.plain):
+            return "fraternal"
+    return None
+
+
+def state(front: Sequence[Page]) -> str | None:
+    rows = (row for page in front if "stateofdomicile" in page.letters for row in page.rows)
+    names = (found[1].strip() for row in rows if (found := _STATE.search(row.text)))
+    return next((it for it in names if not re.match("(?i)or port|country", it)), None)
+
+
+def codes(
+    front: Sequence[Page], later: Iterable[Page], first: Page, year: int, options: ReadOptions
+) -> Codes:
+    """From the jurat, or where that is a picture, from the head of an exhibit such as a state page."""
+    barcode = re.compile(rf"\*(\d{{5}}){year}\d{{8}}\*")
+    for page in reversed(front):
+        text = " ".join(row.plain for row in page.rows[:25])
+        if found := _COCODE.search(text) or barcode.search(page.text):
+            return Codes(found[1], _group_code(text))
+    for page in later:
+        if ("naicgroupcode" in page.letters or barcode.search(page.text)) and same_statement(
+            page, first
+        ):
+            # Schedules list other insurers' codes too, but never beside the words "group code".
+            text = next((it.plain for it in page.rows[:10] if "naic group code" in it.plain), "")
+            if found := _COCODE.search(text) or barcode.search(page.text):
+                return Codes(found[1], _group_code(text))
+    given = parse_codes(pl.Series([options.cocode], dtype=pl.String)).item()
+    if given is None:
+        raise Unreadable("the statement does not give its NAIC company code. Pass --cocode.")
+    return Codes(given)
+
+
+def _group_code(text: str) -> str | None:
+    found = _GROUP.search(text)
+    return found[1] if found and int(found[1]) else None

@@ -1,0 +1,135 @@
+"""Gather rows into the lines of a table: a caption, which may wrap, and a cell for each column."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from pipelines.ingest.statement.cells import is_cell
+from pipelines.ingest.statement.words import Row, Word, plain
+
+_PARAGRAPH = r"(?:[§¶] ?)?10\.? ?\(?[a-e]\b"
+_LABEL = re.compile(
+    rf"(?:(?!{_PARAGRAPH})"
+    r"(?:\d?\(?(?:\d{1,4}[a-z]?|[A-Za-z]|[ivx]{2,3})[.)]\.?(?:\d{1,2}\.?)?|\d{1,2}[a-z]?(?= ))"
+    r"(?: |(?=[A-Z][a-z]))){1,3}(?=\S)"
+)
+_UNFINISHED = re.compile(
+    r"(?:\b(?:of|by|to|the|in|on|and|or|be|per|from|for|after|under|through|gross|deferred|tax"
+    r"|paragraph|expected|adjusted|valuation|prior|loss|threshold|determine)|[,/])$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    """`years_later` is None for a column of changes. `part` names it among those of its year."""
+
+    centre: float
+    years_later: int | None
+    part: str = "total"
+
+
+@dataclass
+class Line:
+    """`cells` has the text in each column. `aside` is an amount set apart within the caption."""
+
+    page: int
+    text: str
+    columns: Sequence[Column]
+    labelled: bool
+    cells: dict[Column, str] = field(default_factory=dict)
+    overflows: bool = False
+    stray: str = ""
+    aside: str = ""
+
+    @property
+    def caption(self) -> str:
+        return plain(self.text)
+
+    @property
+    def blank(self) -> bool:
+        return not (self.cells or self.aside or self.stray)
+
+
+def lines_of(rows: Sequence[Row], columns: Sequence[Column]) -> list[Line]:
+    lines: list[Line] = []
+    for above, row in zip([None, *rows], rows, strict=False):
+        label, piece = _split(row, columns)
+        near = above is not None and (
+            0 <= row.baseline - above.baseline < 2.2 * row.words[0].height
+            if above.page == row.page
+            else bool(piece.text)
+        )
+        if near and _continues(lines[-1], label, piece):
+            line = lines[-1]
+            line.text = f"{line.text} {label}{piece.text}".strip()
+            line.page = piece.page if piece.cells else line.page
+            line.cells |= piece.cells
+            line.overflows |= piece.overflows
+            line.stray, line.aside = line.stray or piece.stray, piece.aside or line.aside
+        else:
+            lines.append(piece)
+    return lines
+
+
+def _continues(line: Line, label: str, piece: Line) -> bool:
+    if not piece.text:
+        return not line.cells.keys() & piece.cells.keys()
+    if (line.cells and piece.cells) or line.text.endswith(":"):
+        return False
+    in_brackets = line.text.count("(") > line.text.count(")")
+    if label:
+        # A wrapped cross-reference, such as "2(a) above)", looks like a label.
+        closes = piece.text.count(")") > piece.text.count("(")
+        return in_brackets and (closes or bool(re.match(r"\d\(", label)))
+    if (
+        in_brackets
+        or _UNFINISHED.search(line.text)
+        or re.match(r"[a-z(]|Adjustments?$", piece.text)
+    ):
+        return True
+    if re.match(rf"(?i:(?:sub)?totals?\b)|{_PARAGRAPH}", piece.text):
+        return False
+    return line.labelled and not (piece.overflows and not piece.cells)
+
+
+def _split(row: Row, columns: Sequence[Column]) -> tuple[str, Line]:
+    """Amounts are set flush right or centred, so each ends past the middle of its own heading."""
+    centres = [it.centre for it in columns]
+    pitch = min((right - left for left, right in pairwise(centres)), default=70.0)
+    starts = [it - 0.1 * pitch for it in centres]
+    words = row.words
+    count = sum(1 for it in words if it.right < starts[0])
+    overflow = _overflow(words, count)
+    caption, rest = words[: count + overflow], words[count + overflow :]
+    text = " ".join(it.text for it in caption)
+    label = found[0] if (found := _LABEL.match(text)) else ""
+    line = Line(row.page, text[len(label) :], columns, bool(label), overflows=overflow > 0)
+    for word in rest:
+        column = columns[max(sum(it <= word.right for it in starts) - 1, 0)]
+        if word.right > centres[-1] + 1.1 * pitch:
+            line.stray = word.text
+        else:
+            line.cells[column] = f"{line.cells.get(column, '')} {word.text}".strip()
+    if caption and not overflow and is_cell(caption[-1].text):
+        last = caption[-1]
+        if len(caption) == 1 or not last.follows(caption[-2]):
+            if last.right > centres[0] - 0.35 * pitch:
+                line.stray = last.text
+            elif len(caption) > 1:
+                line.aside = last.text
+    return label, line
+
+
+def _overflow(words: Sequence[Word], count: int) -> int:
+    """How many words of a caption, or of a sentence, run on under the columns."""
+    end = count
+    while 0 < end < len(words) and words[end].follows(words[end - 1]):
+        end += 1
+    run = words[count:end]
+    return (
+        len(run)
+        if any(re.search("[A-Za-z]", it.text) and not is_cell(it.text) for it in run)
+        else 0
+    )

@@ -1,0 +1,82 @@
+"""Read Note 9A into figures."""
+
+from pipelines.ingest.statement.blanks import note_layout
+from pipelines.ingest.statement.cells import Doubt
+from pipelines.ingest.statement.figures import Figure, Figures
+from pipelines.ingest.statement.note_lines import Year, read_lines
+from pipelines.ingest.statement.note_text import election, tables
+from pipelines.ingest.statement.paragraph_10e import ELECTED, FILED, with_paragraph_10e
+from pipelines.ingest.statement.words import Row
+
+_YEARS_OF_10R = range(2009, 2012)
+
+
+def read_note(rows: list[Row], year: int, figures: Figures) -> None:
+    """The balance sheet is read first, since it shows whether the note's unit is right."""
+    page = rows[0].page
+    kinds = note_layout().lines
+    years, unsound = read_lines(tables(rows, year), figures)
+    said = election(rows) if year in _YEARS_OF_10R else None
+    if said:
+        figures.cells["elects_10r", 0] = Figure(*said)
+    if not unsound and not any(kinds[it].loaded for it in years[0]):
+        figures.miss_page(
+            f"page {page}", f"Note 9 has no table for {year} in a form that can be read"
+        )
+        return
+    if _in_another_unit(years[0], figures):
+        cause = "Note 9 is a thousand times off the balance sheet, so its unit is not clear"
+        figures.miss_page(f"page {page}", cause)
+        return
+    due = (name for name, it in kinds.items() if it.since and it.since <= year)
+    if missing := [it for it in due if it not in years[0] and it not in unsound]:
+        figures.miss_lines(page, "Note 9", missing)
+    _drop_surplus_in_another_unit(years, figures)
+    for years_later, entries in years.items():
+        elects = said[0] if said and not years_later else None
+        try:
+            if elects is not False and unsound.intersection(ELECTED):
+                raise Doubt("a line of paragraph 10.e is not sound")
+            if elects and not any(it in entries for it in ELECTED):
+                raise Doubt("the lines of paragraph 10.e, which the filer elected, were not found")
+            entries = with_paragraph_10e(entries, figures.booked_dta(years_later), elects)
+        except Doubt as doubt:
+            cause = f"the admission in Note 9 for {year - years_later} cannot be read, as {doubt}"
+            figures.miss_page(f"page {page}", cause)
+            entries = {name: it for name, it in entries.items() if name not in FILED}
+        _keep(entries, years_later, figures)
+
+
+def _keep(entries: Year, years_later: int, figures: Figures) -> None:
+    for name, entry in entries.items():
+        kind = note_layout().lines[name]
+        if kind.loaded:
+            split = {f"{name}_{part}": it for part, it in entry.parts.items() if part != "total"}
+            for column, value in (split or {name: entry.parts["total"]}).items():
+                scaled = value if kind.percent else round(value * entry.unit, 2)
+                figures.cells[column, years_later] = Figure(scaled, entry.line.page, entry.unit)
+
+
+def _in_another_unit(entries: Year, figures: Figures) -> bool:
+    booked = figures.booked_dta(0)
+    if booked is None or "gross_dta" not in entries:
+        return False
+    less = sum(entries[it].dollars for it in ("valuation_allowance", "dtl") if it in entries)
+    sheet = booked + (figures.value("dta_nonadmitted") or 0)
+    return _thousandfold(entries["gross_dta"].dollars - less, sheet)
+
+
+def _drop_surplus_in_another_unit(years: dict[int, Year], figures: Figures) -> None:
+    """Filers whose tables are in thousands may still give this line in dollars, and the reverse."""
+    name = "filed_adjusted_surplus"
+    entry, surplus = years[0].get(name), figures.value("surplus")
+    if entry and surplus and _thousandfold(entry.dollars, surplus):
+        figures.doubt_line(entry.line.page, entry.line.text, "is a thousand times off the surplus")
+        for entries in years.values():
+            entries.pop(name, None)
+
+
+def _thousandfold(one: float, other: float) -> bool:
+    small, large = sorted((abs(one), abs(other)))
+    # A few dollars on either side are rounding, and say nothing of units.
+    return small > 5 and any(it / 4 < large / small < it * 4 for it in (1e3, 1e6))

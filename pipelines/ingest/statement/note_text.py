@@ -1,0 +1,117 @@
+"""Find Note 9A among the notes, and cut it into tables."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from pipelines.ingest.statement.document import Document, Page
+from pipelines.ingest.statement.headings import is_heading, note_columns
+from pipelines.ingest.statement.identity import RUNNING_HEAD
+from pipelines.ingest.statement.lines import Column, Line, lines_of
+from pipelines.ingest.statement.words import Row
+
+_MOST_PAGES = 5
+_MARK = re.compile("9(federal)?incometax")
+_TITLE = re.compile(r"(note )?9 (federal )?income tax(es)?\b(?! (paid|incurred|recoverable))")
+_FURNITURE = re.compile(r"notes to (the )?financial statements?|.*\b(continued|cont d)$")
+_NEXT_SECTION = re.compile(
+    r"(note )?10 information concerning|(\w )?current (federal )?income taxes incurred consist"
+    r"|(9 ?)?[bc] .*(unrecogni[sz]ed|not recogni[sz]ed|current (\w+ ){0,4}tax|income taxes incurred)"
+)
+_UNITS = (
+    (
+        1e3,
+        re.compile(
+            r"\bin (\w+ )?thousands\b|\(thousands|(?<![\d,.])000(['’]?s\b|\)| omitted)|\bin 000\b"
+        ),
+    ),
+    (1e6, re.compile(r"\bin (\w+ )?millions\b|\(millions")),
+    (1.0, re.compile(r"\bin (whole |actual )?dollars\b|\(whole dollars")),
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    lines: list[Line]
+    unit: float
+
+
+def note_rows(document: Document, page: Page) -> list[Row]:
+    """The rows of Note 9A, if it starts on this page, after any at the top that give a unit."""
+    if not _MARK.search(page.letters):
+        return []
+    titles = (at for at, row in enumerate(page.rows) if _TITLE.match(row.plain))
+    start = next((at for at in titles if not _FURNITURE.match(page.rows[at].plain)), None)
+    if start is None:
+        return []
+    above = page.rows[: min(start, 3)]
+    rows = [
+        it
+        for it in above
+        if len(it.words) < 12 and re.match(r"(?i)\(|notes to|dollars|amounts", it.text)
+    ]
+    for index in range(page.index, min(page.index + _MOST_PAGES, document.length)):
+        body = _without_furniture(document.page(index))
+        if not body:
+            break
+        for row in body:
+            if index == page.index and row.baseline < page.rows[start].baseline:
+                continue
+            if _NEXT_SECTION.match(row.plain):
+                return rows
+            rows.append(row)
+    return rows
+
+
+def tables(rows: list[Row], year: int) -> Iterator[Table]:
+    """A unit holds from where it is stated until another is."""
+    unit, lead_in = 1.0, ""
+    columns: list[Column] = []
+    for heading, group in groupby(rows, is_heading):
+        block = list(group)
+        if heading:
+            found = note_columns(block, year, columns, lead_in)
+            columns = columns if found is None else found
+            unit = _unit(block, unit)
+            continue
+        lead_in = block[-1].plain
+        # What is said before the first amount is about this table; what follows, about the next.
+        first = next(
+            (at for at, row in enumerate(block) if re.search(r"\d,\d|\d\d\)?$", row.text)), 0
+        )
+        unit = _unit(block[:first], unit)
+        if columns:
+            yield Table(lines_of(block, columns), unit)
+        unit = _unit(block[first:], unit)
+
+
+def election(rows: list[Row]) -> tuple[bool, int] | None:
+    """Whether the note says that the filer elected paragraph 10.e, and on which page."""
+    said = re.compile(
+        r"(?<!has the )(?<!did the )(?<!if the )(?<!whether the )(?<!had the )"
+        r"\b(?:company|entity|society|association|exchange|corporation|plan) "
+        r"(?:has |did |does |also )?(not )?elect(?:ed|s)? (not )?(?:\w+ ){0,25}?(?:10 ?r|10 ?e)\b"
+    )
+    answers = {
+        not (found[1] or found[2]): page
+        for page, group in groupby(rows, lambda it: it.page)
+        for found in said.finditer(" ".join(it.plain for it in group))
+    }
+    return next(iter(answers.items())) if len(answers) == 1 else None
+
+
+def _unit(rows: list[Row], unit: float) -> float:
+    text = " ".join(it.text for it in rows).lower()
+    stated = [(it.start(), size) for size, pattern in _UNITS for it in pattern.finditer(text)]
+    return max(stated)[1] if stated else unit
+
+
+def _without_furniture(page: Page) -> list[Row]:
+    rows = [
+        row
+        for at, row in enumerate(page.rows)
+        if at > 3 or not (RUNNING_HEAD.search(row.text) or _FURNITURE.match(row.plain))
+    ]
+    folio = rows and len(rows[-1].words) == 1 and re.fullmatch(r"(\d\d?( \d\d?)?)?", rows[-1].plain)
+    return rows[:-1] if folio else rows

@@ -29,6 +29,9 @@ def heading_words(row: Row) -> list[Word]:
 
 def is_heading(row: Row) -> bool:
     words = heading_words(row)
+    # A narrow caption may leave such words on a row of their own.
+    if re.match(r"prior years\b", row.plain) or re.match("prior|current|capital|change", row.text):
+        return False
     if any(_is_period(it) or plain(it.text) in _PARTS for it in words):
         # "Total" before a row of small amounts is a caption.
         return plain(words[0].text) != "total" or not re.fullmatch(r"Total[-—\d ]*", row.text)

@@ -82,14 +82,18 @@ def _continues(line: Line, label: str, piece: Line) -> bool:
     if label:
         # A wrapped cross-reference, such as "2(a) above)", looks like a label.
         closes = piece.text.count(")") > piece.text.count("(")
-        return in_brackets and (closes or bool(re.match(r"\d\(", label)))
+        cites = re.match(r"\d\(", label) and (in_brackets or _UNFINISHED.search(line.text))
+        points = re.match(r"(?i)(above|below|and|or)\b", piece.text)
+        return bool((in_brackets and closes) or cites or points)
     if (
         in_brackets
         or _UNFINISHED.search(line.text)
         or re.match(r"[a-z(]|Adjustments?$", piece.text)
     ):
         return True
-    if re.match(rf"(?i:(?:sub)?totals?\b)|{_PARAGRAPH}", piece.text):
+    if re.match(rf"(?i:(?:sub)?totals?\b|admission calc)|{_PARAGRAPH}", piece.text):
+        return False
+    if line.cells and line.page != piece.page:
         return False
     return line.labelled and not (piece.overflows and not piece.cells)
 

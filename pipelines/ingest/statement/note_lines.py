@@ -94,7 +94,7 @@ def _kind(line: Line) -> NoteLine | None:
 def _is_orphan(line: Line) -> bool:
     """Amounts without a caption of their own, as when a page ends within a caption."""
     known = _kind(line) or re.match(note_layout().ignored, line.caption)
-    return bool(line.cells) and not line.labelled and not known
+    return bool(line.cells) and not known and not (line.labelled and line.text[:1].isupper())
 
 
 def _entries(line: Line, kind: NoteLine, unit: float) -> dict[int | None, Entry]:
@@ -122,6 +122,9 @@ def _parts(cells: dict[str, str], kind: NoteLine) -> dict[str, float]:
         if ordinary and capital:
             raise Doubt("has two amounts and no total")
         return {"total": ordinary or capital or 0.0}
+    # Beside a total-only amount, others must repeat or split it; else they may be another year's.
+    if kind.total_only and total and {ordinary, capital} - {None, 0.0, total}:
+        require_sum(ordinary or 0.0, "plus", capital or 0.0, total, "ordinary plus capital")
     unsplit = not ordinary and not capital and (total or None in (ordinary, capital))
     if kind.total_only or unsplit:
         # Zeros printed under both characters are a split, and one that does not add up.

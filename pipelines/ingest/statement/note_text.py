@@ -9,6 +9,7 @@ from pipelines.ingest.statement.document import Document, Page
 from pipelines.ingest.statement.headings import is_heading, note_columns
 from pipelines.ingest.statement.identity import RUNNING_HEAD
 from pipelines.ingest.statement.lines import Column, Line, lines_of
+from pipelines.ingest.statement.search import is_notes
 from pipelines.ingest.statement.words import Row
 
 _MOST_PAGES = 5
@@ -53,7 +54,7 @@ def note_rows(document: Document, page: Page) -> list[Row]:
     ]
     for index in range(page.index, min(page.index + _MOST_PAGES, document.length)):
         body = _without_furniture(document.page(index))
-        if not body:
+        if not body or (is_notes(page) and not is_notes(document.page(index))):
             break
         for row in body:
             if index == page.index and row.baseline < page.rows[start].baseline:

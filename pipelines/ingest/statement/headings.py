@@ -73,6 +73,9 @@ def note_columns(
         if plain(word.text) in groups[-1]:
             groups.append({})
         groups[-1][plain(word.text)] = word.centre
+    # With a heading lost, amounts would slide into the neighbouring character or year.
+    if len({tuple(it) for it in groups}) > 1:
+        return []
     if not dates and len(groups) == 1:
         dates = [Column(0, year - int(it)) for it in re.findall(r"\b20\d\d\b", lead_in)]
         dates += [Column(0, None)] if re.search(r"\bchanges?\b", lead_in) else []

@@ -37,8 +37,8 @@ def conflicts(loaded: Loaded) -> list[str]:
             continue
         names = tables()[kind.name].inputs
         found = disagreements(records(loaded, kind), kind.key, names, ("batch", "years_later"))
-        # Two sources seldom spell a name alike, and no figure depends on it.
-        spelling = (pl.col("column_name") == "company") & (
+        # Two sources seldom spell a name or a state alike, and no figure depends on it.
+        spelling = pl.col("column_name").is_in(["company", "state"]) & (
             pl.col("load_id") != pl.col("load_id_kept")
         )
         message = pl.format(

@@ -1,5 +1,5 @@
 """Every suite, in one list."""
 
-from expectations import admission, filing_check, filings, industry
+from expectations import admission, filing_check, filings, industry, rbc
 
-SUITES = (*filings.SUITES, *industry.SUITES, *admission.SUITES, *filing_check.SUITES)
+SUITES = (*filings.SUITES, *industry.SUITES, *admission.SUITES, *filing_check.SUITES, *rbc.SUITES)

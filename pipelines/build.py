@@ -31,6 +31,7 @@ class Build:
     started_at: str = field(default_factory=now)
     readings: "dict[int, Reading]" = field(default_factory=dict)
     outcomes: "list[Outcome]" = field(default_factory=list)
+    added_files: list[str] = field(default_factory=list)
     steps_done: int = 0
     step_count: int = 0
 
@@ -59,6 +60,11 @@ class Build:
         path = self.home.scratch / digest(data)
         path.write_bytes(data)
         return path
+
+    def add_user_file(self, path: str, content: bytes) -> None:
+        if self.user_files.get(path) != content:
+            self.user_files = dict(sorted((self.user_files | {path: content}).items()))
+            self.added_files.append(path)
 
     def own_files(self, folder: str) -> dict[str, bytes]:
         """The user's rules or studies, as they stood when the run began."""

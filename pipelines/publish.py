@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pipelines.build import Build
 from pipelines.catalog import Publication
-from pipelines.home import WAREHOUSE
+from pipelines.home import WAREHOUSE, write_whole
 from transforms.errors import Refusal
 
 
@@ -31,6 +31,8 @@ def publish(build: Build) -> None:
     for staged in (build.home.scratch / load.sha256 for load in build.active):
         if staged.exists():
             build.archive.store(staged.read_bytes())
+    for path in build.added_files:
+        write_whole(build.home.root / path, build.user_files[path])
     used = {path: build.archive.store(data) for path, data in build.user_files.items()}
     build.catalog.commit(build.loads, publication, used)
     install(build, publication.publication_id)

@@ -87,3 +87,8 @@ def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDB
 def spelled_out(query: str) -> str:
     """A bare name stands for a ready-made query, or for a whole view."""
     return ready_made().get(query, f'FROM "{query}"') if query.isidentifier() else query
+
+
+def literal(text: str) -> str:
+    """Binding a parameter makes DuckDB import pandas, which takes longer than most queries."""
+    return "'" + text.replace("'", "''") + "'"

@@ -23,18 +23,29 @@ def publishing(home: Home, progress: Progress) -> Iterator[Build]:
         if previous and not previous.installed and previous.fingerprint == build.fingerprint:
             install(build, previous.publication_id)
             return
+        from pipelines.studies import kept_studies
         from transforms.rules import load_rules
 
-        load_rules(build.own_files("rules"))  # A mistake here is refused before the slow imports.
+        # A mistake in these is refused before the slow imports.
+        kept_studies(build, load_rules(build.own_files("rules")))
         progress.say("Starting Dagster and Great Expectations.")
         from pipelines.execute import execute
 
         execute(build)
 
 
-def run(home: Home, paths: Sequence[Path], options: ReadOptions, progress: Progress) -> list[str]:
+def run(
+    home: Home,
+    paths: Sequence[Path],
+    options: ReadOptions,
+    progress: Progress,
+    studies: Sequence[Path] = (),
+) -> list[str]:
     """Returns the lines that account for the files."""
     from pipelines.intake import take_in
+    from pipelines.studies import add_study
 
     with publishing(home, progress) as build:
+        for path in studies:
+            add_study(build, path)
         return take_in(build, paths, options).tally()

@@ -8,13 +8,16 @@ from typing import Any
 
 import polars as pl
 
-from pipelines import records
+from pipelines import records, studies
 from pipelines.build import Build
 from pipelines.ingest.kinds import KINDS, Kind
 from transforms import bands, history, implied_charge, merge
 from transforms.admission import industry as admission_industry
 from transforms.admission import table as admission
+from transforms.frames import stack
+from transforms.rbc import impact, position, volatility
 from transforms.rules import listing
+from transforms.studies.results import StudyTables
 
 Step = Callable[..., Any]
 
@@ -32,6 +35,13 @@ def _loads(archive: records.Loaded, build: Build) -> pl.DataFrame:
 
 def _rejected_rows(archive: records.Loaded) -> pl.DataFrame:
     return records.rejected_rows(archive)
+
+
+def _of_studies(table: str) -> Step:
+    def step(study_runs: list[StudyTables]) -> pl.DataFrame:
+        return stack((getattr(it, table) for it in study_runs), table)
+
+    return step
 
 
 STEPS: dict[str, Step] = {
@@ -52,4 +62,18 @@ STEPS: dict[str, Step] = {
     "admission_by_regime": admission_industry.admission_by_regime,
     "binding_limits": admission_industry.binding_limits,
     "nonadmitted_by_cause": admission_industry.nonadmitted_by_cause,
+    "rbc_position": position.rbc_position,
+    "rbc_impact": impact.rbc_impact,
+    "rbc_covariance": impact.rbc_covariance,
+    "charge_totals": impact.charge_totals,
+    "charge_by_band": impact.charge_by_band,
+    "action_level_moves": impact.action_level_moves,
+    "implied_charge_curve": impact.implied_charge_curve,
+    "surplus_volatility": volatility.surplus_volatility,
+    "study_runs": studies.study_runs,
+    **{
+        it: _of_studies(it)
+        for it in ("studies", "study_variants", "study_results", "study_summary")
+    },
 }
+WORKING_GROUPS = {"admission_facts": "admission", "rbc_position": "rbc", "study_runs": "studies"}

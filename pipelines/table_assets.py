@@ -10,7 +10,7 @@ import polars as pl
 from expectations.runner import needs, run_suite
 from expectations.suite import Outcome
 from expectations.suites import SUITES
-from pipelines.steps import Step
+from pipelines.steps import WORKING_GROUPS, Step
 from transforms.columns import tables
 
 _PREVIEW_ROWS = 5
@@ -95,12 +95,17 @@ def table_asset(name: str, step: Step, after: Iterable[str] = ()) -> Any:
 
 def working_asset(name: str, step: Step) -> Any:
     """A result that later assets share, and that is not published."""
+    parameters = list(inspect.signature(step).parameters)
 
-    def asset(**inputs: Any) -> Any:
-        return step(**inputs)
+    def asset(context: dg.AssetExecutionContext, **inputs: Any) -> Any:
+        inputs["build"] = context.resources.build
+        return step(*(inputs[it] for it in parameters))
 
-    ins = {it: dg.AssetIn(it) for it in inspect.signature(step).parameters}
-    group = name.split("_")[0]
     return dg.asset(
-        name=name, description=inspect.getdoc(step), group_name=group, kinds={"polars"}, ins=ins
+        name=name,
+        description=inspect.getdoc(step),
+        group_name=WORKING_GROUPS[name],
+        kinds={"polars"},
+        ins={it: dg.AssetIn(it) for it in parameters if it != "build"},
+        required_resource_keys={"build"},
     )(asset)

@@ -8,6 +8,7 @@ from string import Template
 import duckdb
 import polars as pl
 
+from pipelines.query import literal
 from pipelines.version import DATA
 from transforms.columns import tables
 from transforms.frames import conform
@@ -29,14 +30,10 @@ def _writing(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
         raise OSError(f"{path} could not be written: {error}") from None
 
 
-def _quoted(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
-
-
 def _comment(connection: duckdb.DuckDBPyConnection, kind: str, name: str) -> None:
     table = tables()[name]
-    statements = [f'COMMENT ON {kind} "{name}" IS {_quoted(table.meaning)}'] + [
-        f'COMMENT ON COLUMN "{name}"."{column.name}" IS {_quoted(column.comment)}'
+    statements = [f'COMMENT ON {kind} "{name}" IS {literal(table.meaning)}'] + [
+        f'COMMENT ON COLUMN "{name}"."{column.name}" IS {literal(column.comment)}'
         for column in table.columns.values()
     ]
     connection.execute(";".join(statements))

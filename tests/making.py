@@ -11,8 +11,11 @@ from pipelines.ingest.kinds import KINDS
 from pipelines.ingest.options import ReadOptions
 from pipelines.records import records
 from transforms import merge
+from transforms.admission.facts import gather_facts
 from transforms.columns import CHARACTERS
 from transforms.frames import complete, schema
+from transforms.rbc.position import rbc_position
+from transforms.rules import load_rules
 
 ROOT = Path(__file__).parent.parent
 PUBLISHED = ROOT / "examples" / "published"
@@ -56,6 +59,12 @@ def note9(**lines):
         for line, pair in pairs.items()
         for c, it in zip(CHARACTERS, pair, strict=True)
     }
+
+
+def position(rows, listed=None, own=None):
+    """Where charges and studies start."""
+    facts = gather_facts(rows, schedules() if listed is None else listed, load_rules(own))
+    return rbc_position(facts, rows)
 
 
 def read(data, name="file.csv", **options):

@@ -22,6 +22,7 @@ for _command in (
     loading.check,
     querying.sql,
     querying.explain,
+    loading.study,
     loading.forget,
     loading.sample,
 ):

@@ -1,6 +1,7 @@
 """The commands that load files or make them."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -14,12 +15,12 @@ from pipelines.ingest.options import ReadOptions
 from pipelines.version import DATA
 
 
-def _run(home: Home, paths: list[Path], options: ReadOptions) -> None:
+def _run(home: Home, paths: list[Path], options: ReadOptions, studies: Sequence[Path] = ()) -> None:
     from pipelines.cli.summary import print_summary
     from pipelines.run import run as run_pipeline
 
     with showing_progress() as progress:
-        tally = run_pipeline(home, paths, options, progress)
+        tally = run_pipeline(home, paths, options, progress, studies)
     print_summary(home, tally)
 
 
@@ -81,16 +82,31 @@ def forget(
     print_summary(build.home)
 
 
+def study(
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The study.")],
+    home: HomeOption = None,
+) -> None:
+    """Run a what-if, or a grid of them. The home keeps it, and runs it again when filings change."""
+    from pipelines.cli.study_answer import print_answer
+    from pipelines.run import publishing
+    from pipelines.studies import add_study
+
+    with showing_progress() as progress, publishing(Home.at(home), progress) as build:
+        name = add_study(build, file)
+    print_answer(build.home, name)
+
+
 def demo(home: HomeOption = None) -> None:
     """Build two homes under the home: published/ from real figures, synthetic/ at full size."""
     from pipelines.sample import write_sample
 
     top = Home.at(home).root
+    studies = sorted((DATA / "examples" / "studies").glob("*.toml"))
     complain("The Academy's published figures and six real filings:")
-    _run(Home.at(top / "published"), [DATA / "examples" / "published"], ReadOptions())
+    _run(Home.at(top / "published"), [DATA / "examples" / "published"], ReadOptions(), studies)
     complain("\nA synthetic industry of full size:")
     files = write_sample(top / "synthetic-files")
-    _run(Home.at(top / "synthetic"), files, ReadOptions())
+    _run(Home.at(top / "synthetic"), files, ReadOptions(), studies)
     print(f'\nNext: dtabridge sql --home "{top / "published"}"')
 
 

@@ -3,8 +3,9 @@
 import duckdb
 
 from pipelines.figures import amount
-from pipelines.query import fetch
+from pipelines.query import fetch, literal
 from pipelines.worksheet.admission import admission_parts
+from pipelines.worksheet.charge import charge_part
 from pipelines.worksheet.sheet import Case, Part, Row, Worksheet
 from transforms.errors import Refusal
 
@@ -21,17 +22,12 @@ _NAMES = ("cocode", "year", "company", "sector", "level", "synthetic", "state", 
 _PRECEDENCE = "ORDER BY years_later, batch DESC, load_id DESC, position DESC"
 
 
-def _literal(text: str) -> str:
-    # Binding a parameter makes DuckDB import pandas, which takes longer than all of this.
-    return "'" + text.replace("'", "''") + "'"
-
-
 def _rows(connection: duckdb.DuckDBPyConnection, query: str) -> list[Row]:
     return fetch(connection, query).dicts()
 
 
 def _filing(connection: duckdb.DuckDBPyConnection, cocode: str, year: int | None) -> Row:
-    filings = _rows(connection, f"FROM filings WHERE cocode = {_literal(cocode)} ORDER BY year")
+    filings = _rows(connection, f"FROM filings WHERE cocode = {literal(cocode)} ORDER BY year")
     if not filings:
         raise Refusal(
             f'No filing has the code {cocode}. dtabridge sql "SELECT cocode, company FROM filings" lists them.'
@@ -75,14 +71,14 @@ def worksheet(
     connection: duckdb.DuckDBPyConnection, cocode: str, year: int | None, regime: str
 ) -> Worksheet:
     filing = _filing(connection, cocode, year)
-    where = f"WHERE cocode = {_literal(cocode)} AND year = {filing['year']}"
+    where = f"WHERE cocode = {literal(cocode)} AND year = {filing['year']}"
     rules = _rows(connection, "FROM rules")
     titles = {it["rule"]: it["title"] for it in rules if it["kind"] == "regime"}
     if regime not in titles:
         raise Refusal(
             f'There is no regime "{regime}". Pass --regime with one of {", ".join(titles)}.'
         )
-    (result,) = _rows(connection, f"FROM admission {where} AND regime = {_literal(regime)}")
+    (result,) = _rows(connection, f"FROM admission {where} AND regime = {literal(regime)}")
     schedule = _rows(connection, f"FROM schedule_records {where} {_PRECEDENCE}")
     terms = f"window_years = {result['window_years'] or 0} AND horizon_years = {result['horizon_years'] or 0}"
     workings = (
@@ -104,6 +100,7 @@ def worksheet(
     parts = [_inputs(_rows(connection, f"FROM filing_records {where} {_PRECEDENCE}"))]
     parts += [_schedule(schedule)] if schedule else []
     parts += admission_parts(case)
+    parts.append(charge_part(case, _rows(connection, f"FROM rbc_impact {where}")))
     if findings := _rows(connection, f"SELECT message FROM findings {where}"):
         parts.append(Part("Findings", (), notes=[it["message"] for it in findings]))
     return Worksheet(heading, parts)

@@ -1,5 +1,7 @@
 """For each check, a change to sound tables that it must notice."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from transforms.columns import tables
@@ -93,5 +95,10 @@ BREAKAGES = dict(_from_the_registry()) | {
     "filed_limit_matches_surplus": changed("filings", filed_surplus_limit=1e13),
     "filed_adjusted_surplus_matches": changed("filings", filed_adjusted_surplus=1.0),
     "filed_ratio_matches": changed("filings", filed_ratio_pct=pl.col("filed_ratio_pct") + 1),
+    "charge_takes_no_more_than_the_dta": changed("rbc_impact", tac_removed=1e13),
+    "components_give_the_acl": changed("rbc_covariance", acl=pl.col("acl") * 1.02),
+    "study_finds_its_filers": replaced(
+        "study_runs", lambda runs: [replace(runs[0], absent="1999")]
+    ),
     "recomputed_matches_filed": replaced("admission", lambda it: it.with_columns(difference=6.0)),
 }

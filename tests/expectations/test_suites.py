@@ -7,6 +7,7 @@ import pytest
 import dtabridge
 from expectations.runner import run_suite
 from expectations.suites import SUITES
+from pipelines.progress import Progress
 from pipelines.steps import STEPS
 from tests.expectations.breakages import BREAKAGES
 from tests.making import filings, loaded, note9
@@ -20,7 +21,11 @@ CHECKS = {check.name: replace(suite, checks=(check,)) for suite in SUITES for ch
 def sound():
     files = [it.write_csv() for it in synthetic_industry(60, range(2023, 2025), 3).values()]
     archive = [(replace(load, loaded_at="2025-03-01 00:00:00"), it) for load, it in loaded(*files)]
-    build = SimpleNamespace(loads=[load for load, _ in archive])
+    build = SimpleNamespace(
+        loads=[load for load, _ in archive],
+        own_files=lambda _: {"s.toml": b""},
+        progress=Progress(),
+    )
     frames = {"archive": archive, "rulebook": load_rules(), "build": build}
     for name, step in STEPS.items():
         frames[name] = step(*(frames[it] for it in inspect.signature(step).parameters))

@@ -70,6 +70,11 @@ class _Run:
     elects: pl.Expr
 
 
+def _unchanged(run: _Run) -> _Run:
+    """For a regime that is only measured against: it sees the shock, but not a study's terms."""
+    return replace(run, what_if=WhatIf(loss_is_realizable=run.what_if.loss_is_realizable))
+
+
 def _kept(rows: pl.LazyFrame, prefix: str) -> pl.LazyFrame:
     """Set the results so far aside, to work out another regime on the same rows."""
     return rows.with_columns(pl.col(name).alias(prefix + name) for name in _BLANK).with_columns(
@@ -96,8 +101,7 @@ def _surplus_base(regime: Limits) -> dict[str, pl.Expr]:
 def _guardrail(rows: pl.LazyFrame, name: str, regime: Limits, run: _Run) -> pl.LazyFrame:
     """Work out the narrower regime first: its DTA is in the ratio that the wider one asks for."""
     assert regime.election
-    narrower = replace(run, what_if=WhatIf(loss_is_realizable=run.what_if.loss_is_realizable))
-    rows = _kept(_apply(rows, regime.election.otherwise, narrower), f"{name}:")
+    rows = _kept(_apply(rows, regime.election.otherwise, _unchanged(run)), f"{name}:")
     capital = pl.col("tac_without_dta") - pl.col("loss") + positive(pl.col(f"{name}:net_admitted"))
     life = pl.col("sector").is_in(["life", "fraternal"])
     needed = pl.when(life).then(regime.election.life_ratio).otherwise(regime.election.other_ratio)
@@ -275,9 +279,16 @@ def _judged(rows: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def admit(
-    facts: Facts, name: str, what_if: WhatIf | None = None, variants: pl.DataFrame | None = None
+    facts: Facts,
+    name: str,
+    what_if: WhatIf | None = None,
+    variants: pl.DataFrame | None = None,
+    beside: str | None = None,
 ) -> pl.LazyFrame:
-    """The facts with the results beside them, in no set order, and for each variant if given."""
+    """The facts with the results beside them, in no set order, and for each variant if given.
+
+    The results of the regime `beside` stand in columns that start with "beside:".
+    """
     rulebook, what_if = facts.rulebook, what_if or WhatIf()
     rulebook.regime(name)
     parts = {IN_FORCE: facts.frame.lazy()}
@@ -290,5 +301,7 @@ def admit(
             rows = variants.lazy().join(rows, how="cross", maintain_order="left_right")
         run = _Run(facts, what_if, in_force, pl.col("elects_10r").fill_null(True))
         shocked = _with_loss(rows, what_if)
+        if beside:
+            shocked = _kept(_apply(shocked, beside, _unchanged(run)), "beside:")
         results.append(_apply(shocked, name, run).select(shocked.collect_schema().names()))
     return _judged(pl.concat(results, how="vertical_relaxed"))

@@ -195,6 +195,15 @@ class Projection:
         index = case.cast(pl.UInt32) * self.filers.height + pl.col("schedule_row")
         return pl.lit(self._every_amount[name]).gather(index)
 
+    def reversed_by(self, year: int) -> pl.Expr:
+        """The tax on all reversals up to that many years ahead, for rows that have a schedule."""
+        if self.filers.is_empty():
+            return pl.lit(None, pl.Float64)
+        reversals = (it for character in CHARACTERS for it in self.reversals[character][:year])
+        return pl.lit(sum(reversals, self._zero) * self.filers["rate"]).gather(
+            pl.col("schedule_row")
+        )
+
     def workings(self, window: int, horizon: int) -> Iterator[pl.DataFrame]:
         """Both tests year by year, for a worksheet."""
         taken, taxes = self.carried_back(window), self.taxes(min(horizon, self.last_year))

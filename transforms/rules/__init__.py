@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from transforms.errors import Refusal
-from transforms.rules.parsing import parse_toml, suggestion, validated
+from transforms.rules.charge import CHARGE_METHODS, Charge, RbcLaw
+from transforms.rules.parsing import Model, parse_toml, suggestion, validated
 from transforms.rules.regime import IN_FORCE, METHODS, ByYear, Limits, Regime
 from transforms.rules.tax_law import TaxLaw
 
@@ -20,7 +21,9 @@ class Rulebook:
     """`files` names the file of each of the user's rules."""
 
     tax_law: TaxLaw
+    rbc: RbcLaw
     regimes: Mapping[str, Regime]
+    charges: Mapping[str, Charge]
     files: Mapping[str, str]
 
     def regime(self, name: str) -> Regime:
@@ -31,12 +34,16 @@ class Rulebook:
     def reaches(self, name: str, other: str) -> bool:
         return name == other or any(self.reaches(it, other) for it in self.regimes[name].uses)
 
+    def has_limits(self, name: str) -> bool:
+        regime = self.regimes[name]
+        return isinstance(regime, Limits) or any(map(self.has_limits, regime.uses))
+
     @property
     def longest_horizon(self) -> int:
         limits = [it for it in self.regimes.values() if isinstance(it, Limits)]
-        return max(
-            t.horizon_years for it in limits for t in it.tiers + it.guaranty_tiers + it.no_rbc_tiers
-        )
+        tiers = [t for it in limits for t in it.tiers + it.guaranty_tiers + it.no_rbc_tiers]
+        yearly = [len(getattr(it, "yearly_factors", None) or ()) for it in self.charges.values()]
+        return max(*yearly, *(tier.horizon_years for tier in tiers))
 
 
 @cache
@@ -73,6 +80,14 @@ def _regime(name: str, file: str, values: Mapping[str, Any]) -> Regime:
     return validated(METHODS[method], file, values)
 
 
+def _charge(file: str, values: Mapping[str, Any]) -> Charge:
+    if (method := str(values.get("method"))) not in CHARGE_METHODS:
+        raise Refusal(
+            f'{file}, method: "{method}" is not known. {suggestion(method, CHARGE_METHODS)}'
+        )
+    return validated(CHARGE_METHODS[method], file, values)
+
+
 def _check_references(
     name: str, regimes: Mapping[str, Regime], file: str, seen: tuple[str, ...] = ()
 ) -> None:
@@ -91,19 +106,25 @@ def _check_references(
             _check_references(other, regimes, file, (*seen, name))
 
 
+def _law(model: type[Model], file: str) -> Model:
+    return validated(model, file, parse_toml(file, (_FOLDER / file).read_bytes()))
+
+
 def load_rules(own: Mapping[str, bytes] | None = None) -> Rulebook:
     """`own` holds the content of a user's files, by path. A rule is named by its file."""
     raw, files = dict(_built_in()), {}
     for file, content in (own or {}).items():
         name = Path(file).stem
-        if name in raw or not re.fullmatch(r"\w[\w .-]*", name):
+        if name in (*raw, "as_filed", "tax_law", "rbc") or not re.fullmatch(r"\w[\w .-]*", name):
             raise Refusal(f'{file}: the name "{name}" is taken or has odd signs. Rename the file.')
         raw[name], files[name] = parse_toml(file, content), file
-    regimes = {}
+    regimes, charges = {}, {}
     for name in raw:
         file = files.get(name, name)
-        regimes[name] = _regime(name, file, _inherited(name, raw, file))
+        if (values := _inherited(name, raw, file)).get("kind") == "charge":
+            charges[name] = _charge(file, values)
+        else:
+            regimes[name] = _regime(name, file, values)
     for name in regimes:
         _check_references(name, regimes, files.get(name, name))
-    law = parse_toml("tax_law.toml", (_FOLDER / "tax_law.toml").read_bytes())
-    return Rulebook(validated(TaxLaw, "tax_law.toml", law), regimes, files)
+    return Rulebook(_law(TaxLaw, "tax_law.toml"), _law(RbcLaw, "rbc.toml"), regimes, charges, files)

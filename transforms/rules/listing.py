@@ -41,13 +41,17 @@ def _values(part: Any, path: str, source: Sourced) -> Iterator[dict[str, Any]]:
 
 
 def rules(rulebook: Rulebook) -> pl.DataFrame:
-    parts: list[tuple[str, str, BaseModel]] = [("tax_law", "tax_law", rulebook.tax_law)]
+    parts: list[tuple[str, str, BaseModel]] = [
+        ("tax_law", "tax_law", rulebook.tax_law),
+        ("rbc", "rbc", rulebook.rbc),
+    ]
     parts += [("regime", name, regime) for name, regime in rulebook.regimes.items()]
+    parts += [("charge", name, charge) for name, charge in rulebook.charges.items()]
     rows = [
         {
             "kind": kind,
             "rule": name,
-            "title": getattr(rule, "title", "Federal tax law") or name,
+            "title": getattr(rule, "title", "") or name,
             "from_year": getattr(rule, "from_year", None),
             "file": rulebook.files.get(name),
         }

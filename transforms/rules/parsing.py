@@ -56,14 +56,15 @@ def _keys(model: type[BaseModel]) -> set[str]:
     return {key for part in parts for key in part.get("properties", ())}
 
 
-def validated(model: type[Model], file: str, values: Mapping[str, Any]) -> Model:
+def validated(model: type[Model], file: str, values: Mapping[str, Any], within: str = "") -> Model:
+    """`within` is the key under which the values stand in their file."""
     try:
         return model.model_validate(values)
     except ValidationError as error:
         lines = []
         for it in error.errors():
             key = "".join(
-                f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in it["loc"]
+                f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in (within, *it["loc"])
             ).lstrip(".")
             if it["type"] == "extra_forbidden":
                 word = str(it["loc"][-1])

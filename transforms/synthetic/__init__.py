@@ -5,6 +5,7 @@ import polars as pl
 
 from transforms.rules import load_rules
 from transforms.synthetic.companies import invent_balance_sheets, invent_companies
+from transforms.synthetic.components import with_components
 from transforms.synthetic.tax_notes import invent_schedules, invent_tax_positions, with_note9
 
 _FIRST = ("cocode", "year", "company", "sector", "synthetic")
@@ -14,6 +15,7 @@ def synthetic_industry(companies: int, years: range, seed: int) -> dict[str, pl.
     random, rulebook = np.random.default_rng(seed), load_rules()
     rows = invent_balance_sheets(random, invent_companies(random, companies, years), years)
     rows = invent_tax_positions(random, rows, rulebook)
+    rows = with_components(random, rows, rulebook)
     schedules = invent_schedules(rows)
     filings = with_note9(rows, schedules, rulebook)
     given = [it for it in filings.columns if filings[it].count() and it not in (*_FIRST, "level")]

@@ -1,0 +1,172 @@
+"""The benchmark's study in NumPy and in pandas: SSAP No. 101 in 2025, a loss, and the graded charge.
+
+Both run the same arithmetic, written once below: NumPy on filers by variants, pandas on their
+cross join. Whatever does not depend on the variant is worked out once for both.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+RATE = 0.21
+SUMS = ["surplus_change", "charge", "tac_before", "acl_before", "tac_after", "acl_after"]
+COUNTS = [
+    "computed",
+    "filers_estimated",
+    "filers_with_ratio",
+    "moved_down",
+    "moved_up",
+    "trend_unknown",
+]
+
+
+def tier(f: Any, loss: Any) -> Any:
+    """2 for the widest terms, 1 for the narrow ones, 0 for none."""
+    surplus = f["base"] - loss
+    rbc = (f["tac_ex"] - loss) / f["acl"]
+    filed = f["filed_ratio"] * surplus / f["base"]
+    burden = f["gross_o"] + f["gross_c"] + loss * RATE - f["a_o"] - f["a_c"]
+    return np.where(
+        f["acl"] > 0,
+        (rbc > 3) * 1 + (rbc >= 2),
+        np.where(
+            f["guaranty"],
+            (filed > 1.15) * 1 + (filed >= 1),
+            (burden < 0.5 * surplus) * 1 + (burden <= 0.75 * surplus),
+        ),
+    )
+
+
+def admitted(f: Any, loss: Any, top_horizon: Any, top_share: Any) -> tuple[Any, Any]:
+    level = tier(f, loss)
+    horizon = np.where(level == 2, top_horizon, level * np.minimum(top_horizon, 1))
+    share = np.where(level == 2, top_share, level * np.minimum(top_share, 0.1))
+    own, real = f["own"], {}
+    for it in "oc":
+        room = f[f"gross_{it}"] - f[f"a_{it}"]
+        scaled = np.where(
+            horizon <= own,
+            f[f"r_{it}"] * horizon / own,
+            f[f"r_{it}"] + f[f"yearly_{it}"] * (horizon - own),
+        )
+        real[it] = np.where((horizon == 0) | (room <= 0), 0, np.minimum(scaled, room))
+    limit = np.maximum(share * (f["base"] - loss), 0)
+    future_c = np.minimum(real["c"], limit)
+    future_o = np.minimum(real["o"], limit - future_c)
+    offset_c = np.minimum(f["gross_c"] + loss * RATE - f["a_c"] - future_c, f["dtl_c"])
+    offset_o = np.minimum(f["gross_o"] - f["a_o"] - future_o, f["dtl"] - offset_c)
+    net = f["a_o"] + f["a_c"] + future_c + future_o + offset_c + offset_o - f["dtl"]
+    return np.where(f["taxed"], net, 0), f["taxed"] & (
+        ((horizon != own) & (horizon > 0)) | (f["guaranty"] & (loss != 0))
+    )
+
+
+def action_level(f: Any, tac: Any, acl: Any) -> tuple[Any, Any]:
+    zone = (tac >= 2 * acl) & (tac < f["ceiling"] * acl)
+    margin, cushion = tac - acl, tac - 1.9 * acl
+    falling = (f["margin_1"] - margin > cushion) | ((f["margin_3"] - margin) / 3 > cushion)
+    triggered = zone & np.where(f["life"], falling, f["poor"])
+    level = sum((tac < edge * acl) * 1 for edge in (2, 1.5, 1, 0.7)) + triggered
+    return level, zone & ~triggered & f["gaps"]
+
+
+def outcome(f: Any, v: Any) -> dict[str, Any]:
+    loss = v["loss"] * np.maximum(f["surplus"], 0)
+    net, estimated = admitted(f, loss, v["horizon"], v["share"])
+    change = net - f["net"]
+    dta = np.maximum(f["filed_net"] + change, 0)
+    tac = f["tac"] + change - loss
+    ratio = (tac - dta - f["intangible"]) / f["acl_base"]
+    factor = 0.5 - 0.45 * np.clip(ratio - 2, 0, 1) - 0.05 * np.clip((ratio - 3) / 2, 0, 1)
+    charge = np.maximum(factor, 0) * dta * (ratio >= 2)
+    tac_after, acl_after = tac - dta * (ratio < 2), f["acl_base"] + charge
+    level, unknown = action_level(f, tac_after, acl_after)
+    computed = ~np.isnan(change)
+    rated = computed & (f["acl"] > 0)
+    amounts = (charge, f["tac"], f["acl"], tac_after, acl_after)
+    counts = (
+        computed,
+        computed & estimated,
+        rated,
+        rated & (level > f["level"]),
+        rated & (level < f["level"]),
+        rated & unknown,
+    )
+    values = [
+        np.where(computed, change - loss, 0),
+        *(np.where(rated, it, 0) for it in amounts),
+        *counts,
+    ]
+    return dict(zip(SUMS + COUNTS, values, strict=True))
+
+
+def prepared(filings: pd.DataFrame, year: int) -> pd.DataFrame:
+    now = filings[filings.year == year].set_index("cocode")
+    margins = filings.assign(margin=filings.tac - filings.acl).pivot(
+        index="cocode", columns="year", values="margin"
+    )
+    f = now[["sector", "surplus", "tac", "acl"]].copy()
+    f["intangible"] = now.edp + now.goodwill
+    f["base"], f["tac_ex"] = (
+        now.surplus - now.dta_admitted - f.intangible,
+        now.tac - now.dta_admitted,
+    )
+    f["filed_net"], f["filed_ratio"] = now.dta_admitted - now.net_dtl, now.filed_ratio_pct / 100
+    f["dtl"], f["dtl_c"] = now.dtl_ordinary + now.dtl_capital, now.dtl_capital
+    f["guaranty"], f["taxed"], f["life"] = (
+        f.sector == "guaranty",
+        f.sector != "fraternal",
+        f.sector.isin(["life", "fraternal"]),
+    )
+    for it, name in (("o", "ordinary"), ("c", "capital")):
+        f[f"gross_{it}"] = now[f"gross_dta_{name}"] - now[f"valuation_allowance_{name}"]
+        f[f"a_{it}"] = np.minimum(now[f"filed_carryback_{name}"], f[f"gross_{it}"])
+        f[f"r_{it}"] = np.minimum(now[f"filed_realizable_{name}"], f[f"gross_{it}"] - f[f"a_{it}"])
+    f["own"] = np.array([0, 1, 3])[tier(f, 0)]
+    for it, period in (("o", np.where(f.life, 0, 2)), ("c", 3)):
+        f[f"yearly_{it}"] = (f[f"r_{it}"] / f.own + f[f"a_{it}"] / np.maximum(period, f.own)).where(
+            f.own > 0
+        )
+    f["net"] = admitted(f, 0, 3, 0.15)[0]
+    carryback, future = (
+        now[f"filed_{it}_ordinary"] + now[f"filed_{it}_capital"] for it in ("carryback", "future")
+    )
+    f["acl_base"] = f.acl - 0.515 * (
+        0.01 * future + np.where(now.files_own_return, 0.005, 0.01) * carryback
+    )
+    f["margin_1"], f["margin_3"] = margins[year - 1], margins[year - 3]
+    f["gaps"] = f.life & (f.margin_1 + f.margin_3).isna()
+    f["ceiling"], f["poor"] = 3.0, now.combined_ratio_pct > np.where(f.sector == "pc", 120, 105)
+    f["level"] = action_level(f, f.tac, f.acl)[0]
+    bands = pd.cut(f.tac / f.acl, [-np.inf, 1, 2, 3, np.inf], right=False, labels=False).fillna(4)
+    f["group"] = f.groupby([f.sector, bands]).ngroup()
+    return f.drop(columns="sector").sort_values("group").reset_index(drop=True)
+
+
+def with_pandas(filings: pd.DataFrame, year: int, variants: pd.DataFrame) -> Mapping[str, Any]:
+    with np.errstate(all="ignore"):
+        filers, sums = prepared(filings, year), []
+        for start in range(0, len(variants), 100):
+            rows = variants[start : start + 100].merge(filers, how="cross")
+            sums.append(pd.DataFrame(outcome(rows, rows)).groupby([rows.variant, rows.group]).sum())
+    totals = pd.concat(sums).groupby("variant").sum()
+    return {name: totals[name].to_numpy() for name in totals}
+
+
+def with_numpy(filings: pd.DataFrame, year: int, variants: pd.DataFrame) -> Mapping[str, Any]:
+    with np.errstate(all="ignore"):
+        filers = {name: it.to_numpy() for name, it in prepared(filings, year).items()}
+        starts, sums = np.flatnonzero(np.diff(filers["group"], prepend=-1)), []
+        for start in range(0, len(variants), 20):
+            batch = {
+                name: it.to_numpy()[:, None] for name, it in variants[start : start + 20].items()
+            }
+            sums.append(
+                {
+                    name: np.add.reduceat(it, starts, 1, float)
+                    for name, it in outcome(filers, batch).items()
+                }
+            )
+    return {name: np.concatenate([it[name] for it in sums]).sum(1) for name in sums[0]}

@@ -1,0 +1,70 @@
+"""Expectations on charges and studies."""
+
+import polars as pl
+
+from expectations.structure import row_name, structure
+from expectations.suite import Suite, agree, between, float_noise, one_of
+from transforms.studies.results import StudyTables
+from transforms.wording import dollars
+
+
+def _absences(study_runs: list[StudyTables]) -> pl.DataFrame:
+    return pl.DataFrame(
+        [(it.name, it.absent) for it in study_runs],
+        {"study": pl.String, "absent": pl.String},
+        orient="row",
+    )
+
+
+_dta = pl.col("dta_admitted").clip(0)
+
+SUITES = (
+    structure(
+        "rbc_impact",
+        between(
+            "charge_takes_no_more_than_the_dta",
+            "No rule takes more out of TAC than the admitted DTA",
+            pl.col("tac_removed") - _dta - float_noise(_dta),
+            pl.format(
+                "{}: {} leaves TAC, which is more than the DTA.",
+                row_name("rbc_impact"),
+                dollars("tac_removed"),
+            ),
+            high=0,
+        ),
+    ),
+    Suite(
+        "rbc_covariance",
+        "plausibility",
+        False,
+        checks=(
+            agree(
+                "components_give_the_acl",
+                "The RBC components give the filed ACL within 1%",
+                pl.col("formula_acl"),
+                pl.col("acl"),
+                0.01 * pl.col("acl").abs() + 1,
+                pl.format(
+                    "The RBC components give an ACL of {}, and the filed one is {}.",
+                    dollars("formula_acl"),
+                    dollars("acl"),
+                ),
+            ),
+        ),
+    ),
+    Suite(
+        "studies",
+        "selection",
+        False,
+        rows=_absences,
+        checks=(
+            one_of(
+                "study_finds_its_filers",
+                "A study finds every year and filer that it names",
+                pl.col("absent"),
+                [""],
+                pl.format("{}: there is no filing for {}.", "study", "absent"),
+            ),
+        ),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Risk-based capital: the formula, action levels, and charges on the DTA."""

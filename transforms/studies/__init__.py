@@ -1,0 +1,1 @@
+"""What-if studies: a shock, then admission, TAC, the charge and the action level."""

@@ -1,0 +1,193 @@
+"""Read a study file, and refuse each mistake by its key."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import PurePosixPath
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from transforms.errors import Refusal
+from transforms.rules import Rulebook
+from transforms.rules.charge import BaseCharge, Charge
+from transforms.rules.parsing import Share, Strict, parse_toml, suggestion, validated
+from transforms.rules.regime import IN_FORCE, Years
+from transforms.studies.values import MOST_VARIANTS, expanded, too_many
+
+AS_FILED = "as_filed"
+LOSSES = ("shocks.loss", "shocks.loss_share_of_surplus", "shocks.loss_share_of_assets")
+# Settings by their dotted keys, such as "shocks.tax_rate".
+Settings = Mapping[str, Any]
+
+
+class _Admission(Strict):
+    horizon_years: Years = 0
+    limit_share: Share = 0
+    carryback_years: Years = 0
+
+
+class _Shocks(Strict):
+    tax_rate: Annotated[float, Field(ge=0, le=0.9)] = 0
+    loss: Annotated[float, Field(ge=0, le=1e13)] = 0
+    loss_share_of_surplus: Share = 0
+    loss_share_of_assets: Share = 0
+    loss_is_realizable: bool = False
+
+
+class _Scenario(Strict):
+    """Only for checking values: a key that a study leaves out has no default here."""
+
+    regime: str = ""
+    charge_rule: str = ""
+    admission: _Admission | None = None
+    shocks: _Shocks | None = None
+    charge: dict[str, Any] | None = None
+
+
+class Selection(Strict):
+    title: str = ""
+    years: list[Annotated[int, Field(ge=1990, le=2100)]] | Literal["latest", "all"] = "latest"
+    sectors: list[Literal["life", "pc", "health", "fraternal", "title", "guaranty"]] | None = None
+    cocodes: list[str] | None = None
+    details: bool = True
+
+
+class _Keys(Selection, _Scenario):
+    baseline: Any = None
+
+
+@dataclass(frozen=True)
+class Study:
+    """`varied` has the keys with more than one value. Each variant holds the baseline's settings too."""
+
+    name: str
+    file: str
+    selection: Selection
+    baseline: Settings
+    variants: Sequence[Settings]
+    varied: Sequence[str]
+
+
+def _dotted(values: Mapping[str, Any]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        is_section = key in ("admission", "shocks", "charge") and isinstance(value, dict)
+        flat |= {f"{key}.{name}": it for name, it in value.items()} if is_section else {key: value}
+    return flat
+
+
+def _nested(key: str, value: Any) -> dict[str, Any]:
+    section, _, name = key.partition(".")
+    return {section: {name: value} if name else value}
+
+
+def charge_rule(settings: Settings, rulebook: Rulebook, file: str = "") -> Charge | None:
+    """The named rule with the study's changes, or None where ACL stays as filed."""
+    name = settings.get("charge_rule", AS_FILED)
+    changes = {
+        key.removeprefix("charge."): it for key, it in settings.items() if key.startswith("charge.")
+    }
+    if name == AS_FILED:
+        return None
+    rule = rulebook.charges[name]
+    own = {key: it for key, it in changes.items() if key in type(rule).model_fields}
+    changed = validated(type(rule), file, dict(rule) | own, within="charge")
+    if changed.unstated:
+        raise Refusal(
+            f"{file}, charge.{changed.unstated[0]}: {name} has no factors of its own. State this one under [charge]."
+        )
+    return changed
+
+
+def _check_names(
+    file: str, choices: Mapping[str, Sequence[Any]], rulebook: Rulebook, own: Sequence[str]
+) -> None:
+    for key, known in (
+        ("regime", [*rulebook.regimes]),
+        ("charge_rule", [*rulebook.charges, AS_FILED]),
+    ):
+        for name in (it for it in choices.get(key, ()) if it not in known):
+            raise Refusal(f'{file}, {key}: "{name}" is not known. {suggestion(name, known)}')
+    rules = [rulebook.charges[it] for it in choices.get("charge_rule", ()) if it != AS_FILED]
+    keys = {key for it in rules for key in type(it).model_fields} - {
+        *BaseCharge.model_fields,
+        "method",
+        "inside",
+    }
+    for key in (
+        it for it in own if it.startswith("charge.") and it.removeprefix("charge.") not in keys
+    ):
+        hint = (
+            suggestion(key.removeprefix("charge."), keys)
+            if keys
+            else "Name a charge_rule that has it."
+        )
+        raise Refusal(f"{file}, {key}: the study's charge rule has no such key. {hint}")
+    if len(losses := [it for it in LOSSES if it in choices]) > 1:
+        raise Refusal(
+            f"{file}, {losses[1]}: there is already {losses[0]}. State the loss in one way."
+        )
+    changed = [it for it in own if it.startswith("admission.")]
+    if changed and not any(rulebook.has_limits(it) for it in choices.get("regime", [IN_FORCE])):
+        raise Refusal(
+            f"{file}, {changed[0]}: the study's regime has no horizon or limit. Name one that has."
+        )
+
+
+def _choices(file: str, values: Mapping[str, Any], within: str = "") -> dict[str, Sequence[Any]]:
+    prefix = f"{within}." if within else ""
+    choices = {}
+    for key, given in _dotted(values).items():
+        if key.partition(".")[0] not in _Scenario.model_fields:
+            validated(_Scenario if within else _Keys, file, {key: None}, within)
+        choices[key] = expanded(file, prefix + key, given)
+        if within and len(choices[key]) > 1:
+            raise Refusal(f"{file}, {prefix}{key}: a baseline has one value for each key.")
+    if (count := math.prod(map(len, choices.values()))) > MOST_VARIANTS:
+        raise too_many(file, " by ".join(key for key, it in choices.items() if len(it) > 1), count)
+    for key, listed in choices.items():
+        for value in listed:
+            validated(_Scenario, file, _nested(key, value), within)
+    return choices
+
+
+def _selection(file: str, values: dict[str, Any]) -> Selection:
+    given = {key: values.pop(key) for key in list(values) if key in Selection.model_fields}
+    for key in ("years", "sectors", "cocodes"):
+        if key in given and (key, given[key]) not in (("years", "latest"), ("years", "all")):
+            given[key] = expanded(file, key, given[key])
+    if not all(type(it) is int for it in given.get("years", [])) and not isinstance(
+        given["years"], str
+    ):
+        raise Refusal(f'{file}, years: give a year, a list or a range of years, "latest" or "all".')
+    if "cocodes" in given:
+        given["cocodes"] = [
+            str(it).zfill(5) if str(it).isdigit() else it for it in given["cocodes"]
+        ]
+    return validated(Selection, file, given)
+
+
+def load_study(file: str, content: bytes, rulebook: Rulebook) -> Study:
+    values = parse_toml(file, content)
+    selection = _selection(file, values)
+    if not isinstance(stated := values.pop("baseline", {}), dict):
+        raise Refusal(
+            f"{file}, baseline: this is a section. Write [baseline], with keys such as regime under it."
+        )
+    base, own = _choices(file, stated, "baseline"), _choices(file, values)
+    _check_names(f"{file} [baseline]", base, rulebook, list(base))
+    _check_names(file, base | own, rulebook, list(own))
+    baseline = {key: it[0] for key, it in base.items()}
+    variants = [baseline | dict(zip(own, it, strict=True)) for it in product(*own.values())]
+    charges = {
+        repr([it for it in one.items() if it[0].startswith("charge")]): one
+        for one in (baseline, *variants)
+    }
+    for settings in charges.values():
+        charge_rule(settings, rulebook, file)
+    varied = [key for key, it in own.items() if len(it) > 1]
+    return Study(
+        PurePosixPath(file.replace("\\", "/")).stem, file, selection, baseline, variants, varied
+    )

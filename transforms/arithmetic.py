@@ -7,6 +7,8 @@ these would turn a missing figure into a wrong one.
 import polars as pl
 
 Amount = pl.Expr | float
+# 3 x 100.01 is not 300.03 in binary. These cover that, and are under a cent at a trillion.
+_NOISE, _RELATIVE_NOISE = 1e-6, 2e-15
 
 
 def known_sum(amount: pl.Expr) -> pl.Expr:
@@ -21,23 +23,24 @@ def ratio(top: pl.Expr, bottom: pl.Expr) -> pl.Expr:
 
 def lesser(first: pl.Expr, second: Amount) -> pl.Expr:
     """The smaller amount, unknown if either is."""
-    return pl.when(first <= second).then(first).when(first > second).then(second)
+    smaller = first.clip(upper_bound=second)
+    return pl.when(second.is_not_null()).then(smaller) if isinstance(second, pl.Expr) else smaller
 
 
 def positive(amount: pl.Expr) -> pl.Expr:
     return amount.clip(lower_bound=0.0)
 
 
-def _noise(threshold: pl.Expr) -> pl.Expr:
-    # 3 x 100.01 is not 300.03 in binary. This covers that, and is under a cent at a trillion.
-    return threshold.abs() * 2e-15 + 1e-6
+def above(amount: pl.Expr, other: pl.Expr) -> pl.Expr:
+    """Whether an amount passes another, as it would in decimal arithmetic."""
+    return amount > other + (other.abs() * _RELATIVE_NOISE + _NOISE)
 
 
-def at_least(amount: pl.Expr, threshold: pl.Expr) -> pl.Expr:
-    """Whether an amount reaches a threshold, as it would in decimal arithmetic."""
-    return amount >= threshold - _noise(threshold)
+def reaches(amount: pl.Expr, multiple: Amount, base: pl.Expr) -> pl.Expr:
+    """Whether amount / base is at least `multiple`, for a positive base, without dividing."""
+    return amount + _NOISE >= base * (multiple * (1 - _RELATIVE_NOISE))
 
 
-def above(amount: pl.Expr, threshold: pl.Expr) -> pl.Expr:
-    """Whether an amount passes a threshold, as it would in decimal arithmetic."""
-    return amount > threshold + _noise(threshold)
+def passes(amount: pl.Expr, multiple: Amount, base: pl.Expr) -> pl.Expr:
+    """Whether amount / base is above `multiple`, likewise."""
+    return amount - _NOISE > base * (multiple * (1 + _RELATIVE_NOISE))

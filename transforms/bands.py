@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transforms.arithmetic import at_least, known_sum, ratio
+from transforms.arithmetic import known_sum, ratio, reaches
 from transforms.frames import conform
 from transforms.implied_charge import TERMS, with_implied_charge
 from transforms.populations import companies, with_all_sectors
@@ -13,7 +13,7 @@ _PARTS = ("admitted", "nonadmitted", "total")
 
 def band(tac: pl.Expr, acl: pl.Expr) -> pl.Expr:
     """Amounts are compared, not their quotient, so that an exact edge falls in the upper band."""
-    edges_reached = sum((at_least(tac, edge * acl).cast(pl.Int8) for edge in (1, 2, 3)), pl.lit(0))
+    edges_reached = sum((reaches(tac, edge, acl).cast(pl.Int8) for edge in (1, 2, 3)), pl.lit(0))
     named = edges_reached.replace_strict(dict(enumerate(BANDS)), return_dtype=pl.String)
     return pl.when(acl > 0).then(named)
 

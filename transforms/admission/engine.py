@@ -6,7 +6,7 @@ import polars as pl
 
 from transforms.admission import gates, steps
 from transforms.admission.facts import Facts, both
-from transforms.arithmetic import above, at_least, lesser, positive, ratio
+from transforms.arithmetic import above, lesser, positive, ratio, reaches
 from transforms.columns import CHARACTERS
 from transforms.rules.regime import IN_FORCE, ByYear, FixedShare, LeastOf, Limits, OffsetOnly
 
@@ -107,7 +107,7 @@ def _guardrail(rows: pl.LazyFrame, name: str, regime: Limits, run: _Run) -> pl.L
     needed = pl.when(life).then(regime.election.life_ratio).otherwise(regime.election.other_ratio)
     acl = pl.col("acl")
     return rows.with_columns(
-        qualifies=run.elects & pl.when(acl > 0).then(at_least(capital, needed * acl)),
+        qualifies=run.elects & pl.when(acl > 0).then(reaches(capital, needed, acl)),
         gate=pl.when(run.elects).then(pl.lit("election", gates.GATES)),
         gate_ratio=pl.when(run.elects).then(ratio(capital, acl)),
         net_without_election=pl.col(f"{name}:net_admitted"),

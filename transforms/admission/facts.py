@@ -166,6 +166,25 @@ def _own_terms(filers: pl.DataFrame, name: str, rulebook: Rulebook) -> pl.DataFr
     )
 
 
+def _own_pace(character: str) -> dict[str, pl.Expr]:
+    """What a year less, or a year more, would change in the filed realizable DTA."""
+    reach, horizon = (
+        lesser(pl.col("own_window"), pl.col(f"period_{character}")),
+        pl.col("own_horizon"),
+    )
+    yearly = ratio(pl.col(f"own_realizable_{character}"), horizon)
+    carried = (
+        pl.col(f"own_carryback_{character}")
+        * pl.col("rate_scale")
+        / pl.max_horizontal(reach, horizon)
+    )
+    return {
+        f"own_reach_{character}": reach,
+        f"own_shrinking_{character}": yearly,
+        f"own_growing_{character}": yearly + carried,
+    }
+
+
 def gather_facts(
     filings: pl.DataFrame,
     schedules: pl.DataFrame,
@@ -208,6 +227,8 @@ def gather_facts(
     ).sort("filing_row")
     scheduled = pl.col("schedule_years").is_not_null() & pl.col("adjusted_gross_dta").is_not_null()
     frame = frame.with_columns(
+        **_own_pace("ordinary"),
+        **_own_pace("capital"),
         scheduled=scheduled,
         schedule_row=pl.when(scheduled).then(scheduled.cum_sum() - 1),
         implied_surplus=ratio(pl.col("filed_surplus_limit"), pl.col("own_share")),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from transforms.arithmetic import above, at_least, ratio
+from transforms.arithmetic import passes, ratio, reaches
 from transforms.rules.regime import Limits, Tier
 
 GATES = pl.Enum(["rbc", "filed_ratio", "guaranty", "no_rbc", "election"])
@@ -51,10 +51,10 @@ def gate_terms(gate: pl.Expr, carryback: pl.Expr, loss: pl.Expr) -> dict[str, pl
 def _fits(tier: Tier) -> pl.Expr:
     top, bottom = pl.col("gate_top"), pl.col("gate_bottom")
     tests = {
-        "ratio_above": lambda edge: above(top, edge * bottom),
-        "ratio_from": lambda edge: at_least(top, edge * bottom),
-        "ratio_below": lambda edge: ~at_least(top, edge * bottom),
-        "ratio_up_to": lambda edge: ~above(top, edge * bottom),
+        "ratio_above": lambda edge: passes(top, edge, bottom),
+        "ratio_from": lambda edge: reaches(top, edge, bottom),
+        "ratio_below": lambda edge: ~reaches(top, edge, bottom),
+        "ratio_up_to": lambda edge: ~passes(top, edge, bottom),
     }
     return pl.all_horizontal(True, *(tests[name](edge) for name, edge in tier.bounds.items()))
 

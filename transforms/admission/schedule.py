@@ -77,9 +77,13 @@ class Projection:
             ahead=pl.col("tax_year") - pl.col("year")
         )
         # Past the end of every schedule, a longer horizon changes nothing.
-        self.last_year = min(horizon, max(self._rows["ahead"].unique(), default=0))
+        self._longest_schedule: int = max(self._rows["ahead"].unique(), default=0)
+        self.last_year = min(horizon, self._longest_schedule)
         self._zero = pl.zeros(filers.height, pl.Float64, eager=True)
         self._taxes: dict[int, list[ByYear]] = {}
+
+    def covers(self, horizon: int) -> bool:
+        return self.last_year >= min(horizon, self._longest_schedule)
 
     def _wide(self, column: str, years: range) -> dict[str, ByYear]:
         cells = self._rows.filter(pl.col("ahead").is_between(years[0], years[-1])).drop_nulls(
@@ -187,13 +191,17 @@ class Projection:
             (pl.DataFrame(it) for window in windows for it in self.amounts(window)), rechunk=True
         )
 
-    def look_up(self, name: str, window: pl.Expr, horizon: pl.Expr) -> pl.Expr:
+    def or_else(self, name: str, window: pl.Expr, horizon: pl.Expr, otherwise: pl.Expr) -> pl.Expr:
         """One of `amounts`, for rows that have their `schedule_row`."""
         if self.filers.is_empty():
-            return pl.lit(None, pl.Float64)
+            return otherwise
         case = window.clip(0, self.longest) * (self.last_year + 1) + horizon.clip(0, self.last_year)
         index = case.cast(pl.UInt32) * self.filers.height + pl.col("schedule_row")
-        return pl.lit(self._every_amount[name]).gather(index)
+        return (
+            pl.when("scheduled")
+            .then(pl.lit(self._every_amount[name]).gather(index))
+            .otherwise(otherwise)
+        )
 
     def reversed_by(self, year: int) -> pl.Expr:
         """The tax on all reversals up to that many years ahead, for rows that have a schedule."""

@@ -11,10 +11,6 @@ _window, _horizon = pl.col("window_years"), pl.col("horizon_years")
 _own_horizon = pl.col("own_horizon")
 
 
-def _reach(window: pl.Expr, character: str) -> pl.Expr:
-    return lesser(window, pl.col(f"period_{character}"))
-
-
 def _room(character: str) -> pl.Expr:
     return pl.col(f"adjusted_{character}") - pl.col(f"carryback_{character}")
 
@@ -24,7 +20,7 @@ def carryback(rows: pl.LazyFrame, projection: Projection) -> pl.LazyFrame:
     amounts, differs = {}, []
     for it in CHARACTERS:
         filed = pl.col(f"own_carryback_{it}")
-        reach, own = _reach(_window, it), _reach(pl.col("own_window"), it)
+        reach, own = lesser(_window, pl.col(f"period_{it}")), pl.col(f"own_reach_{it}")
         from_note = (
             pl.when((_window == 0) | (pl.col(f"adjusted_{it}") == 0))
             .then(0.0)
@@ -32,8 +28,9 @@ def carryback(rows: pl.LazyFrame, projection: Projection) -> pl.LazyFrame:
             .then(filed * reach / own)
             .otherwise(filed)
         )
-        from_schedule = projection.look_up(f"carryback_{it}", _window, pl.lit(0))
-        amounts[f"carryback_{it}"] = pl.coalesce(from_schedule, from_note)
+        amounts[f"carryback_{it}"] = projection.or_else(
+            f"carryback_{it}", _window, pl.lit(0), from_note
+        )
         differs.append((reach != own) & (filed > 0))
     return rows.with_columns(**amounts, window_differs=pl.any_horizontal(differs) & (_window > 0))
 
@@ -42,31 +39,25 @@ def _estimated_realizable(character: str) -> pl.Expr:
     """Pro rata for a shorter horizon. For a longer one, each further year realizes as much as an
     average year of the filed carryback and realizable amounts did."""
     filed = pl.col(f"own_realizable_{character}")
-    years_back = pl.max_horizontal(_reach(pl.col("own_window"), character), _own_horizon)
     yearly = (
-        filed / _own_horizon
-        + pl.col(f"own_carryback_{character}") * pl.col("rate_scale") / years_back
+        pl.when(_horizon < _own_horizon)
+        .then(f"own_shrinking_{character}")
+        .otherwise(f"own_growing_{character}")
     )
     return (
         pl.when((_horizon == 0) | (_room(character) <= 0))
         .then(0.0)
         .when(_horizon == _own_horizon)
         .then(filed)
-        .when(_horizon < _own_horizon)
-        .then(filed * _horizon / _own_horizon)
-        .when(_own_horizon > 0)
-        .then(filed + yearly * (_horizon - _own_horizon))
+        .otherwise(filed + yearly * (_horizon - _own_horizon))
     )
 
 
 def realizable(rows: pl.LazyFrame, projection: Projection, added_capital: pl.Expr) -> pl.LazyFrame:
     """Paragraph 11.b.i. `added_capital` is the realizable DTA that a shock brings."""
+    amounts = {f"realizable_{it}": _estimated_realizable(it) for it in CHARACTERS}
     rows = rows.with_columns(
-        pl.when("scheduled")
-        .then(projection.look_up(f"realizable_{it}", _window, _horizon))
-        .otherwise(_estimated_realizable(it))
-        .alias(f"realizable_{it}")
-        for it in CHARACTERS
+        **{name: projection.or_else(name, _window, _horizon, it) for name, it in amounts.items()}
     )
     capped = {it: lesser(pl.col(f"realizable_{it}"), _room(it)) for it in CHARACTERS}
     return rows.with_columns(

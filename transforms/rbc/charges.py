@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from transforms.admission.facts import Facts
-from transforms.arithmetic import at_least, lesser, positive, ratio
+from transforms.arithmetic import lesser, positive, ratio, reaches
 from transforms.rbc.formula import added_inside, added_outside, term_with
 from transforms.rules.charge import (
     Basel,
@@ -55,7 +55,7 @@ def graded_factor(ex_dta_ratio: pl.Expr, terms: Terms) -> pl.Expr:
 
 def _graded(rows: pl.LazyFrame, terms: Terms) -> pl.LazyFrame:
     counts = pl.when(pl.col("acl_base") > 0).then(
-        at_least(_ex_dta, terms["low_ratio"] * pl.col("acl_base"))
+        reaches(_ex_dta, terms["low_ratio"], pl.col("acl_base"))
     )
     covered = positive(_dta - pl.col("dta_carryback").fill_null(0))
     floor = terms["floor_with_limits" if terms.with_limits else "floor_without_limits"] * covered

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transforms.arithmetic import above, at_least
+from transforms.arithmetic import above, reaches
 from transforms.rules.charge import RbcLaw
 from transforms.rules.tax_law import in_year
 
@@ -38,8 +38,8 @@ def trend_terms(filings: pl.DataFrame, law: RbcLaw) -> pl.DataFrame:
 
 
 def in_trend_zone(tac: pl.Expr, acl: pl.Expr, law: RbcLaw) -> pl.Expr:
-    return at_least(tac, law.action_levels.company * acl) & ~at_least(
-        tac, pl.col("trend_ceiling") * acl
+    return reaches(tac, law.action_levels.company, acl) & ~reaches(
+        tac, pl.col("trend_ceiling"), acl
     )
 
 
@@ -56,8 +56,7 @@ def trend_triggers(tac: pl.Expr, acl: pl.Expr, law: RbcLaw) -> pl.Expr:
 
 def level_by_ratio(tac: pl.Expr, acl: pl.Expr, law: RbcLaw) -> pl.Expr:
     below = (
-        (~at_least(tac, getattr(law.action_levels, name) * acl)).cast(pl.Int8)
-        for name in LEVELS[1:]
+        (~reaches(tac, getattr(law.action_levels, name), acl)).cast(pl.Int8) for name in LEVELS[1:]
     )
     return pl.when(acl > 0).then(sum(below, pl.lit(0, pl.Int8)))
 

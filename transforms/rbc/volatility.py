@@ -6,7 +6,7 @@ import polars as pl
 
 from transforms.admission.engine import WhatIf, admit
 from transforms.admission.facts import Facts
-from transforms.arithmetic import at_least, ratio
+from transforms.arithmetic import ratio, reaches
 from transforms.frames import conform, empty
 from transforms.rbc.levels import LEVELS, level_by_ratio, level_name
 from transforms.rules.regime import IN_FORCE
@@ -70,7 +70,7 @@ def _least_loss(facts: Facts, reached: pl.Expr) -> pl.Series:
         )
         found = pl.lit(first.sort("search")["first"])
         frame = frame.with_columns(low=found - (high - low) / _PARTS, high=found)
-    return frame["high"].round(2)
+    return frame["high"].round(2).round_sig_figs(9)
 
 
 def surplus_volatility(rbc_position: Facts) -> pl.DataFrame:
@@ -83,7 +83,7 @@ def surplus_volatility(rbc_position: Facts) -> pl.DataFrame:
     level = level_by_ratio(tac, acl, law)
     filers = _first_dollars(replace(rbc_position, frame=latest)).with_columns(
         next_action_level=level_name(pl.when(level < len(LEVELS) - 1).then(level + 1)),
-        edge=pl.lit(edges).gather(level.cast(pl.UInt8)) * acl,
+        edge=pl.lit(edges).gather(level.cast(pl.UInt8)),
         # At most the tax on a loss is ever regained.
         high=1.01 * pl.max_horizontal(tac, "surplus") / (1 - pl.col("rate")),
     )
@@ -93,8 +93,8 @@ def surplus_volatility(rbc_position: Facts) -> pl.DataFrame:
     narrower = (pl.col("horizon_years") < pl.col("horizon_still")) | (
         pl.col("limit_share") < pl.col("share_still")
     )
-    weaker = ~at_least(
-        tac - pl.col("loss") + pl.col("net_admitted") - pl.col("net_still"), pl.col("edge")
+    weaker = ~reaches(
+        tac - pl.col("loss") + pl.col("net_admitted") - pl.col("net_still"), pl.col("edge"), acl
     )
     losses = _least_loss(
         replace(rbc_position, frame=searches), pl.when("for_tier").then(narrower).otherwise(weaker)

@@ -17,7 +17,7 @@ from transforms.rules.regime import IN_FORCE, FixedShare, Limits
 from transforms.studies.spec import LOSSES, Settings, charge_rule
 
 # Enough to keep the cores busy, and few enough to keep memory flat.
-_ROWS_AT_ONCE = 500_000
+_ROWS_AT_ONCE = 1_500_000
 _TAX_RATE = "shocks.tax_rate"
 
 
@@ -30,6 +30,8 @@ class Population:
     position: Facts
 
     def facts(self, tax_rate: float | None, longest_horizon: int) -> Facts:
+        if tax_rate is None and self.position.projection.covers(longest_horizon):
+            return self.position
         facts = gather_facts(
             self.filings, self.schedules, self.position.rulebook, tax_rate, longest_horizon
         )

@@ -38,7 +38,7 @@ def ours(filings: pl.DataFrame, losses: int) -> pl.DataFrame:
     rulebook, schedules = load_rules(), empty("schedules")
     position = rbc_position(gather_facts(filings, schedules, rulebook), filings)
     return run_study(
-        load_study("grid.toml", "\n".join(lines).encode(), rulebook), filings, schedules, position
+        load_study("grid.toml", "\n".join(lines).encode(), rulebook), filings, position
     ).study_summary
 
 

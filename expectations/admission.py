@@ -8,6 +8,7 @@ from transforms.admission.facts import both
 from transforms.admission.schedule import schedule_coverage
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE
+from transforms.valuation.filer_blocks import with_block_reversals
 from transforms.wording import dollars
 
 
@@ -24,11 +25,11 @@ def _years_beside_law(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame
 
 
 def _schedules_beside_filings(
-    schedules: pl.DataFrame, filings: pl.DataFrame, rulebook: Rulebook
+    schedules: pl.DataFrame, runoff: pl.DataFrame, filings: pl.DataFrame, rulebook: Rulebook
 ) -> pl.DataFrame:
     key = ["cocode", "year"]
     filed = filings.select(*key, "filer", gross=both("gross_dta"), rate=rulebook.tax_law.rate())
-    coverage = schedule_coverage(schedules)
+    coverage = schedule_coverage(with_block_reversals(schedules, runoff))
     return (
         schedules.select(key)
         .unique()
@@ -131,10 +132,10 @@ SUITES = (
             ),
             known(
                 "schedule_is_usable",
-                "A schedule has reversals, and income for each ordinary one",
+                "A schedule has reversals, and income for the ordinary ones of three years",
                 pl.col("schedule_years"),
                 pl.lit(
-                    "The schedule has no reversal, or an ordinary one without taxable_income, so it is not used."
+                    "The schedule lacks reversals, or the taxable_income of an early one. Only discounting can use it."
                 ),
             ),
             between(

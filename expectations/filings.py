@@ -95,6 +95,19 @@ SUITES = (
             0,
             0.9,
         ),
+        between(
+            "tax_discount_factor_is_a_fraction",
+            "A tax discount factor is from 0 to 1",
+            pl.col("tax_discount_factor"),
+            pl.format(
+                "{}, {}: tax_discount_factor is {}. Write 90.7% as 0.907.",
+                "filer",
+                "year",
+                "tax_discount_factor",
+            ),
+            0,
+            1,
+        ),
     ),
     Suite(
         "filings",

@@ -7,13 +7,31 @@ from typing import Any
 import polars as pl
 
 from expectations.engine import failing_rows
-from expectations.suite import ROW_NUMBER, Outcome, Suite
-from transforms.frames import complete, schema, stack
+from expectations.suite import ROW_NUMBER, Check, Outcome, Suite
+from transforms.frames import complete, empty, schema, stack
 
 
 def needs(suite: Suite) -> list[str]:
     """The tables that the suite reads."""
     return list(inspect.signature(suite.rows).parameters) if suite.rows else [suite.table]
+
+
+def failed_rows(
+    suite: Suite, check: Check, rows: pl.DataFrame, positions: pl.Series
+) -> pl.DataFrame:
+    """A blocking check's message may read other rows. A warning's is only made for its own."""
+    if positions.is_empty():
+        return empty("findings")
+    worded = {
+        "message": check.message,
+        "check_name": pl.lit(check.name),
+        "severity": pl.lit(check.severity),
+    }
+    return (
+        rows.with_columns(**worded)[positions]
+        if suite.blocking
+        else rows[positions].with_columns(**worded)
+    )
 
 
 def run_suite(suite: Suite, tables: Mapping[str, Any]) -> list[Outcome]:
@@ -34,9 +52,8 @@ def run_suite(suite: Suite, tables: Mapping[str, Any]) -> list[Outcome]:
     )
     outcomes = []
     for check in suite.checks:
-        failures = rows[failing.get(check.name, [])] if failing.get(check.name) else rows.clear()
-        failures = failures.with_columns(
-            message=check.message, check_name=pl.lit(check.name), severity=pl.lit(check.severity)
+        failures = failed_rows(
+            suite, check, rows, pl.Series(failing.get(check.name, []), dtype=pl.UInt32)
         )
         outcomes.append(Outcome(suite, check, checked[check.name], complete(failures, "findings")))
     return outcomes

@@ -1,5 +1,12 @@
 """Every suite, in one list."""
 
-from expectations import admission, filing_check, filings, industry, rbc
+from expectations import admission, filing_check, filings, industry, rbc, valuation
 
-SUITES = (*filings.SUITES, *industry.SUITES, *admission.SUITES, *filing_check.SUITES, *rbc.SUITES)
+SUITES = (
+    *filings.SUITES,
+    *industry.SUITES,
+    *admission.SUITES,
+    *filing_check.SUITES,
+    *rbc.SUITES,
+    *valuation.SUITES,
+)

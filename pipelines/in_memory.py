@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from expectations.runner import failed_rows
 from expectations.suite import ROW_NUMBER
 from expectations.suites import SUITES
 from pipelines import records
@@ -30,12 +31,15 @@ def failures(name: str, table: pl.DataFrame, suite_name: str, but: str = "") -> 
     for suite in (it for it in SUITES if (it.table, it.name) == (name, suite_name)):
         rows = (suite.rows(table) if suite.rows else table).with_row_index(ROW_NUMBER)
         for check in (it for it in suite.checks if it.name != but):
-            message = (
-                check.message
-                if suite.blocking
-                else pl.format("{}, {}: {}", "filer", "year", check.message)
+            found = failed_rows(
+                suite, check, rows, rows.select(check.fails()).to_series().arg_true()
             )
-            messages.extend(rows.filter(check.fails()).with_columns(message=message)["message"])
+            named = (
+                "message"
+                if suite.blocking
+                else pl.format("{}, {}: {}", pl.coalesce("cocode", "company"), "year", "message")
+            )
+            messages.extend(found.select(named).to_series())
     return messages
 
 

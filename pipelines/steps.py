@@ -18,6 +18,7 @@ from transforms.frames import stack
 from transforms.rbc import impact, position, volatility
 from transforms.rules import listing
 from transforms.studies.results import StudyTables
+from transforms.valuation import carve_out, cash_flow, runoff, sources
 
 Step = Callable[..., Any]
 
@@ -50,6 +51,23 @@ STEPS: dict[str, Step] = {
     **{kind.records: _records_of(kind) for kind in KINDS.values()},
     "filings": merge.filings,
     "schedules": lambda schedule_records: merge.merged(schedule_records, "schedules"),
+    "runoff_inputs": lambda runoff_records: merge.merged(runoff_records, "runoff_inputs"),
+    "carve_out_inputs": lambda carve_out_records: merge.merged(
+        carve_out_records, "carve_out_inputs"
+    ),
+    "cash_flow_inputs": lambda cash_flow_records: merge.merged(
+        cash_flow_records, "cash_flow_inputs"
+    ),
+    "payout_patterns": lambda payout_records: merge.merged(payout_records, "payout_patterns"),
+    "runoff": runoff.runoff,
+    "runoff_limits": runoff.runoff_limits,
+    "carve_out_years": carve_out.carve_out_years,
+    "carve_out": carve_out.carve_out,
+    "cash_flows": cash_flow.cash_flows,
+    "cash_flow_surplus": lambda cash_flows: cash_flows.values,
+    "cash_flow_years": lambda cash_flows: cash_flows.years,
+    "cash_flow_summary": cash_flow.cash_flow_summary,
+    "dta_sources": sources.dta_sources,
     "rules": listing.rules,
     "industry_history": history.industry_history,
     "implied_charge": implied_charge.implied_charge,
@@ -76,4 +94,9 @@ STEPS: dict[str, Step] = {
         for it in ("studies", "study_variants", "study_results", "study_summary")
     },
 }
-WORKING_GROUPS = {"admission_facts": "admission", "rbc_position": "rbc", "study_runs": "studies"}
+WORKING_GROUPS = {
+    "cash_flows": "valuation",
+    "admission_facts": "admission",
+    "rbc_position": "rbc",
+    "study_runs": "studies",
+}

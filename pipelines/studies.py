@@ -28,15 +28,13 @@ def add_study(build: Build, path: Path) -> str:
     return study.name
 
 
-def study_runs(
-    build: Build, filings: pl.DataFrame, schedules: pl.DataFrame, rbc_position: Facts
-) -> list[StudyTables]:
+def study_runs(build: Build, filings: pl.DataFrame, rbc_position: Facts) -> list[StudyTables]:
     """Each kept study, run on the filings."""
 
     def run(study: Study) -> StudyTables:
         def advance(done: int) -> None:
             build.progress.advance(f"Variants of {study.name}", done, len(study.variants))
 
-        return run_study(study, filings, schedules, rbc_position, advance)
+        return run_study(study, filings, rbc_position, advance)
 
     return [run(study) for study in kept_studies(build, rbc_position.rulebook)]

@@ -35,4 +35,30 @@ SCHEDULES = Kind(
     ("cocode", "year", "character", "tax_year"),
     ("tax_year", "reversal", "taxes_paid"),
 )
-KINDS = {kind.name: kind for kind in (FILINGS, SCHEDULES)}
+_PROJECTIONS = (
+    Kind(
+        "carve_out_inputs",
+        "carve_out_records",
+        ("block", "year"),
+        ("policy_liability", "recovery", "loss_used", "loss_carryforward"),
+    ),
+    Kind(
+        "cash_flow_inputs",
+        "cash_flow_records",
+        ("block", "scenario", "year"),
+        ("scenario", "asset_income", "new_money_rate"),
+    ),
+    Kind(
+        "runoff_inputs",
+        "runoff_records",
+        ("block", "year"),
+        ("block", "expected_cash_flow", "book_reserve"),
+    ),
+    Kind(
+        "payout_patterns",
+        "payout_records",
+        ("payout_pattern", "payout_year"),
+        ("payout_year", "share_paid"),
+    ),
+)
+KINDS = {kind.name: kind for kind in (FILINGS, SCHEDULES, *_PROJECTIONS)}

@@ -80,7 +80,7 @@ def _by_year(body: pl.DataFrame, layout: Layout, context: Context) -> Iterator[P
     years = sorted({it.year for it in layout.fields if it.year})
     shared = [it for it in layout.fields if it.column.sql_type != "DOUBLE"]
     undated = [it for it in layout.fields if it not in shared and not it.year]
-    has_year = context.given["year"] or any(it.column.name == "year" for it in shared)
+    has_year = context.given.get("year") or any(it.column.name == "year" for it in shared)
     if not years or (undated and has_year):
         yield parse_rows(body, shared + undated, context)
     elif undated and len(years) > 1:
@@ -135,7 +135,14 @@ def table_context(
 ) -> Context:
     exponent = _table_exponent(grid, layout, notes, options)
     decimal = decimal_mark(grid, layout.body, layout.fields, options.decimal)
-    return Context(grid, layout.kind, exponent, decimal, _given(grid, options), values)
+    return Context(
+        grid,
+        layout.kind,
+        exponent,
+        decimal,
+        _given(grid, options) if "cocode" in layout.kind.required else {},
+        values,
+    )
 
 
 def read_table(

@@ -86,7 +86,9 @@ def worksheet(
         if schedule
         else []
     )
-    case = Case(filing, result, rules, workings)
+    named = f"cocode = {literal(cocode)} AND statement_year = {filing['year']}"
+    blocks = _rows(connection, f"FROM runoff WHERE {named} ORDER BY block, year")
+    case = Case(filing, result, rules, workings, blocks)
 
     applied = result["applied_regime"] or regime
     heading = [

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pipelines.figures import amount, percentage
 from pipelines.worksheet.sheet import Case, Part
+from pipelines.worksheet.value import value_part
 
 _GATES = {
     "rbc": "(TAC less the filed net admitted DTA) / ACL",
@@ -25,6 +26,8 @@ _BINDING = {
     "gate": "The gate binds: nothing is admitted against future income.",
     "share": "The regime admits a fixed share.",
     "offset_only": "The regime admits no net DTA.",
+    "discounting": "The regime admits the present value of the reversals.",
+    "adequacy": "The regime admits only the DTA on reserves, and only while they stay adequate.",
     "untaxed": "A fraternal pays no federal income tax, and has no DTA.",
 }
 _CORRIDORS = {
@@ -199,6 +202,8 @@ def admission_parts(case: Case) -> Iterator[Part]:
             if case.workings and result["horizon_years"]:
                 yield _with_and_without(case)
             yield _future(case)
+        if part := value_part(case):
+            yield part
         if result["horizon_years"] is not None or result["window_years"] is None:
             yield _offset(case)
     yield _result(case)

@@ -20,11 +20,7 @@ _METHODS = {
 
 
 def _terms(case: Case, rule: str) -> str:
-    own = {
-        it["parameter"]: it["text_value"] or f"{it['value']:g}"
-        for it in case.rules
-        if it["rule"] == rule
-    }
+    own = case.parameters(rule)
     shown = (
         f"{key} {it}"
         for key, it in own.items()

@@ -51,6 +51,14 @@ class Case:
     result: Row
     rules: list[Row]
     workings: list[Row]
+    blocks: list[Row]
+
+    def parameters(self, rule: str) -> Row:
+        own = (it for it in self.rules if it["rule"] == rule)
+        return {
+            it["parameter"]: it["value"] if it["text_value"] is None else it["text_value"]
+            for it in own
+        }
 
     def cite(self, parameter: str, rule: str | None = None) -> str:
         """The reference of a parameter, or else of its rule, with its mark."""

@@ -43,7 +43,14 @@ def _from_the_registry():
         if table.key:
             yield f"{name}_key_is_unique", with_row(name)
             yield f"{name}_key_is_known", changed(name, **{table.key[0]: None})
+        if table.inputs:
+            step = table.key[-1]
+            yield f"{name}_has_no_gap", changed(name, **{step: -5})
+            yield f"{name}_is_complete", changed(name, **{table.inputs[len(table.key)]: None})
+            records = name.replace("inputs", "records")
+            yield f"{name}_is_amended_whole", changed(records, batch=99)
         for column in table.inputs:
+            yield f"{name}_{column}_is_a_fraction", changed(name, **{column: 5.0})
             yield f"{name}_{column}_is_in_range", changed(name, **{column: 1989})
             yield f"{name}_{column}_is_allowed", changed(name, **{column: "marine"})
 
@@ -100,5 +107,25 @@ BREAKAGES = dict(_from_the_registry()) | {
     "study_finds_its_filers": replaced(
         "study_runs", lambda runs: [replace(runs[0], absent="1999")]
     ),
+    "tax_discount_factor_is_a_fraction": changed("filings", tax_discount_factor=90.7),
+    "runoff_inputs_settings_agree": changed("runoff_inputs", tax_rate=0.21),
+    "carve_out_inputs_settings_agree": with_row("carve_out_inputs", recovery="self_sheltered"),
+    "cash_flow_inputs_settings_agree": changed("cash_flow_inputs", dividends="final"),
+    "payout_patterns_settings_agree": with_row("payout_patterns", interest_rate=0.06),
+    "runoff_block_runs_off": replaced(
+        "runoff_inputs", lambda it: it.with_columns(book_reserve=900.0)
+    ),
+    "carve_out_block_runs_off": with_row("carve_out_inputs", year=2006),
+    "loss_used_is_within_the_loss": changed("carve_out_inputs", loss_used=1.0),
+    "cash_flow_liability_runs_off": changed("cash_flow_inputs", interest_credited=9999.0),
+    "base_scenario_exists": changed("cash_flow_inputs", base_scenario="Z"),
+    "payout_pattern_pays_all": changed("payout_patterns", share_paid=60.0),
+    "discounting_leaves_profit_unchanged": changed("runoff", book_profit=0.0),
+    "required_capital_absorbs_losses": changed("runoff", distributable_earnings=0.01),
+    "required_capital_reconciles": changed("runoff", required_capital=0.0),
+    "block_has_a_filing": changed("runoff", cocode="99999", statement_year=2024),
+    "carve_out_has_a_rate": changed("carve_out", average_tax_rate=None),
+    "surplus_is_the_value_of_dividends": changed("cash_flow_surplus", pv_dividends=0.0),
+    "payout_pattern_is_loaded": changed("filings", payout_pattern="other"),
     "recomputed_matches_filed": replaced("admission", lambda it: it.with_columns(difference=6.0)),
 }

@@ -10,7 +10,7 @@ from expectations.suites import SUITES
 from pipelines.progress import Progress
 from pipelines.steps import STEPS
 from tests.expectations.breakages import BREAKAGES
-from tests.making import filings, loaded, note9
+from tests.making import PUBLISHED, filings, loaded, note9
 from transforms.rules import load_rules
 from transforms.synthetic import synthetic_industry
 
@@ -20,6 +20,8 @@ CHECKS = {check.name: replace(suite, checks=(check,)) for suite in SUITES for ch
 @pytest.fixture(scope="module")
 def sound():
     files = [it.write_csv() for it in synthetic_industry(60, range(2023, 2025), 3).values()]
+    files += [PUBLISHED / f"{it}.csv" for it in ("runoff", "carve-out", "cash-flow-surplus")]
+    files.append("payout_pattern,payout_year,share_paid,interest_rate\np,1,0.6,0.05\np,2,0.4,\n")
     archive = [(replace(load, loaded_at="2025-03-01 00:00:00"), it) for load, it in loaded(*files)]
     build = SimpleNamespace(
         loads=[load for load, _ in archive],

@@ -22,7 +22,7 @@ FILER = note9(gross_dta=20, filed_realizable=20) | {
 def run(text, rows, listed=None):
     listed = schedules() if listed is None else listed
     return results.run_study(
-        load_study("s.toml", text.encode(), load_rules()), rows, listed, position(rows, listed)
+        load_study("s.toml", text.encode(), load_rules()), rows, position(rows, listed)
     )
 
 

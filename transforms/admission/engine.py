@@ -4,11 +4,20 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from transforms.admission import gates, steps
+from transforms.admission import by_value, gates, steps
 from transforms.admission.facts import Facts, both
 from transforms.arithmetic import above, lesser, positive, ratio, reaches
 from transforms.columns import CHARACTERS
-from transforms.rules.regime import IN_FORCE, ByYear, FixedShare, LeastOf, Limits, OffsetOnly
+from transforms.rules.regime import (
+    IN_FORCE,
+    AssetAdequacy,
+    ByYear,
+    Discounted,
+    FixedShare,
+    LeastOf,
+    Limits,
+    OffsetOnly,
+)
 
 _PARTS = [
     f"{step}_{it}"
@@ -44,7 +53,10 @@ _BLANK = {
         name: pl.lit(None, pl.String)
         for name in ("applied_regime", "surplus_source", "binding_limit")
     },
-    **{name: pl.lit(False) for name in ("rescaled", "from_balance_sheet", "reads_steps")},
+    **{
+        name: pl.lit(False)
+        for name in ("rescaled", "from_balance_sheet", "reads_steps", "from_projection")
+    },
     "gate": pl.lit(None, gates.GATES),
 }
 
@@ -163,7 +175,10 @@ def _limits(rows: pl.LazyFrame, name: str, regime: Limits, run: _Run) -> pl.Lazy
         .when(above(both("realizable"), pl.col("surplus_limit")))
         .then(pl.lit("surplus_limit"))
         .otherwise(pl.lit("horizon")),
-        rescaled=other_period.fill_null(False) & ~pl.col("scheduled"),
+        rescaled=pl.when("scheduled")
+        .then(horizon >= pl.col("income_ends"))
+        .otherwise(other_period)
+        .fill_null(False),
         reads_steps=~pl.col("scheduled"),
     )
 
@@ -179,7 +194,7 @@ def _bound(rows: pl.LazyFrame, net_from_sheet: pl.Expr) -> pl.LazyFrame:
     )
 
 
-def value_admitted(rows: pl.LazyFrame, run: _Run, values: dict[str, pl.Expr]) -> pl.LazyFrame:
+def _value_admitted(rows: pl.LazyFrame, run: _Run, values: dict[str, pl.Expr]) -> pl.LazyFrame:
     """Admit a stated amount of each character. Step (a) is shown apart where it is known."""
     rows = steps.carryback(
         rows.with_columns(window_years=float(run.facts.projection.longest)), run.facts.projection
@@ -203,7 +218,7 @@ def _fixed_share(rows: pl.LazyFrame, regime: FixedShare, run: _Run) -> pl.LazyFr
         "ordinary": pl.col("adjusted_ordinary") * regime.share,
         "capital": pl.col("shocked_capital") * regime.share,
     }
-    rows = value_admitted(rows, run, values).with_columns(binding_limit=pl.lit("share"))
+    rows = _value_admitted(rows, run, values).with_columns(binding_limit=pl.lit("share"))
     return _bound(rows, pl.col("filed_total") + pl.col("loss_dta")) if regime.share == 1 else rows
 
 
@@ -218,6 +233,18 @@ def _offset_only(rows: pl.LazyFrame) -> pl.LazyFrame:
         "loss_dta"
     )
     return _bound(rows, lesser(whole, 0.0))
+
+
+def _asset_adequacy(rows: pl.LazyFrame, regime: AssetAdequacy) -> pl.LazyFrame:
+    """The rest of the DTA still offsets DTLs."""
+    values = by_value.adequate(regime.margin)
+    steps_a_and_b = {f"carryback_{it}": pl.lit(0.0) for it in CHARACTERS} | {
+        f"future_{it}": values[it] for it in CHARACTERS
+    }
+    rows = rows.with_columns(
+        **steps_a_and_b, binding_limit=pl.lit("adequacy"), from_projection=True
+    )
+    return rows.pipe(steps.offset).pipe(steps.totals)
 
 
 def _least_of(rows: pl.LazyFrame, name: str, regime: LeastOf, run: _Run) -> pl.LazyFrame:
@@ -244,6 +271,16 @@ def _apply(rows: pl.LazyFrame, name: str, run: _Run) -> pl.LazyFrame:
             return _fixed_share(rows, regime, run)
         case OffsetOnly():
             return _offset_only(rows)
+        case Discounted():
+            realizes = pl.col("loss_dta") * run.what_if.loss_is_realizable
+            rows, values = by_value.discounted(
+                rows.with_columns(realizable_loss_dta=realizes), run.facts, regime.discount_rate
+            )
+            return _value_admitted(rows, run, values).with_columns(
+                binding_limit=pl.lit("discounting")
+            )
+        case AssetAdequacy():
+            return _asset_adequacy(rows, regime)
         case LeastOf():
             return _least_of(rows, name, regime, run)
 

@@ -8,8 +8,10 @@ from transforms.admission import gates
 from transforms.admission.schedule import Projection, schedule_coverage
 from transforms.arithmetic import lesser, positive, ratio
 from transforms.columns import CHARACTERS, split_lines
+from transforms.frames import empty
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE, ByYear, Limits
+from transforms.valuation.filer_blocks import block_reserves, with_block_reversals
 
 _RESCALED = ("gross_dta", "valuation_allowance", "dtl", "filed_realizable", "filed_future")
 
@@ -19,6 +21,7 @@ class Facts:
     frame: pl.DataFrame
     projection: Projection
     rulebook: Rulebook
+    schedules: pl.DataFrame
 
 
 def both(line: str) -> pl.Expr:
@@ -191,9 +194,11 @@ def gather_facts(
     rulebook: Rulebook,
     tax_rate: float | None = None,
     longest_horizon: int = 0,
+    runoff: pl.DataFrame | None = None,
 ) -> Facts:
     """`tax_rate` and `longest_horizon` are a study's."""
-    law = rulebook.tax_law
+    law, runoff = rulebook.tax_law, empty("runoff") if runoff is None else runoff
+    schedules = with_block_reversals(schedules, runoff)
     lazy = (
         filings.lazy()
         .filter(pl.col("level") != "industry")
@@ -218,6 +223,9 @@ def gather_facts(
             how="left",
             maintain_order="left",
         )
+        .join(
+            block_reserves(runoff).lazy(), on=["cocode", "year"], how="left", maintain_order="left"
+        )
         .with_row_index("filing_row")
         .collect(engine="in-memory")
     )
@@ -235,4 +243,4 @@ def gather_facts(
     )
     horizon = max(longest_horizon, rulebook.longest_horizon)
     projection = Projection(frame.filter("scheduled"), schedules, law.longest_carryback, horizon)
-    return Facts(frame, projection, rulebook)
+    return Facts(frame, projection, rulebook, schedules)

@@ -11,6 +11,8 @@ import polars as pl
 from transforms.columns import CHARACTERS
 
 ByYear = list[pl.Series]
+# A schedule is used if it has the income of at least this many years of ordinary reversals.
+_INCOME_YEARS = 3
 _KEY = ["cocode", "year"]
 
 
@@ -51,13 +53,15 @@ def schedule_coverage(schedules: pl.DataFrame) -> pl.DataFrame:
     ahead, reversal = pl.col("tax_year") - pl.col("year"), pl.col("reversal")
     ordinary, income = pl.col("character") == "ordinary", pl.col("taxable_income")
     no_income = (reversal > 0) & income.is_null()
+    income_ends = ahead.filter(ordinary & no_income).min()
     no_reversal = income.is_not_null() & reversal.is_null()
     return (
         schedules.group_by(_KEY)
         .agg(
-            usable=(reversal.count() > 0) & ~(ordinary & no_income).any(),
+            usable=(reversal.count() > 0) & (income_ends > _INCOME_YEARS).fill_null(True),
+            income_ends=income_ends,
             schedule_years=ahead.max(),
-            schedule_has_blanks=(no_income | no_reversal).any(),
+            schedule_has_blanks=((no_income & ~ordinary) | no_reversal).any(),
             schedule_has_taxes=pl.col("taxes_paid").count() > 0,
             scheduled_reversals=reversal.sum(),
         )

@@ -22,7 +22,7 @@ _ASSUMPTIONS = {
     & (pl.col("assumes_balances") | (pl.col("reads_steps") & pl.col("assumes_steps"))),
     "the filed step (b) stands in for the realizable DTA": pl.col("reads_steps")
     & pl.col("assumes_future"),
-    "the filed amounts are scaled to another window or horizon": pl.col("rescaled"),
+    "amounts are extended or scaled to a period that the filing does not give": pl.col("rescaled"),
     "any valuation allowance is inside the filed non-admitted DTA, so the total is an upper bound": pl.col(
         "from_balance_sheet"
     ),
@@ -63,6 +63,9 @@ def _lacking() -> pl.Expr:
             "adjusted_gross_dta"
         ).is_null(),
         "dtl (Note 9A(1)), not negative": pl.col("dtl").is_null(),
+        "a run-off block that names this filer": pl.col("binding_limit") == "adequacy",
+        "a schedule, or Note 9A(2) over a horizon of a year or more": pl.col("binding_limit")
+        == "discounting",
         "tac, acl and dta_admitted, with the DTA that the narrower regime admits": pl.col(
             "window_years"
         ).is_null(),
@@ -86,7 +89,7 @@ def basis() -> pl.Expr:
         .then(pl.lit("balance_sheet"))
         .when("estimated")
         .then(pl.lit("estimated"))
-        .when(_scheduled)
+        .when(_scheduled | pl.col("from_projection"))
         .then(pl.lit("schedule"))
         .otherwise(pl.lit("note9"))
     )
@@ -124,9 +127,11 @@ def _labelled(results: pl.LazyFrame, regime: str) -> pl.LazyFrame:
     )
 
 
-def admission_facts(filings: pl.DataFrame, schedules: pl.DataFrame, rulebook: Rulebook) -> Facts:
+def admission_facts(
+    filings: pl.DataFrame, schedules: pl.DataFrame, runoff: pl.DataFrame, rulebook: Rulebook
+) -> Facts:
     """Each filer's amounts, tax law and schedule, ready for any regime."""
-    return gather_facts(filings, schedules, rulebook)
+    return gather_facts(filings, schedules, rulebook, runoff=runoff)
 
 
 def under(facts: Facts, regimes: Iterable[str]) -> pl.DataFrame:

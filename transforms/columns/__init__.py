@@ -73,6 +73,9 @@ _SECTOR_OR_ALL = Column(
 )
 
 
+_PROJECTION_YEAR = Column("year", "count", "Year of the projection: counted, or a calendar year")
+
+
 def _column(name: str, declared: Mapping[str, Any]) -> Column:
     return Column(name=name, **{**declared, "spellings": tuple(declared.get("spellings", ()))})
 
@@ -132,11 +135,13 @@ def tables() -> dict[str, Table]:
     for group, file in _files().items():
         for name, declared in file.get("tables", {}).items():
             own = {key: _column(key, it) for key, it in declared.get("own", {}).items()}
-            if "sector" in declared.get("key", ()):
-                own["sector"] = _SECTOR_OR_ALL
             inputs = _expand(declared.get("inputs", []))
             inherited = list(found[declared["like"]].inputs) if "like" in declared else []
             names = inherited + inputs + _expand(declared.get("columns", []))
+            if "sector" in declared.get("key", ()):
+                own["sector"] = _SECTOR_OR_ALL
+            if "block" in names:
+                own["year"] = _PROJECTION_YEAR
             found[name] = Table(
                 name=name,
                 meaning=declared["meaning"],

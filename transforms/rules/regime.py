@@ -105,6 +105,16 @@ class OffsetOnly(Rule):
     method: Literal["offset_only"]
 
 
+class Discounted(Rule):
+    method: Literal["discounted"]
+    discount_rate: Annotated[float, Field(ge=0, le=0.5)]
+
+
+class AssetAdequacy(Rule):
+    method: Literal["asset_adequacy"]
+    margin: Share
+
+
 class LeastOf(Rule):
     method: Literal["least_of"] = "least_of"
     least_of: list[str] = Field(min_length=2)
@@ -128,12 +138,14 @@ class ByYear(Rule):
         return [period.regime for period in self.periods]
 
 
-Regime = Limits | FixedShare | OffsetOnly | LeastOf | ByYear
+Regime = Limits | FixedShare | OffsetOnly | Discounted | AssetAdequacy | LeastOf | ByYear
 IN_FORCE = "in_force"
 METHODS: dict[str, type[Regime]] = {
     "limits": Limits,
     "share": FixedShare,
     "offset_only": OffsetOnly,
+    "discounted": Discounted,
+    "asset_adequacy": AssetAdequacy,
     "least_of": LeastOf,
     "by_year": ByYear,
 }

@@ -26,6 +26,12 @@ class TaxLaw(Strict):
     capital_carryback_years: list[Dated]
     life_loss_limit: list[Dated]
     other_loss_limit: list[Dated]
+    revenue_offset: list[Dated]
+    tax_reserve_share: list[Dated]
+    annuity_capitalization: list[Dated]
+    group_capitalization: list[Dated]
+    life_capitalization: list[Dated]
+    amortization_months: list[Dated]
 
     def rate(self) -> pl.Expr:
         """The filer's own rate on deferred balances, else the law's."""

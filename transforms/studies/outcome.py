@@ -26,18 +26,17 @@ class Population:
     """The filers of a study. `position` holds a row for each of `filings`, in the same order."""
 
     filings: pl.DataFrame
-    schedules: pl.DataFrame
     position: Facts
 
     def facts(self, tax_rate: float | None, longest_horizon: int) -> Facts:
         if tax_rate is None and self.position.projection.covers(longest_horizon):
             return self.position
         facts = gather_facts(
-            self.filings, self.schedules, self.position.rulebook, tax_rate, longest_horizon
+            self.filings, self.position.schedules, self.position.rulebook, tax_rate, longest_horizon
         )
         position = self.position.frame
-        # The position's R3 is without the charge that the filed one holds.
-        own = facts.frame.drop("rbc_r3")
+        # The position's R3 is without the charge that the filed one holds, and it has the blocks.
+        own = facts.frame.drop("rbc_r3", "block_reserve", "block_difference", "economic_reserve")
         return replace(
             facts,
             frame=own.hstack(

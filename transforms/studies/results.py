@@ -177,7 +177,6 @@ def _labels(study: Study) -> pl.Series:
 def run_study(
     study: Study,
     filings: pl.DataFrame,
-    schedules: pl.DataFrame,
     position: Facts,
     advance: Callable[[int], None] = lambda done: None,
 ) -> StudyTables:
@@ -197,9 +196,7 @@ def run_study(
     }
     details, summaries = [], []
     if chosen.height:
-        population = _with_baseline(
-            Population(own, schedules, replace(position, frame=chosen)), study
-        )
+        population = _with_baseline(Population(own, replace(position, frame=chosen)), study)
         law, sums, done = position.rulebook.rbc, [], 0
         for batch in outcomes(population, study.variants):
             rows = batch.with_columns(

@@ -10,6 +10,7 @@ from expectations.runner import validation_table, warnings_table
 from expectations.suites import SUITES
 from pipelines import records
 from pipelines.build import Build
+from pipelines.history import compared_tables
 from pipelines.home import WAREHOUSE, format_version
 from pipelines.intake import read_archive
 from pipelines.publish import publish
@@ -17,13 +18,14 @@ from pipelines.steps import STEPS
 from pipelines.table_assets import described, table_asset, working_asset
 from pipelines.version import VERSION
 from pipelines.warehouse import SQL_VIEWS, create_view, write_tables
+from transforms.changes import COMPARED, changes
 from transforms.columns import tables
 from transforms.findings import named_findings
 from transforms.frames import schema
 from transforms.rules import load_rules
 
 _VALIDATED = {suite.table for suite in SUITES}
-_STORED = [*(name for name in STEPS if name in tables()), "findings", "validation"]
+_STORED = [*(name for name in STEPS if name in tables()), "findings", "validation", "changes"]
 
 
 @dg.asset(group_name="sources", required_resource_keys={"build"})
@@ -49,6 +51,11 @@ def _findings(archive: records.Loaded, filings: pl.DataFrame, build: Build) -> p
     )
 
 
+def _changes(build: Build, **new: pl.DataFrame) -> pl.DataFrame:
+    old = compared_tables(build.home, build.previous.publication_id) if build.previous else None
+    return changes(old, new)
+
+
 def _validation(build: Build) -> pl.DataFrame:
     return validation_table(build.outcomes)
 
@@ -70,6 +77,22 @@ def warehouse(context: dg.AssetExecutionContext, **frames: Any) -> dg.Materializ
     return dg.MaterializeResult(metadata={"tables": len(frames), "dagster/row_count": rows})
 
 
+@dg.asset(group_name="publish", deps=["warehouse", *SQL_VIEWS], required_resource_keys={"build"})
+def report(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
+    """The page, the validation results and the workbook, from the new warehouse alone."""
+    from pipelines.report import write_report
+
+    build: Build = context.resources.build
+    count = write_report(build.folder / WAREHOUSE, build.folder / "report", build.report_year)
+    build.finish_step()
+    return dg.MaterializeResult(metadata={"tables": count, **_links(build)})
+
+
+def _links(build: Build) -> dict[str, Any]:
+    names = ("report.html", "appendices.xlsx", "validation.html")
+    return {name: dg.MetadataValue.path(build.home.report / name) for name in names}
+
+
 def _view_asset(name: str) -> Any:
     @dg.asset(**described(name), kinds={"sql"}, deps=["warehouse"])
     def view(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
@@ -79,13 +102,18 @@ def _view_asset(name: str) -> Any:
     return view
 
 
-@dg.asset(**described("publication"), deps=["warehouse", *SQL_VIEWS])
+@dg.asset(**described("publication"), deps=["report"])
 def publication(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
     build: Build = context.resources.build
     publish(build)
     path = dg.MetadataValue.path(build.home.warehouse)
     return dg.MaterializeResult(
-        metadata={"number": build.number, "warehouse": path, "dagster/row_count": 1}
+        metadata={
+            "number": build.number,
+            "warehouse": path,
+            **_links(build),
+            "dagster/row_count": 1,
+        }
     )
 
 
@@ -98,8 +126,10 @@ ASSETS = [
     ),
     table_asset("findings", _findings, after=_VALIDATED),
     table_asset("validation", _validation, after=_VALIDATED),
+    table_asset("changes", _changes, reading=COMPARED),
     warehouse,
     *map(_view_asset, SQL_VIEWS),
+    report,
     publication,
 ]
-STEP_COUNT = len(_STORED) + 1
+STEP_COUNT = len(_STORED) + 2

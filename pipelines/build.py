@@ -32,6 +32,7 @@ class Build:
     readings: "dict[int, Reading]" = field(default_factory=dict)
     outcomes: "list[Outcome]" = field(default_factory=list)
     added_files: list[str] = field(default_factory=list)
+    report_year: int | None = None
     steps_done: int = 0
     step_count: int = 0
 
@@ -52,7 +53,9 @@ class Build:
     def fingerprint(self) -> str:
         """Equal fingerprints give equal publications."""
         return hashlib.sha256(
-            repr((code_digest(), self.loads, sorted(self.user_files.items()))).encode()
+            repr(
+                (code_digest(), self.loads, self.report_year, sorted(self.user_files.items()))
+            ).encode()
         ).hexdigest()
 
     def stage(self, data: bytes) -> Path:

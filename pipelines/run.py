@@ -40,12 +40,14 @@ def run(
     options: ReadOptions,
     progress: Progress,
     studies: Sequence[Path] = (),
+    report_year: int | None = None,
 ) -> list[str]:
     """Returns the lines that account for the files."""
     from pipelines.intake import take_in
     from pipelines.studies import add_study
 
     with publishing(home, progress) as build:
+        build.report_year = report_year
         for path in studies:
             add_study(build, path)
         return take_in(build, paths, options).tally()

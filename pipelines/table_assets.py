@@ -55,9 +55,13 @@ def _check_result(outcomes: Sequence[Outcome]) -> dg.AssetCheckResult:
     )
 
 
-def table_asset(name: str, step: Step, after: Iterable[str] = ()) -> Any:
+def table_asset(
+    name: str, step: Step, after: Iterable[str] = (), reading: Iterable[str] = ()
+) -> Any:
+    """The step runs `after` those assets, and is also given those that it is `reading`."""
     suites = [suite for suite in SUITES if suite.table == name]
-    parameters = list(inspect.signature(step).parameters)
+    named = (it for it in inspect.signature(step).parameters.values() if it.kind != it.VAR_KEYWORD)
+    parameters = [*(it.name for it in named), *reading]
     reads = {*parameters, *(table for suite in suites for table in needs(suite))} - {name, "build"}
     checks = [
         dg.AssetCheckSpec(
@@ -72,7 +76,7 @@ def table_asset(name: str, step: Step, after: Iterable[str] = ()) -> Any:
     def asset(context: dg.AssetExecutionContext, **inputs: Any) -> Iterator[Any]:
         build = context.resources.build
         inputs["build"] = build
-        frame = inputs[name] = step(*(inputs[it] for it in parameters))
+        frame = inputs[name] = step(**{it: inputs[it] for it in parameters})
         metadata: dict[str, Any] = {
             "dagster/row_count": frame.height,
             "preview": _as_table(frame.head(_PREVIEW_ROWS)),

@@ -28,14 +28,17 @@ RATIOS = {
 
 def _ratio_of_sums(name: str, top: str, bottom: str) -> list[pl.Expr]:
     both = pl.col(top).is_not_null() & pl.col(bottom).is_not_null()
+    above, below = (known_sum(pl.col(it).filter(both)) for it in (top, bottom))
     return [
-        ratio(pl.col(top).filter(both).sum(), pl.col(bottom).filter(both).sum()).alias(name),
+        ratio(above, below).alias(name),
+        above.alias(f"{name}_top"),
+        below.alias(f"{name}_bottom"),
         both.sum().alias(f"{name}_filers"),
     ]
 
 
 def industry_history(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
-    total, rate = pl.col("dta_total"), pl.col("deferred_rate")
+    total, rate = pl.col("dta_total"), pl.col("tax_rate")
     sums = (
         populations(filings, *_SUMMED)
         .with_columns(dta_total=pl.col("dta_admitted") + pl.col("dta_nonadmitted"))
@@ -52,7 +55,7 @@ def industry_history(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
         )
         .sort("population", "sector", "year")
     )
-    history = sums.with_columns(deferred_rate=in_year(rulebook.tax_law.deferred_rate)).with_columns(
+    history = sums.with_columns(tax_rate=in_year(rulebook.tax_law.deferred_rate)).with_columns(
         tax_on_unrealized=pl.col("unrealized_change") * rate / (1 - rate),
         dta_change=pl.when(pl.col("year").diff() == 1)
         .then(total.diff())

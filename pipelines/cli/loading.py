@@ -15,12 +15,18 @@ from pipelines.ingest.options import ReadOptions
 from pipelines.version import DATA
 
 
-def _run(home: Home, paths: list[Path], options: ReadOptions, studies: Sequence[Path] = ()) -> None:
+def _run(
+    home: Home,
+    paths: list[Path],
+    options: ReadOptions,
+    studies: Sequence[Path] = (),
+    report_year: int | None = None,
+) -> None:
     from pipelines.cli.summary import print_summary
     from pipelines.run import run as run_pipeline
 
     with showing_progress() as progress:
-        tally = run_pipeline(home, paths, options, progress, studies)
+        tally = run_pipeline(home, paths, options, progress, studies, report_year)
     print_summary(home, tally)
 
 
@@ -36,13 +42,17 @@ def run(
     encoding: given.Encoding = None,
     mapping: given.Mapping = None,
     skip_bad: given.SkipBad = False,
+    report_year: Annotated[
+        int | None,
+        typer.Option(min=1990, max=2100, help="The year to report on. By default the latest."),
+    ] = None,
     home: HomeOption = None,
 ) -> None:
     """Load files, then analyse, validate and publish."""
     options = ReadOptions(
         units, year, sector, cocode, decimal, encoding, given.mapping_text(mapping), skip_bad
     )
-    _run(Home.at(home), paths or [], options)
+    _run(Home.at(home), paths or [], options, report_year=report_year)
 
 
 def check(

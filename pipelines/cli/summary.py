@@ -82,6 +82,8 @@ def print_summary(home: Home, tally: Sequence[str] = ()) -> None:
         _print_implied_charge(fetch(connection, queries["implied_charge_latest"]))
         _print_bands(fetch(connection, queries["bands_latest"]))
         ((findings,),) = fetch(connection, "SELECT count(*) FROM findings").rows
-    print(f"\nWarehouse  {home.warehouse}")
+    print(f"\nReport     {home.report / 'report.html'}")
+    print(f"Workbook   {home.report / 'appendices.xlsx'}")
+    print(f"Warehouse  {home.warehouse}")
     if findings:
         print(f'Findings   {findings:,}; see dtabridge sql findings --home "{home.root}"')

@@ -11,6 +11,7 @@ from transforms.rules import Rulebook
 from transforms.rules.parsing import Sourced
 from transforms.rules.tax_law import Dated
 
+_TITLES = {"tax_law": "Federal tax law", "rbc": "The RBC formula, action levels and trend tests"}
 _ABOUT = ("reference", "mark", "sources", "title")
 
 
@@ -51,7 +52,7 @@ def rules(rulebook: Rulebook) -> pl.DataFrame:
         {
             "kind": kind,
             "rule": name,
-            "title": getattr(rule, "title", "") or name,
+            "title": getattr(rule, "title", "") or _TITLES.get(name, name),
             "from_year": getattr(rule, "from_year", None),
             "file": rulebook.files.get(name),
         }

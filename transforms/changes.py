@@ -1,0 +1,121 @@
+"""Which figures moved between two publications, and through which load."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from transforms.columns import tables
+from transforms.frames import empty, stack
+
+SUMMARIES = (
+    "industry_history",
+    "implied_charge",
+    "capitalization_bands",
+    "admission_by_regime",
+    "charge_totals",
+    "study_summary",
+    "runoff",
+    "carve_out",
+    "cash_flow_surplus",
+)
+_RECORDS = ("filing_records", "schedule_records")
+COMPARED = ("loads", *_RECORDS, "filings", *SUMMARIES)
+_NO_LOAD = "a rule, a study or the version"
+
+Tables = Mapping[str, pl.DataFrame]
+
+
+def _moved_loads(old: Tables, new: Tables) -> pl.DataFrame:
+    before, now = (it["loads"].filter(status="active") for it in (old, new))
+    return pl.concat(
+        one.join(other, on="load_id", how="anti").select(
+            "load_id", through=pl.format(form, "load_id", "file")
+        )
+        for one, other, form in (
+            (now, before, "load {} ({})"),
+            (before, now, "forgetting load {} ({})"),
+        )
+    )
+
+
+def _listed() -> pl.Expr:
+    names = pl.col("through").unique().sort()
+    more = (
+        pl.when(names.len() > 3)
+        .then(pl.format(" and {} more", names.len() - 3))
+        .otherwise(pl.lit(""))
+    )
+    return (names.head(3).str.join(", ") + more).alias("through")
+
+
+def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """With the key columns, to find the loads by."""
+    key = list(tables()[name].key)
+    for one, other, remark in ((new, old, "new"), (old, new, "gone")):
+        yield one.join(other, on=key, how="anti").select(
+            *key, remark=pl.lit(remark), column_name=pl.lit(None, pl.String)
+        )
+    both = old.join(new, on=key, suffix=":new")
+    shown = tables()[name].inputs or [
+        it for it in new.columns if not it.endswith(("_top", "_bottom"))
+    ]
+    for column in (it for it in shown if it in old and it not in key):
+        before, now = pl.col(column), pl.col(f"{column}:new")
+        if new.schema[column].is_numeric():
+            moved = ((before - now).abs() > 1e-11 * before.abs() + 1e-9).fill_null(
+                before.ne_missing(now)
+            )
+            values = {"old_value": before.cast(pl.Float64), "new_value": now.cast(pl.Float64)}
+        else:
+            texts = (it.cast(pl.String).fill_null("unknown") for it in (before, now))
+            moved, values = before.ne_missing(now), {"remark": pl.format("from {} to {}", *texts)}
+        yield (
+            both.lazy()
+            .filter(moved)
+            .with_columns(**values)
+            .select(*key, *values, column_name=pl.lit(column))
+            .collect(engine="in-memory")
+        )
+
+
+def _through(name: str, found: pl.DataFrame, touched: Tables, loads: pl.DataFrame) -> pl.DataFrame:
+    key = tables()[name].key
+    if name == "filings":
+        records, column = touched["filing_records"], found["column_name"][0]
+        own = records.drop_nulls(column) if column in records.columns else records
+        found = found.join(own.group_by(key).agg(_listed()), on=key, how="left")
+    elif "sector" in key:
+        years = pl.concat(it.select("year", "through") for it in touched.values()).unique()
+        found = found.join(years.group_by("year").agg(_listed()), on="year", how="left")
+    else:
+        found = found.with_columns(through=pl.lit(None, pl.String))
+    # A load may reach further than its own rows: a sector holds for all years, a change needs two.
+    return found.with_columns(
+        pl.col("through").fill_null(
+            pl.lit(loads.select(_listed()).item() if loads.height else _NO_LOAD)
+        )
+    )
+
+
+def changes(old: Tables | None, new: Tables) -> pl.DataFrame:
+    if old is None:
+        return empty("changes")
+    loads = _moved_loads(old, new)
+    touched = {
+        name: pl.concat(
+            (it[name].join(loads, on="load_id") for it in (old, new)), how="diagonal_relaxed"
+        )
+        for name in _RECORDS
+    }
+    found = (
+        _through(name, part, touched, loads)
+        .sort(tables()[name].key)
+        .with_columns(
+            table_name=pl.lit(name), figure_of=pl.concat_str(tables()[name].key, separator=", ")
+        )
+        for name in ("filings", *SUMMARIES)
+        if name in old
+        for part in _differences(name, old[name], new[name])
+        if part.height
+    )
+    return stack(found, "changes")

@@ -75,7 +75,18 @@ def loaded(*files, batches=None):
     """Each file in a run of its own, unless `batches` says which go together."""
     contents = [it.read_bytes() if isinstance(it, Path) else it for it in files]
     return [
-        (Load(n, batches[n - 1] if batches else n, f"{n}.csv", "", "{}", "active", ""), read(it))
+        (
+            Load(
+                n,
+                batches[n - 1] if batches else n,
+                f"{n}.csv",
+                "",
+                "{}",
+                "active",
+                "2025-03-01 00:00:00",
+            ),
+            read(it),
+        )
         for n, it in enumerate(contents, 1)
     ]
 

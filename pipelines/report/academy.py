@@ -9,6 +9,7 @@ from pipelines.report.exhibit import (
     Section,
     Source,
     count,
+    needs,
     plural,
     share,
     text,
@@ -28,7 +29,7 @@ def bands(source: Source) -> Section:
         "DTA by capitalization",
         "How much of its surplus a weak or a strong company has in its DTA. The mean counts "
         "each company alike; the weighted figure divides sums.",
-        "surplus, tac, acl, dta_admitted and dta_nonadmitted, for single companies",
+        needs("surplus, tac, acl, dta_admitted and dta_nonadmitted, for single companies"),
     )
     year = source.year
     reasons = source.rows(f"FROM band_exclusions WHERE year = {year} AND sector = 'all'")
@@ -46,7 +47,7 @@ def bands(source: Source) -> Section:
             f"FROM capitalization_bands WHERE year = {year}\nQUALIFY sum(companies) OVER "
             f"(PARTITION BY sector) > 0 ORDER BY {SECTOR_ORDER}, {BAND_ORDER}",
             left_out="; ".join(
-                f"{plural(it['companies'])}, {it['left_out_reason'].replace('_', ' ')}"
+                f"{plural(it['companies'])} ({it['left_out_reason'].replace('_', ' ')})"
                 for it in reasons
             )
             or "no one",
@@ -91,8 +92,10 @@ def sample_worksheet(source: Source) -> Section:
         "appendix-1",
         "Appendix 1. A sample admission",
         "One filer under the rule in force. dtabridge explain gives this for any filer, with each source.",
-        "the Note 9 columns (gross_dta, valuation_allowance, dtl, filed_carryback, "
-        "filed_realizable) with surplus, tac and acl",
+        needs(
+            "the Note 9 columns (gross_dta, valuation_allowance, dtl, filed_carryback, "
+            "filed_realizable) with surplus, tac and acl"
+        ),
     )
     chosen = source.rows(
         "SELECT cocode, year, company, basis, assumptions FROM admission JOIN filings USING (cocode, year) "
@@ -217,7 +220,7 @@ def impact_of_limits(source: Source) -> Section:
         "The RBC charge on the whole DTA that would lower the ratio as much as the limits "
         "do. The filed ACL already holds any charge then in force, so this is a little "
         "understated.",
-        "tac, acl, dta_admitted and dta_nonadmitted",
+        needs("tac, acl, dta_admitted and dta_nonadmitted"),
     )
     latest = source.rows(
         f"SELECT population, max(year) AS year FROM implied_charge WHERE filers > 0 AND year <= {source.year} "

@@ -19,6 +19,7 @@ def _figure(caption: str, chart: Any, height: int = 230) -> Figure:
         chart.properties(width=640, height=height)
         .configure(aria=False, font="Helvetica, Arial, sans-serif")
         .configure_view(stroke=None)
+        .configure_title(anchor="start", fontSize=13, limit=640)
         .configure_axis(
             labelFontSize=12, titleFontSize=12, titleFontWeight="normal", gridColor="#e6e6e6"
         )
@@ -87,7 +88,7 @@ def history(exhibit: Exhibit, rule_changes: Sequence[Row]) -> Figure | None:
     )
     return _figure(
         "Admitted and non-admitted DTA. A dashed line marks the first year end under a new rule.",
-        layers,
+        layers.properties(title=exhibit.title),
     )
 
 
@@ -105,7 +106,15 @@ def change_and_tax(exhibit: Exhibit) -> Figure | None:
         "The change in the DTA, against the tax on unrealized gains. Losses add to the DTA, so "
         "the two tend to be opposite."
     )
-    return _figure(caption, chart.mark_bar().encode(**encoding, xOffset="series:N"))
+    return _figure(
+        caption,
+        chart.mark_bar().encode(**encoding, xOffset="series:N").properties(title=exhibit.title),
+    )
+
+
+def _whole_numbers(rows: Sequence[Row]) -> dict[str, Any]:
+    most = max((it["companies"] for it in rows), default=1)
+    return {"format": ",d", "tickCount": min(most, 5)}
 
 
 def spread(steps: Sequence[Row]) -> Figure | None:
@@ -128,7 +137,7 @@ def spread(steps: Sequence[Row]) -> Figure | None:
                 scale={"domain": [0, 20.5], "nice": False},
             ),
             x2="finish:Q",
-            y=alt.Y("companies:Q", title="Companies", axis={"tickMinStep": 1, "format": ",d"}),
+            y=alt.Y("companies:Q", title="Companies", axis=_whole_numbers(steps)),
         )
     )
     return _figure(
@@ -147,7 +156,13 @@ def graded(line: Sequence[Row], filers: Sequence[Row], caption: str) -> Figure:
         ),
         "y": alt.Y("factor:Q", title="Factor on the admitted DTA", axis={"format": ".0%"}),
     }
-    points = _chart(filers).mark_point(color=ORANGE, size=40, opacity=0.7).encode(**axes)
+    size = alt.Size(
+        "companies:Q",
+        title="Companies",
+        scale={"domain": [1, 100], "range": [30, 260], "clamp": True},
+        legend={"values": [1, 10, 100]},
+    )
+    points = _chart(filers).mark_circle(color=ORANGE, opacity=0.7).encode(**axes, size=size)
     return _figure(caption, points + _chart(line).mark_line(color=BLUE).encode(**axes))
 
 

@@ -110,7 +110,9 @@ class Exhibit:
     def unit(self) -> str:
         kinds = {it.kind for it in self.shown}
         units = [_UNITS[self.scale]] * ("amount" in kinds) + ["percent"] * ("percent" in kinds)
-        return " and ".join(units) or ("counts" if "count" in kinds else "as shown")
+        return " and ".join(units) or (
+            "counts" if "count" in kinds else "list, any amounts in dollars"
+        )
 
     def places(self, value: float) -> int:
         """Decimals of an amount: only the small ones of a worked example have any."""
@@ -151,19 +153,26 @@ class Figure:
     svg: str
 
 
+Part = Exhibit | Figure | str
+
+
 @dataclass
 class Section:
-    """`needs` says which columns would fill it, where it has no table."""
+    """`empty` is what it says where it has no part. A part that is text is a line on what is absent."""
 
     anchor: str
     title: str
     lead: str
-    needs: str
-    parts: list[Exhibit | Figure] = field(default_factory=list)
+    empty: str = "There are none."
+    parts: list[Part] = field(default_factory=list)
 
-    def add(self, *parts: Exhibit | Figure | None) -> "Section":
-        self.parts += [it for it in parts if isinstance(it, Figure) or (it and it.rows)]
+    def add(self, *parts: Part | None) -> "Section":
+        self.parts += [it for it in parts if it and (not isinstance(it, Exhibit) or it.rows)]
         return self
+
+
+def needs(columns: str) -> str:
+    return f"No data. This needs {columns}."
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def _who(history: Row, counted: int) -> str:
     return f"the {NAMES[history['sector']]} row of {history['population']}"
 
 
-def _dta_sentence(history: Row, year: int) -> str:
+def _dta_sentence(history: Row, earlier: Row, year: int) -> str:
     sentence = (
         f"At year-end {year}, the total DTA of {_who(history, history['dta_total_filers'])} was "
         f"{money(history['dta_total'])}"
@@ -46,9 +46,10 @@ def _dta_sentence(history: Row, year: int) -> str:
         sentence += f", of which {percentage(history['nonadmitted_share'])} was not admitted"
     if change := history["dta_change"]:
         sentence += (
-            f". That is {money(abs(change))} {'more' if change > 0 else 'less'} than the total of "
-            f"those loaded for {year - 1}"
+            f". That is {money(abs(change))} {'more' if change > 0 else 'less'} than in {year - 1}"
         )
+        if history["population"] == "companies":
+            sentence += f", when the sum was of {plural(earlier['dta_total_filers'])}"
     return sentence + "."
 
 
@@ -65,12 +66,15 @@ def headline(source: Source) -> Headline:
                 else "No filing is loaded."
             ],
         )
-    same = f"year = {year} AND population = {literal(history['population'])} AND sector = '{history['sector']}'"
-    implied = _first(source, f"FROM implied_charge WHERE {same}")
-    sentences = [_dta_sentence(history, year)]
+    same = f"population = {literal(history['population'])} AND sector = '{history['sector']}'"
+    implied = _first(source, f"FROM implied_charge WHERE {same} AND year = {year}")
+    earlier = _first(source, f"FROM industry_history WHERE {same} AND year = {year - 1}")
+    sentences = [_dta_sentence(history, earlier, year)]
     if implied["implied_charge"] is not None:
+        fewer = implied["filers"] < history["dta_total_filers"]
+        whose = f" of the {implied['filers']:,} with RBC figures" * fewer
         sentences.append(
-            "With all of it admitted, the ratio to company action level would be "
+            f"With all of it admitted, the ratio to company action level{whose} would be "
             f"{percentage(implied['ratio_full_dta'], 0)} instead of "
             f"{percentage(implied['ratio_reported'], 0)}. The limits cost as much as an RBC "
             f"charge of {percentage(implied['implied_charge'])} on the whole DTA."

@@ -13,6 +13,7 @@ from pipelines.report.exhibit import (
     Section,
     Source,
     count,
+    needs,
     quotient,
     share,
     total,
@@ -104,6 +105,13 @@ _SOURCES = {
         "life_reserve_dta": "DTA from reserves",
         "acquisition_cost_dta": "DTA from acquisition cost, of the loaded years",
     },
+}
+
+
+_SOURCE_COLUMNS = {
+    "pc": "unearned_premium and loss_reserves",
+    "life": "life_reserves, life_premium and annuity_premium",
+    "health": "unearned_premium and loss_reserves",
 }
 
 
@@ -201,8 +209,8 @@ def history_section(source: Source, sector: str) -> Section:
     section = Section(
         f"appendix-{number}",
         f"Appendix {number}. {NAMES[sector]} insurers",
-        "The rows have the Academy's numbers.",
-        f"dta_admitted, dta_nonadmitted and surplus, for filers of the sector {sector}",
+        "The rows are numbered as in the Academy's appendix.",
+        needs(f"dta_admitted, dta_nonadmitted and surplus, for filers of the sector {sector}"),
     )
     rule_changes = source.rows(
         "SELECT from_year AS year, any_value(title) AS rule FROM rules WHERE kind = 'regime' "
@@ -225,4 +233,8 @@ def history_section(source: Source, sector: str) -> Section:
             else []
         )
         section.add(exhibit, *drawn, _sources(source, sector, row["population"]))
+    if populations and not any(
+        isinstance(it, Exhibit) and it.sheet.endswith("sources") for it in section.parts
+    ):
+        section.add(f"The sources of the DTA need {_SOURCE_COLUMNS[sector]}.")
     return section

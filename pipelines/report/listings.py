@@ -2,7 +2,17 @@
 
 from collections.abc import Sequence
 
-from pipelines.report.exhibit import Exhibit, Measure, Section, Source, count, plural, share, text
+from pipelines.report.exhibit import (
+    Exhibit,
+    Measure,
+    Section,
+    Source,
+    count,
+    needs,
+    plural,
+    share,
+    text,
+)
 
 _MOST_ROWS = 60
 
@@ -43,7 +53,9 @@ def valuation(source: Source) -> Section:
         "valuation",
         "What a DTA is worth",
         "The valuation models, at each block's valuation date.",
-        "a projection: block and year, with expected_cash_flow, policy_liability or asset_income",
+        needs(
+            "a projection: block and year, with expected_cash_flow, policy_liability or asset_income"
+        ),
     )
     block, modelled = text("block", "Block"), "these are projections"
     runoff = _amounts(
@@ -141,8 +153,7 @@ def findings(source: Source) -> Section:
     section = Section(
         "findings",
         "Findings",
-        "Differences to look into. None of them stopped the publication.",
-        "",
+        "Differences to look into. They do not stop a publication.",
     )
     by_check = [
         text("check_name", "Check"),
@@ -153,7 +164,7 @@ def findings(source: Source) -> Section:
         _listing(
             source,
             "Findings by check",
-            "By check",
+            "Findings by check",
             by_check,
             "FROM findings GROUP BY check_name ORDER BY findings DESC, check_name",
             "check",
@@ -161,7 +172,7 @@ def findings(source: Source) -> Section:
         _listing(
             source,
             "Findings",
-            "The latest",
+            "The latest findings",
             _FINDING,
             "FROM findings ORDER BY year DESC NULLS FIRST, cocode, message",
             "finding",
@@ -171,7 +182,12 @@ def findings(source: Source) -> Section:
 
 def changes(source: Source) -> Section:
     section = Section(
-        "changes", "Changes since the last publication", "dtabridge diff lists them all.", ""
+        "changes",
+        "Changes since the last publication",
+        "The view changes lists them all, and so does dtabridge diff.",
+        "No figure moved."
+        if source.one("SELECT publication_id FROM publication") > 1
+        else "This is the first publication.",
     )
     measures = [
         text("table_name", "View"),
@@ -191,7 +207,7 @@ def changes(source: Source) -> Section:
         _listing(
             source,
             "Changes by view",
-            "By view",
+            "Changes by view",
             summary,
             "FROM changes GROUP BY table_name, through ORDER BY min(rowid)",
             "group",
@@ -199,7 +215,7 @@ def changes(source: Source) -> Section:
         _listing(
             source,
             "Changes",
-            "In detail",
+            "Changes to the implied charge and to filings",
             measures,
             "FROM changes WHERE table_name IN ('implied_charge', 'filings') ORDER BY table_name DESC, rowid",
             "change",
@@ -212,7 +228,6 @@ def provenance(source: Source) -> Section:
         "sources",
         "Files, rules and version",
         "What this publication was made from. Check the rules that are marked before you sign.",
-        "",
     )
     loads = [
         count("load_id", "Load"),
@@ -248,7 +263,6 @@ def validation(source: Source) -> Section:
         "validation",
         "Validation",
         "Every Great Expectations check of this publication. A blocking one that fails stops a run, so none is here.",
-        "",
     )
     outcome = "CASE WHEN passed THEN 'passed' WHEN NOT passed THEN 'FINDINGS' ELSE 'no data' END"
     measures = [

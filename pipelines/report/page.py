@@ -40,6 +40,13 @@ def _tables(exhibit: Exhibit) -> Iterator[Markup]:
         yield _table(headers, rows, [0], f"{exhibit.anchor}-{start}")
 
 
+def _is_short(exhibit: Exhibit) -> bool:
+    """Whether its text is brief enough to stay on one line."""
+    texts = [it for it in exhibit.shown if it.kind == "text"]
+    longest = (max(len(exhibit.written(it, row[it.name])) for row in exhibit.rows) for it in texts)
+    return sum(longest) <= 45 and not exhibit.across
+
+
 def write_pages(report: Report, folder: Path) -> None:
     templates = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     environment = jinja2.Environment(
@@ -48,6 +55,10 @@ def write_pages(report: Report, folder: Path) -> None:
     environment.tests["figure"] = lambda part: isinstance(part, Figure)
     for name in ("report.html", "validation.html"):
         page = environment.get_template(name).render(
-            report=report, tables=_tables, banner=SYNTHETIC, not_a_ranking=NOT_A_RANKING
+            report=report,
+            tables=_tables,
+            is_short=_is_short,
+            banner=SYNTHETIC,
+            not_a_ranking=NOT_A_RANKING,
         )
         (folder / name).write_text(page, "utf-8")

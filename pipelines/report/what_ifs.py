@@ -7,20 +7,24 @@ from pipelines.report.exhibit import (
     Exhibit,
     Figure,
     Measure,
+    Part,
     Row,
     Section,
     Source,
     count,
+    needs,
     plural,
     share,
     text,
 )
 
-_NOTE_9 = "the Note 9 columns, for single companies"
+_NOTE_9 = needs(
+    "gross_dta, valuation_allowance, dtl, filed_carryback and filed_realizable from Note 9, for single companies"
+)
 _FILERS, _ESTIMATED = count("filers", "Companies"), count("filers_estimated", "Estimated")
 _RATIOS = (share("ratio_before", "TAC / ACL before"), share("ratio_after", "TAC / ACL after"))
 _COUNTED = "as counted in the table"
-_MOST_VARIANTS, _MOST_POINTS = 60, 800
+_MOST_VARIANTS = 60
 _LEVELS = "list_position(['none', 'company', 'regulatory', 'authorized', 'mandatory'], {})"
 
 
@@ -48,11 +52,14 @@ def regimes(source: Source) -> Section:
             f"Admitted DTA by regime, {source.year}",
             measures,
             f"FROM admission_by_regime WHERE year = {source.year} AND sector = 'all' AND "
-            "admitted_dta IS NOT NULL ORDER BY admitted_dta, regime",
+            "filers > filers_insufficient ORDER BY admitted_dta, regime",
             population=f"companies of all sectors, {_COUNTED}",
             estimated=_COUNTED,
             plots=[["admitted_dta"]],
-            left_out="a company with no figure is carried at what it filed, if anything",
+            left_out=(
+                "regimes with no figure for anyone. A company with no figure is carried at what "
+                "it filed, if anything"
+            ),
         )
     )
 
@@ -102,15 +109,15 @@ def _graded(source: Source) -> Figure:
         "'company' AND dta_admitted > 0"
     )
     points = source.rows(
-        f"SELECT DISTINCT round(ex_dta_ratio, 2) AS ratio, round(factor, 3) AS factor {where} "
-        f"AND factor IS NOT NULL AND ex_dta_ratio <= 10 ORDER BY ALL LIMIT {_MOST_POINTS * 2}"
+        f"SELECT avg(ex_dta_ratio) AS ratio, avg(factor) AS factor, count(*) AS companies {where} "
+        "AND factor IS NOT NULL AND ex_dta_ratio <= 10 GROUP BY floor(ex_dta_ratio * 5) ORDER BY ratio"
     )
     below, beyond = (
         source.one(f"SELECT count(*) {where} AND {it}")
         for it in ("tac_removed > 0", "ex_dta_ratio > 10")
     )
     caption = (
-        "The Academy's graded factor, with a circle for each company that has a DTA. Not drawn: "
+        "The Academy's graded factor, and the companies that have a DTA, in steps of 20 points. Not drawn: "
         f"{below:,} below the line's start, whose DTA leaves TAC, and {beyond:,} above 1,000%."
     )
     return charts.graded([*line, {"ratio": 10, "factor": terms["high_factor"]}], points, caption)
@@ -121,8 +128,9 @@ def charges(source: Source) -> Section:
         "charges",
         "RBC charges and action levels",
         "On the DTA as filed. academy_2010 adds the graded charge to ACL in full; "
-        "academy_2010_c0 places it in C-0, where it counts half.",
-        "tac, acl and dta_admitted, for single companies",
+        "academy_2010_c0 places it in C-0, where it counts half. Where a filing gives the "
+        "charge that its ACL already holds, that is taken out first, so a lighter rule can raise the ratio.",
+        needs("tac, acl and dta_admitted, for single companies"),
     )
     where = f"WHERE year = {source.year} AND sector = 'all'"
     effects = [
@@ -170,6 +178,7 @@ def charges(source: Source) -> Section:
             f"{_LEVELS.format(after)}",
             population=about["population"],
             left_out=f"{about['left_out']}; for the other rules, those that stay where they are",
+            estimated="as counted in each rule's total",
         ),
     )
     return section.add(_graded(source) if section.parts else None)
@@ -213,13 +222,13 @@ def _heat_map(source: Source, where: str, year: int, exhibit: Exhibit) -> Figure
     return charts.heat_map(drawn, across, down, exhibit.unit.split(" and ")[0], caption)
 
 
-def _study(source: Source, study: Row) -> list[Exhibit | Figure | None]:
+def _study(source: Source, study: Row) -> list[Part | None]:
     where, grid = f"WHERE study = {literal(study['study'])}", study["variants"] > 1
     year = source.one(
         f"SELECT year FROM study_summary {where} ORDER BY year = {source.year} DESC, year DESC LIMIT 1"
     )
     if year is None:
-        return []
+        return [f"{study['title']}: this study selects none of the loaded companies."]
     measures = [
         text("label", "Variant") if grid else text("sector", "Sector"),
         Measure("surplus_change", "Change in surplus"),
@@ -238,7 +247,7 @@ def _study(source: Source, study: Row) -> list[Exhibit | Figure | None]:
     more = study["variants"] - _MOST_VARIANTS
     exhibit = source.exhibit(
         "Study",
-        f"{study['title']}, {year}",
+        f"{study['title']} (year end {year})",
         measures,
         f"FROM study_summary {where} AND year = {year} AND band = 'all' {order}",
         population=f"the study's companies, {_COUNTED}",
@@ -254,7 +263,7 @@ def studies(source: Source) -> Section:
         "studies",
         "Studies",
         "Each study that the home keeps, against its baseline.",
-        "a study that selects some companies: dtabridge study FILE.toml",
+        needs("a study that selects some companies: dtabridge study FILE.toml"),
     )
     return section.add(
         *(

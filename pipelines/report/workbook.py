@@ -167,6 +167,7 @@ class _Sheet:
             sheet.set_column(column, column, width)
         sheet.freeze_panes(HEADER_ROW + 1, 1)
         sheet.repeat_rows(HEADER_ROW)
+        sheet.repeat_columns(0)
         end = self.at(self.measures[-1].name, len(exhibit.rows))
         if not exhibit.across:
             sheet.set_row(HEADER_ROW, 46)
@@ -183,14 +184,26 @@ class _Sheet:
             self._plot(names, end[0] + 5 + 17 * index)
 
 
-def _frame(sheet: Any, title: str, report: Report, style: Style, one_page: bool = True) -> None:
+def _pages(exhibit: Exhibit) -> tuple[int, int]:
+    """Across and down, where 0 is as many as it takes."""
+    if exhibit.across:
+        return math.ceil(len(exhibit.rows) / 12), 1
+    return 1, int(len(exhibit.rows) <= 40)
+
+
+def _title(exhibit: Exhibit) -> str:
+    words = exhibit.sheet.split()
+    return f"Appendix {words[1]}. {exhibit.title}" if words[0] == "App" else exhibit.title
+
+
+def _frame(sheet: Any, title: str, report: Report, style: Style, pages: tuple[int, int]) -> None:
     sheet.write_string(0, 0, title, style(bold=True, font_size=14))
     if report.synthetic:
         sheet.write_string(2, 0, SYNTHETIC, style(bold=True, font_color="#B00020"))
         sheet.set_header(f"&C&B{SYNTHETIC}")
     sheet.hide_gridlines(2)
     sheet.set_landscape()
-    sheet.fit_to_pages(1, int(one_page))
+    sheet.fit_to_pages(*pages)
     sheet.set_footer("&L&A&RPage &P of &N")
 
 
@@ -200,7 +213,7 @@ def write_workbook(report: Report, path: Path) -> None:
     with xlsxwriter.Workbook(data, options) as book:
         style = cache(lambda **look: book.add_format(look))
         contents, used = book.add_worksheet("Contents"), Counter[str]()
-        _frame(contents, report.title, report, style)
+        _frame(contents, report.title, report, style, (1, 1))
         contents.write_string(1, 0, f"{report.made_by} {NOT_A_RANKING}", style(**_NOTE))
         contents.write_row(HEADER_ROW, 0, ["Sheet", "Table"], style(**_HEADER))
         contents.set_column(0, 0, 24)
@@ -211,13 +224,7 @@ def write_workbook(report: Report, path: Path) -> None:
             name = exhibit.sheet + f" ({used[exhibit.sheet]})" * (used[exhibit.sheet] > 1)
             sheet = _Sheet(book, style, name, exhibit)
             sheet.write()
-            _frame(
-                sheet.sheet,
-                exhibit.title,
-                report,
-                style,
-                one_page=exhibit.across or len(exhibit.rows) <= 40,
-            )
+            _frame(sheet.sheet, _title(exhibit), report, style, _pages(exhibit))
             contents.write_url(line, 0, f"internal:{quote_sheetname(name)}!A1", string=name)
-            contents.write_string(line, 1, exhibit.title)
+            contents.write_string(line, 1, _title(exhibit))
     path.write_bytes(data.getvalue())

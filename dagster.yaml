@@ -11,3 +11,13 @@ concurrency:
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager
+
+# The welcome dialog asks for an e-mail address, to send to Dagster's makers.
+nux:
+  enabled: false
+
+# The inbox sensor looks every few seconds.
+retention:
+  sensor:
+    purge_after_days:
+      skipped: 1

@@ -16,7 +16,7 @@ def needs(suite: Suite) -> list[str]:
     return list(inspect.signature(suite.rows).parameters) if suite.rows else [suite.table]
 
 
-def failed_rows(
+def _failed_rows(
     suite: Suite, check: Check, rows: pl.DataFrame, positions: pl.Series
 ) -> pl.DataFrame:
     """A blocking check's message may read other rows. A warning's is only made for its own."""
@@ -34,9 +34,24 @@ def failed_rows(
     )
 
 
-def run_suite(suite: Suite, tables: Mapping[str, Any]) -> list[Outcome]:
+def _rows(suite: Suite, tables: Mapping[str, Any]) -> pl.DataFrame:
     given = [tables[name] for name in needs(suite)]
-    rows: pl.DataFrame = (suite.rows(*given) if suite.rows else given[0]).with_row_index(ROW_NUMBER)
+    rows: pl.DataFrame = suite.rows(*given) if suite.rows else given[0]
+    return rows.with_row_index(ROW_NUMBER)
+
+
+def failures_in_polars(suite: Suite, tables: Mapping[str, Any], but: str = "") -> list[str]:
+    """The suite's messages, without the wait for Great Expectations."""
+    rows, messages = _rows(suite, tables), list[str]()
+    filer = pl.format("{}, {}: {}", pl.coalesce("cocode", "company"), "year", "message")
+    for check in (it for it in suite.checks if it.name != but):
+        found = _failed_rows(suite, check, rows, rows.select(check.fails()).to_series().arg_true())
+        messages.extend(found.select("message" if suite.blocking else filer).to_series())
+    return messages
+
+
+def run_suite(suite: Suite, tables: Mapping[str, Any]) -> list[Outcome]:
+    rows = _rows(suite, tables)
     measures = rows.select(check.measure.alias(check.name) for check in suite.checks)
     checked = {
         check.name: rows.height
@@ -52,7 +67,7 @@ def run_suite(suite: Suite, tables: Mapping[str, Any]) -> list[Outcome]:
     )
     outcomes = []
     for check in suite.checks:
-        failures = failed_rows(
+        failures = _failed_rows(
             suite, check, rows, pl.Series(failing.get(check.name, []), dtype=pl.UInt32)
         )
         outcomes.append(Outcome(suite, check, checked[check.name], complete(failures, "findings")))

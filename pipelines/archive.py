@@ -1,27 +1,44 @@
-"""Every loaded file, unchanged and named by its hash."""
+"""Every loaded file, unchanged and named by its hash, with a spare copy to mend it from."""
 
 import hashlib
 from pathlib import Path
 
 from pipelines.home import Home, write_whole
-from transforms.errors import Refusal
+from pipelines.progress import Progress
 
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def _is_sound(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest() == path.name
+    except OSError:
+        return False
+
+
 class Archive:
-    def __init__(self, home: Home) -> None:
-        self._files = home.archive / "files"
+    def __init__(self, home: Home, progress: Progress) -> None:
+        self._folders, self._progress = (home.archive / "files", home.archive / "spare"), progress
+
+    def path(self, sha256: str) -> Path:
+        return self._folders[0] / sha256
 
     def store(self, data: bytes) -> str:
         sha256 = digest(data)
-        write_whole(self._files / sha256, data)
+        for path in (it / sha256 for it in self._folders):
+            if not _is_sound(path):
+                write_whole(path, data)
         return sha256
 
-    def sound_copy(self, sha256: str, name: str) -> Path:
-        path = self._files / sha256
-        if path.exists() and digest(path.read_bytes()) == sha256:
-            return path
-        raise Refusal(f"The archived copy of {name} is damaged ({path}). Load the file again.")
+    def mend(self, sha256: str, name: str) -> bool:
+        """Replace a damaged copy with the other. False where both are lost."""
+        sound = [path for it in self._folders if _is_sound(path := it / sha256)]
+        if len(sound) == 1:
+            self.store(sound[0].read_bytes())
+            self._progress.say(
+                f"An archived copy of {name} was damaged, and is mended from the other."
+            )
+        return bool(sound)

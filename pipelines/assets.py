@@ -1,5 +1,6 @@
 """The asset graph: archive, tables, findings, warehouse, publication."""
 
+import os
 from datetime import datetime
 from typing import Any
 
@@ -11,9 +12,10 @@ from expectations.suites import SUITES
 from pipelines import records
 from pipelines.build import Build
 from pipelines.history import compared_tables
-from pipelines.home import WAREHOUSE, format_version
-from pipelines.intake import read_archive
+from pipelines.home import REPORTS, WAREHOUSE, format_version
 from pipelines.publish import publish
+from pipelines.report_server import URL_VARIABLE
+from pipelines.source_assets import archive, arrivals, rulebook
 from pipelines.steps import STEPS
 from pipelines.table_assets import described, table_asset, working_asset
 from pipelines.version import VERSION
@@ -22,27 +24,9 @@ from transforms.changes import COMPARED, changes
 from transforms.columns import tables
 from transforms.findings import named_findings
 from transforms.frames import schema
-from transforms.rules import load_rules
 
 _VALIDATED = {suite.table for suite in SUITES}
 _STORED = [*(name for name in STEPS if name in tables()), "findings", "validation", "changes"]
-
-
-@dg.asset(group_name="sources", required_resource_keys={"build"})
-def archive(context: dg.AssetExecutionContext) -> dg.Output[Any]:
-    """Every loaded file, kept unchanged, and what its reader makes of it."""
-    build: Build = context.resources.build
-    read_archive(build, build.active)
-    loaded = [(load, build.readings[load.load_id]) for load in build.active]
-    rows = sum(reading.rows_loaded for _, reading in loaded)
-    return dg.Output(loaded, metadata={"files": len(loaded), "dagster/row_count": rows})
-
-
-@dg.asset(group_name="sources", required_resource_keys={"build"})
-def rulebook(context: dg.AssetExecutionContext) -> dg.Output[Any]:
-    """Tax law and the regimes, with the user's own from the home's rules folder."""
-    book = load_rules(context.resources.build.own_files("rules"))
-    return dg.Output(book, metadata={"regimes": ", ".join(book.regimes)})
 
 
 def _findings(archive: records.Loaded, filings: pl.DataFrame, build: Build) -> pl.DataFrame:
@@ -52,8 +36,9 @@ def _findings(archive: records.Loaded, filings: pl.DataFrame, build: Build) -> p
 
 
 def _changes(build: Build, **new: pl.DataFrame) -> pl.DataFrame:
-    old = compared_tables(build.home, build.previous.publication_id) if build.previous else None
-    return changes(old, new)
+    last = build.previous
+    old = compared_tables(build.home, last.publication_id) if last else None
+    return changes(old, new, same_method=not last or last.method == build.method)
 
 
 def _validation(build: Build) -> pl.DataFrame:
@@ -89,8 +74,10 @@ def report(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
 
 
 def _links(build: Build) -> dict[str, Any]:
-    names = ("report.html", "appendices.xlsx", "validation.html")
-    return {name: dg.MetadataValue.path(build.home.report / name) for name in names}
+    """Under dtabridge serve they can be followed; otherwise they are paths to copy."""
+    if url := os.environ.get(URL_VARIABLE):
+        return {name: dg.MetadataValue.url(f"{url}/{name}") for name in REPORTS}
+    return {name: dg.MetadataValue.path(build.home.report / name) for name in REPORTS}
 
 
 def _view_asset(name: str) -> Any:
@@ -118,6 +105,7 @@ def publication(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
 
 
 ASSETS = [
+    arrivals,
     archive,
     rulebook,
     *(

@@ -1,6 +1,5 @@
 """One attempt at a publication: the locked home, and the loads as they will be if it succeeds."""
 
-import hashlib
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,33 +7,50 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pipelines import inbox, run_log
 from pipelines.archive import Archive, digest
 from pipelines.catalog import Catalog, Load, Publication, now
 from pipelines.home import Home
+from pipelines.ingest.reading import Reading
 from pipelines.progress import Progress
+from pipelines.reading_cache import ReadingCache
+from pipelines.settings import Settings, load_settings
+from pipelines.swap import settle
 from pipelines.version import code_digest
+from transforms.errors import Refusal
 
 if TYPE_CHECKING:
     from expectations.suite import Outcome
-    from pipelines.ingest.reading import Reading
 
 
 @dataclass
 class Build:
+    """`arrived` are the inbox's files that it takes in. With `afresh`, no earlier work is trusted."""
+
     home: Home
     catalog: Catalog
     archive: Archive
+    cache: ReadingCache
+    settings: Settings
     progress: Progress
+    attempt: run_log.Attempt
     loads: list[Load]
     previous: Publication | None
     user_files: dict[str, bytes]
-    started_at: str = field(default_factory=now)
-    readings: "dict[int, Reading]" = field(default_factory=dict)
+    report_year: int | None
+    afresh: bool = False
+    arrived: inbox.Waiting = field(default_factory=dict)
+    tally: list[str] = field(default_factory=list)
+    rejected: dict[str, str] = field(default_factory=dict)
+    readings: dict[int, Reading] = field(default_factory=dict)
     outcomes: "list[Outcome]" = field(default_factory=list)
     added_files: list[str] = field(default_factory=list)
-    report_year: int | None = None
     steps_done: int = 0
     step_count: int = 0
+
+    @property
+    def started_at(self) -> str:
+        return self.attempt.started_at
 
     @property
     def number(self) -> int:
@@ -50,18 +66,33 @@ class Build:
         return [load for load in self.loads if load.status == "active"]
 
     @property
-    def fingerprint(self) -> str:
-        """Equal fingerprints give equal publications."""
-        return hashlib.sha256(
-            repr(
-                (code_digest(), self.loads, self.report_year, sorted(self.user_files.items()))
-            ).encode()
-        ).hexdigest()
+    def method(self) -> str:
+        """A hash of the code, the rules and the studies."""
+        return digest(repr((code_digest(), sorted(self.user_files.items()))).encode())
+
+    @property
+    def is_new(self) -> bool:
+        """Whether it would differ from the last publication."""
+        last = self.previous
+        before = last and (self.catalog.loads(), last.method, last.report_year)
+        return before != (self.loads, self.method, self.report_year)
+
+    def require_loads(self) -> None:
+        if not self.loads:
+            raise Refusal(
+                f"Nothing is loaded in {self.home.root}. Name a file: dtabridge run FILE."
+            )
+
+    def conclude(self, outcome: str) -> None:
+        """The loads are accepted and published, so their files may leave the inbox."""
+        self.attempt.outcome = outcome
+        inbox.move_to_loaded(self.home, self.arrived)
 
     def stage(self, data: bytes) -> Path:
         """Keep a new file aside, under its hash, until its load is accepted."""
         path = self.home.scratch / digest(data)
-        path.write_bytes(data)
+        if not path.exists():
+            path.write_bytes(data)
         return path
 
     def add_user_file(self, path: str, content: bytes) -> None:
@@ -78,18 +109,44 @@ class Build:
         self.progress.advance("Analysing and validating", self.steps_done, self.step_count)
 
 
+def _new_build(home: Home, progress: Progress, attempt: run_log.Attempt) -> Build:
+    """Whatever a killed run left is cleared first."""
+    settle(home)
+    shutil.rmtree(home.scratch, ignore_errors=True)
+    catalog = Catalog(home)
+    catalog.prepare(progress.say)
+    settings, previous = load_settings(home), next(reversed(catalog.publications()), None)
+    build = Build(
+        home,
+        catalog,
+        Archive(home, progress),
+        ReadingCache(home),
+        settings,
+        progress,
+        attempt,
+        catalog.loads(),
+        previous,
+        home.user_files(),
+        settings.report_year,
+    )
+    build.folder.mkdir(parents=True, exist_ok=True)
+    return build
+
+
 @contextmanager
-def open_build(home: Home, progress: Progress) -> Iterator[Build]:
-    with home.locked(progress.say):
-        catalog = Catalog(home)
-        catalog.migrate()
-        shutil.rmtree(home.scratch, ignore_errors=True)
-        previous = next(reversed(catalog.publications()), None)
-        build = Build(
-            home, catalog, Archive(home), progress, catalog.loads(), previous, home.user_files()
-        )
-        build.folder.mkdir(parents=True, exist_ok=True)
+def open_build(home: Home, progress: Progress, started_by: str) -> Iterator[Build]:
+    with home.locked(progress.say, started_by):
+        attempt = run_log.Attempt(now(), started_by)
+        log = [*run_log.attempts(home), attempt]
+        run_log.record(home, log)
         try:
+            build = _new_build(home, progress, attempt)
             yield build
+            if build.rejected:
+                attempt.outcome += f" Rejected: {', '.join(build.rejected)}."
+        except Exception as error:
+            attempt.outcome, attempt.failed = str(error) or repr(error), True
+            raise
         finally:
             shutil.rmtree(home.scratch, ignore_errors=True)
+            run_log.record(home, log)

@@ -3,19 +3,13 @@
 import dagster as dg
 
 from pipelines.assets import ASSETS, STEP_COUNT
+from pipelines.automation import HOME_TAG
 from pipelines.build import Build
-from pipelines.home import Home, write_whole
-from pipelines.version import DATA
+from pipelines.home import prepare_instance
 from transforms.errors import Refusal
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _SHOWN = 20
-
-
-def prepare_instance(home: Home) -> None:
-    settings, target = (DATA / "dagster.yaml").read_bytes(), home.dagster / "dagster.yaml"
-    if not target.exists() or target.read_bytes() != settings:
-        write_whole(target, settings)
 
 
 def blocked_by(build: Build) -> str | None:
@@ -43,7 +37,11 @@ def execute(build: Build) -> None:
     ) as instance:
         try:
             dg.materialize(
-                ASSETS, _QUIET, instance, {"build": build, "io_manager": dg.mem_io_manager}
+                ASSETS,
+                _QUIET,
+                instance,
+                {"build": build, "io_manager": dg.mem_io_manager},
+                tags={HOME_TAG: str(build.home.root)},
             )
         except Exception:
             if reason := blocked_by(build):

@@ -3,9 +3,11 @@
 import duckdb
 import polars as pl
 
+from pipelines.catalog import Catalog
 from pipelines.home import WAREHOUSE, Home
 from pipelines.query import fetch, open_file
-from transforms.changes import COMPARED
+from transforms.changes import COMPARED, changes
+from transforms.errors import Refusal
 
 
 def compared_tables(home: Home, number: int) -> dict[str, pl.DataFrame] | None:
@@ -20,3 +22,18 @@ def compared_tables(home: Home, number: int) -> dict[str, pl.DataFrame] | None:
             }
     except duckdb.Error:
         return None
+
+
+def difference(home: Home, old: int | None, new: int | None) -> tuple[int, int, pl.DataFrame]:
+    """By default the last publication against the one before it."""
+    made = {it.publication_id: it for it in Catalog(home).publications()}
+    if len(made) < 2:
+        raise Refusal(
+            f"{home.root} has fewer than two publications, so there is nothing to compare."
+        )
+    new = new or max(made)
+    old = old or new - 1
+    before, after = (compared_tables(home, it) if it in made else None for it in (old, new))
+    if before is None or after is None:
+        raise home.not_kept(old if before is None else new)
+    return old, new, changes(before, after, made[old].method == made[new].method)

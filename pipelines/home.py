@@ -12,6 +12,8 @@ from transforms.errors import Refusal
 
 HOME_VARIABLE = "DTABRIDGE_HOME"
 WAREHOUSE = "warehouse.duckdb"
+REPORTS = ("report.html", "appendices.xlsx", "validation.html")
+PUBLISHED = (WAREHOUSE, *(f"report/{it}" for it in REPORTS))
 
 
 def migrations() -> list[Path]:
@@ -82,6 +84,18 @@ class Home:
         return self.root / ".scratch"
 
     @property
+    def swap(self) -> Path:
+        return self.root / ".swap"
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "settings.toml"
+
+    @property
+    def run_log(self) -> Path:
+        return self.root / "runs.json"
+
+    @property
     def cache(self) -> Path:
         return self.root / ".cache"
 
@@ -91,6 +105,17 @@ class Home:
 
     def publication(self, number: int) -> Path:
         return self.publications / f"{number:06d}"
+
+    def not_kept(self, number: int) -> Refusal:
+        kept = sorted(int(it.name) for it in self.publications.glob("[0-9]" * 6))
+        return Refusal(
+            f"{self.root} keeps no publication {number} that can be read. It has {', '.join(map(str, kept)) or 'none'}."
+        )
+
+    def inner_homes(self) -> str:
+        """The end of a message, for a folder that holds homes, as the demo's does."""
+        inner = sorted(path.parent for path in self.root.glob(f"*/{WAREHOUSE}"))
+        return "".join(f', or pass --home "{path}"' for path in inner)
 
     def user_files(self) -> dict[str, bytes]:
         """The content of each rule and study, by its path in the home."""
@@ -104,12 +129,9 @@ class Home:
     def _found_version(self) -> int | None:
         try:
             return int(json.loads(self.marker.read_bytes())["format_version"])
-        except (FileNotFoundError, NotADirectoryError):
+        except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
+            # The catalog has the version too, and a run writes this file again.
             return None
-        except (ValueError, KeyError, TypeError):
-            raise Refusal(
-                f"{self.marker} is damaged. Delete it; the next run writes it again."
-            ) from None
 
     def _refuse_newer(self) -> None:
         if (found := self._found_version() or 0) > format_version():
@@ -119,6 +141,8 @@ class Home:
             )
 
     def mark(self) -> None:
+        if not self.settings.exists():
+            write_whole(self.settings, Path(__file__).with_name("settings.toml").read_bytes())
         if self._found_version() != format_version():
             write_whole(self.marker, json.dumps({"format_version": format_version()}).encode())
 
@@ -135,8 +159,18 @@ class Home:
         for name in ("archive", "inbox", "rejected", "rules", "studies"):
             (self.root / name).mkdir(parents=True, exist_ok=True)
 
+    def is_busy(self) -> bool:
+        """Whether a run holds the lock at this moment."""
+        from filelock import FileLock, Timeout
+
+        try:
+            with FileLock(self.root / ".lock", timeout=0):
+                return False
+        except Timeout:
+            return True
+
     @contextmanager
-    def locked(self, say: Callable[[str], None]) -> Iterator[None]:
+    def locked(self, say: Callable[[str], None], name: str) -> Iterator[None]:
         """Be the only writer. The system frees the lock if its holder is killed."""
         from filelock import FileLock, Timeout
 
@@ -152,7 +186,14 @@ class Home:
             lock.acquire()
         try:
             self._refuse_newer()
-            holder.write_text(f"process {os.getpid()}", "utf-8")
+            holder.write_text(f"{name} (process {os.getpid()})", "utf-8")
             yield
         finally:
             lock.release()
+
+
+def prepare_instance(home: Home) -> None:
+    """Give the home's Dagster instance our dagster.yaml."""
+    settings, target = (DATA / "dagster.yaml").read_bytes(), home.dagster / "dagster.yaml"
+    if not target.exists() or target.read_bytes() != settings:
+        write_whole(target, settings)

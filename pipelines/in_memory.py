@@ -6,13 +6,11 @@ from pathlib import Path
 
 import polars as pl
 
-from expectations.runner import failed_rows
-from expectations.suite import ROW_NUMBER
+from expectations.runner import failures_in_polars
 from expectations.suites import SUITES
 from pipelines import records
 from pipelines.catalog import Load
 from pipelines.ingest.formats import read_frame
-from pipelines.ingest.kinds import KINDS
 from pipelines.ingest.many import read_many
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
@@ -27,20 +25,8 @@ from transforms.frames import schema
 
 def failures(name: str, table: pl.DataFrame, suite_name: str, but: str = "") -> list[str]:
     """The messages of one of a table's suites, without the wait for Great Expectations."""
-    messages: list[str] = []
-    for suite in (it for it in SUITES if (it.table, it.name) == (name, suite_name)):
-        rows = (suite.rows(table) if suite.rows else table).with_row_index(ROW_NUMBER)
-        for check in (it for it in suite.checks if it.name != but):
-            found = failed_rows(
-                suite, check, rows, rows.select(check.fails()).to_series().arg_true()
-            )
-            named = (
-                "message"
-                if suite.blocking
-                else pl.format("{}, {}: {}", pl.coalesce("cocode", "company"), "year", "message")
-            )
-            messages.extend(found.select(named).to_series())
-    return messages
+    suites = (it for it in SUITES if (it.table, it.name) == (name, suite_name))
+    return [message for it in suites for message in failures_in_polars(it, {name: table}, but)]
 
 
 def _merged(
@@ -55,15 +41,7 @@ def _merged(
         (Load(n, 1, file, "", "{}", "active", ""), it) for n, (file, it) in enumerate(accepted, 1)
     ]
     verdict.conflicts = records.conflicts(loaded)
-    found = {
-        name: records.records(loaded, kind)
-        for name, kind in KINDS.items()
-        if any(name in it.records for _, it in loaded)
-    }
-    return {
-        name: merge.filings(rows) if name == "filings" else merge.merged(rows, name)
-        for name, rows in found.items()
-    }
+    return records.merged_tables(loaded)
 
 
 def read_paths(

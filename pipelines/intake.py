@@ -8,10 +8,10 @@ from pipelines.archive import digest
 from pipelines.build import Build
 from pipelines.catalog import Load
 from pipelines.ingest.limits import LIMITS
-from pipelines.ingest.many import read_many
+from pipelines.ingest.many import Job
 from pipelines.ingest.mapping import ExtractName, extract_name
 from pipelines.ingest.options import ReadOptions
-from pipelines.ingest.reading import Unreadable
+from pipelines.ingest.reading import Reading, Remark, Unreadable
 from pipelines.ingest.sources import Source, find_sources
 from pipelines.records import conflicts
 from pipelines.verdict import Verdict
@@ -28,7 +28,15 @@ def _asks_for_nothing_new(earlier: Load, options: ReadOptions) -> bool:
     return asked in (ReadOptions(), used)
 
 
-def take_in(build: Build, paths: Iterable[Path], options: ReadOptions) -> Verdict:
+def take_in(build: Build, paths: Iterable[Path], options: ReadOptions) -> None:
+    verdict = try_files(build, paths, options)
+    verdict.report(build.progress, options.skip_bad)
+    verdict.require_sound(options.skip_bad)
+    build.tally += verdict.tally()
+
+
+def try_files(build: Build, paths: Iterable[Path], options: ReadOptions) -> Verdict:
+    """Add the files to the build's loads. It may be published only if the verdict has no problem."""
     found = find_sources(paths)
     verdict = Verdict.on(found)
     loaded = {(it.sha256, extract_name(it.file)): it for it in build.active}
@@ -44,12 +52,17 @@ def take_in(build: Build, paths: Iterable[Path], options: ReadOptions) -> Verdic
             identity in loaded and _asks_for_nothing_new(loaded[identity], options)
         ):
             verdict.notices.append(f"{source.name} is already loaded.")
+            if identity not in new and not build.archive.mend(identity[0], source.name):
+                build.archive.store(data)
         else:
             # The copy is what is read and archived, whatever happens to the original meanwhile.
             new[identity] = replace(source, path=build.stage(data), member=None)
 
     batch = max((load.batch for load in build.loads), default=0) + 1
-    results, batches = read_many([(it, options) for it in new.values()], build.progress), set()
+    results, batches = (
+        build.cache.read([(it, options) for it in new.values()], build.progress),
+        set(),
+    )
     for (identity, source), result in zip(new.items(), results, strict=True):
         if not (reading := verdict.accept(source, result, options.skip_bad)):
             continue
@@ -75,27 +88,36 @@ def take_in(build: Build, paths: Iterable[Path], options: ReadOptions) -> Verdic
     together = [it for it in build.active if it.batch in batches]
     read_archive(build, together)
     verdict.conflicts = conflicts([(it, build.readings[it.load_id]) for it in together])
-    verdict.report(build.progress, options.skip_bad)
-    verdict.require_sound(options.skip_bad)
     return verdict
+
+
+def _archived(build: Build, load: Load) -> Job:
+    job = Source(load.file, build.archive.path(load.sha256)), ReadOptions.from_json(load.options)
+    if not build.archive.mend(load.sha256, load.file):
+        lost = f"Both archived copies of {load.file} (load {load.load_id}) are damaged. Load the file again"
+        if build.afresh or not isinstance(kept := build.cache.kept(job), Reading):
+            raise Refusal(f"{lost}, or go on without it: dtabridge forget {load.load_id}")
+        remark = Remark(
+            "archive_is_whole",
+            "its archived copies are damaged, so the figures are those read earlier. Load the file again.",
+        )
+        build.readings[load.load_id] = replace(kept, remarks=[*kept.remarks, remark])
+        build.progress.say(f"Warning: {lost}. Until then, the figures read earlier are used.")
+    return job
 
 
 def read_archive(build: Build, loads: Iterable[Load]) -> None:
     """Have a reading for each of these loads."""
     unread = [it for it in loads if it.load_id not in build.readings]
-    jobs = [
-        (
-            Source(it.file, build.archive.sound_copy(it.sha256, it.file)),
-            ReadOptions.from_json(it.options),
-        )
-        for it in unread
-    ]
-    for load, result in zip(unread, read_many(jobs, build.progress), strict=True):
+    jobs = [_archived(build, it) for it in unread]
+    for load, result in zip(
+        unread, build.cache.read(jobs, build.progress, build.afresh), strict=True
+    ):
         if isinstance(result, Unreadable):
             raise Refusal(
                 f"{result.describe(load.file)}\nTo go on without it: dtabridge forget {load.load_id}"
             )
-        build.readings[load.load_id] = result
+        build.readings.setdefault(load.load_id, result)
 
 
 def _loads_called(build: Build, name: str) -> list[Load]:

@@ -1,75 +1,80 @@
-"""Accept a finished build, and swap its files in for the published ones."""
+"""Accept a finished build, make it the published one, and drop the kept ones that are too old."""
 
-import os
+import filecmp
 import shutil
-from pathlib import Path
+from collections.abc import Sequence
 
 from pipelines.build import Build
 from pipelines.catalog import Publication
-from pipelines.home import WAREHOUSE, write_whole
+from pipelines.home import PUBLISHED, WAREHOUSE, write_whole
+from pipelines.settings import Settings
+from pipelines.swap import flush, swap_in
 from transforms.errors import Refusal
 
 
-def _files(folder: Path) -> list[Path]:
-    return sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-
-
-def _flush(path: Path) -> None:
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())
+def to_keep(publications: Sequence[Publication], settings: Settings) -> set[int]:
+    """The newest ones, and the last of each month, for some months before the newest's."""
+    last_of_month = list({it.published_at[:7]: it.publication_id for it in publications}.values())
+    newest = publications[-settings.keep_publications :]
+    return {*(it.publication_id for it in newest), *last_of_month[-settings.keep_months - 1 :]}
 
 
 def publish(build: Build) -> None:
     """Up to the commit a kill loses only this attempt; after it, the next run finishes the swap."""
-    kept = build.home.publication(build.number)
-    for name in _files(build.folder):
-        _flush(build.folder / name)
+    home, kept = build.home, build.home.publication(build.number)
+    # Dagster stops a run before this. A publication is too grave to rest on that alone.
+    if failed := [it.check.name for it in build.outcomes if it.suite.blocking and not it.passed]:
+        raise Refusal(f"Validation failed ({', '.join(failed)}). Nothing was published.")
+    flush(build.folder)
+    for staged in (home.scratch / load.sha256 for load in build.active):
+        if staged.exists():
+            build.archive.store(staged.read_bytes())
+    used = {path: build.archive.store(data) for path, data in build.user_files.items()}
     shutil.rmtree(kept, ignore_errors=True)
     kept.parent.mkdir(exist_ok=True)
     build.folder.rename(kept)
-    publication = Publication(build.number, build.started_at, build.fingerprint)
-    for staged in (build.home.scratch / load.sha256 for load in build.active):
-        if staged.exists():
-            build.archive.store(staged.read_bytes())
     for path in build.added_files:
-        write_whole(build.home.root / path, build.user_files[path])
-    used = {path: build.archive.store(data) for path, data in build.user_files.items()}
+        write_whole(home.root / path, build.user_files[path])
+    publication = Publication(build.number, build.started_at, build.method, build.report_year)
     build.catalog.commit(build.loads, publication, used)
-    install(build, publication.publication_id)
+    _install(build, build.number)
+    build.conclude(f"Published number {build.number}.")
+
+    build.cache.drop_unused()
+    publications = build.catalog.publications()
+    for number in {it.publication_id for it in publications} - to_keep(
+        publications, build.settings
+    ):
+        shutil.rmtree(home.publication(number), ignore_errors=True)
 
 
-def install(build: Build, number: int) -> None:
-    """Copy a kept publication to the top of the home.
-
-    The old report leaves before the warehouse changes and the new one arrives after, so that a
-    report never stands beside a warehouse that is not its own.
-    """
-    home, kept = build.home, build.home.publication(number)
-    new, old = home.scratch / "new", home.scratch / "old"
-    shutil.copytree(kept, new, dirs_exist_ok=True)
-    names = _files(new)
-    for name in names:
-        _flush(new / name)
-        for top in (home.root, old):
-            (top / name).parent.mkdir(parents=True, exist_ok=True)
-    reports = [name for name in names if name != Path(WAREHOUSE)]
-    # A client that opened the warehouse for writing leaves a log, which would spoil the new one.
-    leaving = [it for it in (*reports, Path(f"{WAREHOUSE}.wal")) if (home.root / it).exists()]
-    moved: list[Path] = []
+def _install(build: Build, number: int) -> None:
+    kept = build.home.publication(number)
     try:
-        for name in leaving:
-            (home.root / name).replace(old / name)
-            moved.append(name)
-        name = Path(WAREHOUSE)
-        (new / name).replace(home.warehouse)
-    except PermissionError:
-        for back in moved:
-            (old / back).replace(home.root / back)
+        swap_in(build.home, kept)
+    except PermissionError as error:
         raise Refusal(
-            f"{home.root / name} cannot be replaced, probably because a program has it open. The "
-            f"earlier publication is still in place, and the new one is kept in {kept}. "
-            "Close the file and run dtabridge run again."
+            f"The warehouse or a report file in {build.home.root} cannot be replaced, probably "
+            f"because a program has it open ({error}). The earlier publication is still in place, "
+            f"and the new one is kept in {kept}. Close the file and run dtabridge run again."
         ) from None
-    for name in reports:
-        (new / name).replace(home.root / name)
-    build.catalog.set_installed(number, True)
+    build.catalog.set_installed(number)
+
+
+def needs_no_build(build: Build) -> bool:
+    """Whether the last publication stands. It is put in place, where a kill or a deletion undid that."""
+    home, previous = build.home, build.previous
+    if not previous or build.is_new:
+        return False
+    number, kept = previous.publication_id, home.publication(previous.publication_id)
+    if not all((kept / it).exists() for it in PUBLISHED):
+        return False
+    if not previous.installed or not all((home.root / it).exists() for it in PUBLISHED):
+        _install(build, number)
+        build.conclude(f"Nothing new. Publication {number} is put in place from its kept copy.")
+    # Either one may be the damaged one, so neither is copied over the other.
+    elif filecmp.cmp(home.warehouse, kept / WAREHOUSE):
+        build.conclude(
+            f"Nothing new since publication {number}, of {previous.published_at[:16]} UTC."
+        )
+    return bool(build.attempt.outcome)

@@ -40,11 +40,16 @@ def open_file(path: Path) -> duckdb.DuckDBPyConnection:
     return duckdb.connect(path, read_only=True, config=_SEALED)
 
 
-def _open(home: Home) -> duckdb.DuckDBPyConnection:
+def _open(home: Home, number: int | None) -> duckdb.DuckDBPyConnection:
+    if number:
+        try:
+            return open_file(home.publication(number) / WAREHOUSE)
+        except duckdb.Error:
+            raise home.not_kept(number) from None
     if not home.warehouse.exists():
-        inner = sorted(path.parent for path in home.root.glob(f"*/{WAREHOUSE}"))
-        others = "".join(f', or pass --home "{path}"' for path in inner)
-        raise Refusal(f"{home.root} has no warehouse. Make one with dtabridge run{others}.")
+        raise Refusal(
+            f"{home.root} has no warehouse. Make one with dtabridge run{home.inner_homes()}."
+        )
     try:
         return open_file(home.warehouse)
     except duckdb.Error as error:
@@ -59,8 +64,8 @@ def _open(home: Home) -> duckdb.DuckDBPyConnection:
 
 
 @contextmanager
-def reading(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
-    with _open(home) as connection:
+def reading(home: Home, publication: int | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
+    with _open(home, publication) as connection:
         try:
             yield connection
         except duckdb.Error as error:

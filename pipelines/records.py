@@ -10,7 +10,7 @@ from pipelines.ingest.kinds import KINDS, Kind
 from pipelines.ingest.reading import Reading
 from transforms.columns import tables
 from transforms.frames import complete, schema
-from transforms.merge import disagreements
+from transforms.merge import disagreements, filings, merged
 
 Loaded = Sequence[tuple[Load, Reading]]
 _COUNTS = ("rows_read", "rows_loaded", "rows_set_aside", "rows_skipped")
@@ -27,6 +27,16 @@ def records(loaded: Loaded, kind: Kind) -> pl.DataFrame:
     return complete(
         pl.concat(frames, how="diagonal_relaxed") if frames else pl.DataFrame(), kind.records
     )
+
+
+def merged_tables(loaded: Loaded) -> dict[str, pl.DataFrame]:
+    """The merged table of each kind that these files hold."""
+    held = (it for it in KINDS.values() if any(it.name in reading.records for _, reading in loaded))
+    found = {kind.name: records(loaded, kind) for kind in held}
+    return {
+        name: filings(rows) if name == "filings" else merged(rows, name)
+        for name, rows in found.items()
+    }
 
 
 def conflicts(loaded: Loaded) -> list[str]:

@@ -4,24 +4,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from pipelines import inbox
 from pipelines.build import Build, open_build
 from pipelines.home import Home
 from pipelines.ingest.options import ReadOptions
 from pipelines.progress import Progress
-from pipelines.publish import install
+from pipelines.publish import needs_no_build
 from transforms.errors import Refusal
 
 
 @contextmanager
-def publishing(home: Home, progress: Progress) -> Iterator[Build]:
+def publishing(home: Home, progress: Progress, command: str) -> Iterator[Build]:
     """Change the build's loads or files inside the block; they are published when it ends."""
-    with open_build(home, progress) as build:
+    with open_build(home, progress, f"dtabridge {command}") as build:
         yield build
-        if not build.loads:
-            raise Refusal(f"Nothing is loaded in {home.root}. Name a file: dtabridge run FILE.")
-        previous = build.previous
-        if previous and not previous.installed and previous.fingerprint == build.fingerprint:
-            install(build, previous.publication_id)
+        build.require_loads()
+        if not build.afresh and needs_no_build(build):
             return
         from pipelines.studies import kept_studies
         from transforms.rules import load_rules
@@ -34,20 +32,31 @@ def publishing(home: Home, progress: Progress) -> Iterator[Build]:
         execute(build)
 
 
-def run(
-    home: Home,
-    paths: Sequence[Path],
-    options: ReadOptions,
-    progress: Progress,
-    studies: Sequence[Path] = (),
-    report_year: int | None = None,
-) -> list[str]:
-    """Returns the lines that account for the files."""
-    from pipelines.intake import take_in
-    from pipelines.studies import add_study
+def load(build: Build, paths: Sequence[Path], options: ReadOptions) -> None:
+    """Take in these files, or without any those in the inbox."""
+    if paths:
+        from pipelines.intake import take_in
 
-    with publishing(home, progress) as build:
-        build.report_year = report_year
-        for path in studies:
-            add_study(build, path)
-        return take_in(build, paths, options).tally()
+        take_in(build, paths, options)
+    elif files := inbox.settled(build.home, build.settings.settle_seconds):
+        from pipelines.inbox_intake import take_inbox
+
+        given = options != ReadOptions()
+        take_inbox(build, files, options if given else build.settings.read_options(build.home))
+
+
+def as_archived(build: Build) -> None:
+    """Make the build that of the last publication, with nothing that is not in the archive."""
+    build.afresh = True
+    if not build.previous:
+        return
+    build.report_year, build.user_files = build.previous.report_year, {}
+    for path, sha256 in build.catalog.used_files(build.previous.publication_id).items():
+        if not build.archive.mend(sha256, path):
+            raise Refusal(
+                f"Both archived copies of {path} are damaged. dtabridge run uses the home's own."
+            )
+        build.user_files[path] = build.archive.path(sha256).read_bytes()
+        if not (build.home.root / path).exists():
+            build.added_files.append(path)
+            build.progress.say(f"Restoring {path} from the archive.")

@@ -60,11 +60,11 @@ class Verdict:
                 if skip_bad or self.conflicts
                 else "Correct it, or pass --skip-bad to set the bad rows and files aside"
             )
-            raise Refusal("\n".join([*_listed(problems), f"Nothing was loaded. {remedy}."]))
+            raise Refusal("\n".join([*listed(problems), f"Nothing was loaded. {remedy}."]))
 
     def report(self, progress: Progress, skip_bad: bool) -> None:
         aside = [f"Set aside {it}" for it in self.bad_files + self.bad_rows] if skip_bad else []
-        for line in _listed(self.notices) + _listed(aside):
+        for line in listed(self.notices) + listed(aside):
             progress.say(line)
 
     def tally(self) -> list[str]:
@@ -80,7 +80,7 @@ class Verdict:
         return [rows] * bool(self.readings) + [f"File set aside: {it}" for it in self.bad_files]
 
 
-def _listed(lines: Sequence[str]) -> list[str]:
+def listed(lines: Sequence[str]) -> list[str]:
     more = len(lines) - _MOST_LISTED
     return [
         *lines[:_MOST_LISTED],

@@ -97,7 +97,8 @@ def _through(name: str, found: pl.DataFrame, touched: Tables, loads: pl.DataFram
     )
 
 
-def changes(old: Tables | None, new: Tables) -> pl.DataFrame:
+def changes(old: Tables | None, new: Tables, same_method: bool = True) -> pl.DataFrame:
+    """Without `same_method`, the rules, the studies or the code differ too."""
     if old is None:
         return empty("changes")
     loads = _moved_loads(old, new)
@@ -118,4 +119,14 @@ def changes(old: Tables | None, new: Tables) -> pl.DataFrame:
         for part in _differences(name, old[name], new[name])
         if part.height
     )
-    return stack(found, "changes")
+    through, is_input = pl.col("through"), pl.col("table_name") == "filings"
+    unsure = ~is_input & (through != _NO_LOAD) & (not same_method)
+    return stack(found, "changes").with_columns(
+        through=pl.when(unsure).then(through + f", or {_NO_LOAD}").otherwise(through),
+        synthetic=any(
+            it[name]["synthetic"].any()
+            for it in (old, new)
+            for name in SUMMARIES
+            if name in it and "synthetic" in it[name]
+        ),
+    )

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pipelines.cli import loading, querying
+from pipelines.cli import keeping, loading, querying
 from pipelines.cli.console import complain
 from pipelines.version import VERSION
 from transforms.errors import Refusal
@@ -25,6 +25,10 @@ for _command in (
     loading.study,
     loading.forget,
     loading.sample,
+    keeping.serve,
+    keeping.status,
+    keeping.diff,
+    keeping.rebuild,
 ):
     app.command()(_command)
 

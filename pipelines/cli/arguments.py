@@ -15,6 +15,10 @@ HomeOption = Annotated[
 FormatOption = Annotated[
     Literal["table", "csv", "json"], typer.Option("--format", help="How to print.")
 ]
+PublicationOption = Annotated[
+    int | None,
+    typer.Option("--publication", min=1, help="An earlier one, as dtabridge status lists them."),
+]
 Units = Annotated[
     Literal["dollars", "thousands", "millions"] | None,
     typer.Option(help="The unit of amounts, where the file states none. Dollars by default."),

@@ -23,16 +23,26 @@ def _run(
     report_year: int | None = None,
 ) -> None:
     from pipelines.cli.summary import print_summary
-    from pipelines.run import run as run_pipeline
+    from pipelines.run import load, publishing
 
-    with showing_progress() as progress:
-        tally = run_pipeline(home, paths, options, progress, studies, report_year)
-    print_summary(home, tally)
+    with showing_progress() as progress, publishing(home, progress, "run") as build:
+        build.report_year = report_year or build.report_year
+        if studies:
+            from pipelines.studies import add_study
+
+            for path in studies:
+                add_study(build, path)
+        load(build, paths, options)
+    print_summary(build)
+    if build.rejected:
+        complain(f"Moved to {home.rejected}, each beside its reason: {', '.join(build.rejected)}.")
+        raise typer.Exit(1)
 
 
 def run(
     paths: Annotated[
-        list[Path] | None, typer.Argument(help="Files, folders or zips to load.")
+        list[Path] | None,
+        typer.Argument(help="Files, folders or zips. By default, those in the inbox."),
     ] = None,
     units: given.Units = None,
     year: given.Year = None,
@@ -87,9 +97,9 @@ def forget(
     from pipelines.cli.summary import print_summary
     from pipelines.run import publishing
 
-    with showing_progress() as progress, publishing(Home.at(home), progress) as build:
+    with showing_progress() as progress, publishing(Home.at(home), progress, "forget") as build:
         intake.forget(build, file)
-    print_summary(build.home)
+    print_summary(build)
 
 
 def study(
@@ -101,7 +111,7 @@ def study(
     from pipelines.run import publishing
     from pipelines.studies import add_study
 
-    with showing_progress() as progress, publishing(Home.at(home), progress) as build:
+    with showing_progress() as progress, publishing(Home.at(home), progress, "study") as build:
         name = add_study(build, file)
     print_answer(build.home, name)
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.arguments import FormatOption, HomeOption, company_code
+from pipelines.cli.arguments import FormatOption, HomeOption, PublicationOption, company_code
 from pipelines.cli.console import complain
 from pipelines.home import Home
 
@@ -24,6 +24,7 @@ def sql(
     output: Annotated[
         Path | None, typer.Option(help="Save to a .csv, .xlsx or .parquet file.")
     ] = None,
+    publication: PublicationOption = None,
     home: HomeOption = None,
 ) -> None:
     """Query the warehouse, read-only. With no query, list the views and ready-made queries."""
@@ -35,7 +36,7 @@ def sql(
         raise typer.BadParameter(
             f"it needs a query, and a name ending in {', '.join(SUFFIXES)}.", param_hint="--output"
         )
-    with reading(Home.at(home)) as connection:
+    with reading(Home.at(home), publication) as connection:
         if query is None:
             listing = fetch(connection, _VIEWS)
             for name, text in ready_made().items():
@@ -53,6 +54,7 @@ def explain(
     cocode: Annotated[str, typer.Argument(callback=company_code, help="The NAIC company code.")],
     year: Annotated[int | None, typer.Option(help="By default, the filer's latest year.")] = None,
     regime: Annotated[str, typer.Option(help="The admission regime.")] = "in_force",
+    publication: PublicationOption = None,
     home: HomeOption = None,
 ) -> None:
     """Show one filer's calculation step by step, with the source of each input."""
@@ -60,5 +62,5 @@ def explain(
     from pipelines.query import reading
     from pipelines.worksheet import worksheet
 
-    with reading(Home.at(home)) as connection:
+    with reading(Home.at(home), publication) as connection:
         print_worksheet(worksheet(connection, cocode, year, regime))

@@ -1,7 +1,6 @@
 """What a run prints when it is done."""
 
-from collections.abc import Sequence
-
+from pipelines.build import Build
 from pipelines.cli.console import printable
 from pipelines.cli.printing import print_table
 from pipelines.figures import percentage
@@ -74,13 +73,19 @@ def _print_bands(result: Result) -> None:
     print_table(headers, rows, [False] * 2 + [True] * 5, _marked(title, result))
 
 
-def print_summary(home: Home, tally: Sequence[str] = ()) -> None:
-    for line in tally:
-        print(printable(line))
+def _print_tables(home: Home) -> None:
     queries = ready_made()
     with reading(home) as connection:
         _print_implied_charge(fetch(connection, queries["implied_charge_latest"]))
         _print_bands(fetch(connection, queries["bands_latest"]))
+
+
+def print_summary(build: Build) -> None:
+    home = build.home
+    print(printable("\n".join([*build.tally, build.attempt.outcome])))
+    if build.steps_done:
+        _print_tables(home)
+    with reading(home) as connection:
         ((findings,),) = fetch(connection, "SELECT count(*) FROM findings").rows
     print(f"\nReport     {home.report / 'report.html'}")
     print(f"Workbook   {home.report / 'appendices.xlsx'}")

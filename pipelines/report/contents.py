@@ -49,7 +49,8 @@ def _report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> in
     if asked and asked not in years:
         listed = ", ".join(map(str, sorted(years)))
         raise Refusal(
-            f"--report-year is {asked}, and the filings are for {listed or 'no year'}. Nothing was loaded or published."
+            f"The report year is {asked}, and the filings are for {listed or 'no year'}. "
+            "Nothing was loaded or published."
         )
     return asked or next(reversed(years), 0)
 

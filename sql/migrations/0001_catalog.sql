@@ -14,7 +14,8 @@ CREATE TABLE loads (
 CREATE TABLE publications (
     publication_id INTEGER PRIMARY KEY,
     published_at   TEXT NOT NULL,
-    fingerprint    TEXT NOT NULL,
+    method         TEXT NOT NULL, -- A hash of the code, rules and studies.
+    report_year    INTEGER,
     installed      INTEGER NOT NULL DEFAULT 0
 );
 

@@ -1,0 +1,89 @@
+"""What dtabridge status prints."""
+
+from datetime import UTC, datetime
+
+from pipelines import inbox, run_log
+from pipelines.catalog import Catalog
+from pipelines.cli.console import printable
+from pipelines.cli.printing import print_result
+from pipelines.home import PUBLISHED, Home
+from pipelines.query import fetch, reading, ready_made
+from pipelines.settings import load_settings
+from transforms.errors import Refusal
+
+_MOST_RUNS, _MOST_FILES = 5, 10
+
+
+def _say(text: str) -> None:
+    print(printable(text))
+
+
+def _runs(home: Home) -> None:
+    log = run_log.attempts(home)[-_MOST_RUNS:]
+    _say("\nThe last runs, in UTC:" if log else "\nThere has been no run.")
+    for it in reversed(log):
+        if it.outcome:
+            outcome = "FAILED. " * it.failed + "\n    ".join(it.outcome.splitlines()[:8])
+        else:
+            going = it is log[-1] and home.is_busy()
+            outcome = "Running now." if going else "FAILED. It was interrupted before it ended."
+        _say(f"  {it.started_at[:16]}, by {it.started_by}: {outcome}")
+
+
+def _files(title: str, lines: list[str]) -> None:
+    if lines:
+        _say(f"\n{title}: {len(lines):,}")
+        _say("\n".join(f"  {it}" for it in lines[:_MOST_FILES]))
+
+
+def _rejected(home: Home) -> list[str]:
+    """Newest first, without those that a file of the same name has followed into the home."""
+    loaded = {it.file.partition("/")[0]: it.loaded_at for it in Catalog(home).loads()}
+    found = []
+    for path in home.rejected.rglob(f"*{inbox.REASON}"):
+        file = path.with_name(path.name.removesuffix(inbox.REASON))
+        when = f"{datetime.fromtimestamp(path.stat().st_mtime, UTC):%Y-%m-%d %H:%M:%S}"
+        if file.exists() and loaded.get(inbox.first_name(file), "") <= when:
+            cause = path.read_text("utf-8", "replace").partition("\n")[0]
+            found.append(f"{when[:16]}, {file.relative_to(home.rejected)}: {cause}")
+    return sorted(found, reverse=True)
+
+
+def _publication(home: Home) -> None:
+    made = Catalog(home).publications()
+    if not made:
+        _say("Nothing is published yet.")
+        return
+    if not made[-1].installed or not all((home.root / it).exists() for it in PUBLISHED):
+        _say(f"Publication {made[-1].publication_id} is NOT IN PLACE. dtabridge run puts it there.")
+    if not home.warehouse.exists():
+        return
+    with reading(home) as connection:
+        (last,) = fetch(connection, "FROM publication").dicts()
+        _say(
+            f"Publication {last['publication_id']}, of {last['published_at']:%Y-%m-%d %H:%M} "
+            f"UTC, by dtabridge {last['version']}."
+        )
+        kept = (it for it in reversed(made) if home.publication(it.publication_id).exists())
+        _say("Kept: " + ", ".join(f"{it.publication_id} ({it.published_at[:10]})" for it in kept))
+        for title, name in (
+            ("Filers by year", "filers_by_year"),
+            ("Open findings", "findings_by_check"),
+        ):
+            result = fetch(connection, ready_made()[name])
+            _say(f"\n{title}:" + " none." * (not result.rows))
+            if result.rows:
+                print_result(result, "table")
+
+
+def print_status(home: Home) -> None:
+    if not home.archive.is_dir():
+        raise Refusal(
+            f"{home.root} is not a home. Make one with dtabridge run{home.inner_homes()}."
+        )
+    _publication(home)
+    _files("Waiting in the inbox", list(inbox.waiting(home)))
+    _files(f"Rejected, in {home.rejected}", _rejected(home))
+    _runs(home)
+    settings = load_settings(home)
+    _say(f"\nSchedule, while dtabridge serve runs: {settings.cron}, {settings.time_zone}")

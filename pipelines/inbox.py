@@ -1,0 +1,78 @@
+"""The files that wait in a home's inbox, and where they go from there."""
+
+import os
+import re
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from pipelines.home import Home, write_whole
+from pipelines.ingest.sources import is_clutter
+
+REASON = ".reason.txt"
+_UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", ".download", ".filepart")
+# Each file's path within the inbox, and its size and time, which change while it is written.
+Waiting = dict[str, str]
+
+
+def _state(path: Path) -> str | None:
+    try:
+        found = path.stat()
+    except OSError:
+        return None
+    return f"{found.st_mtime_ns:020d} {found.st_size}"
+
+
+def waiting(home: Home) -> Waiting:
+    """Oldest first, without lock files and unfinished downloads."""
+    names = (it.relative_to(home.inbox).as_posix() for it in home.inbox.rglob("*") if it.is_file())
+    wanted = (it for it in names if not is_clutter(it) and not it.lower().endswith(_UNFINISHED))
+    states = ((state, name) for name in wanted if (state := _state(home.inbox / name)))
+    return {name: state for state, name in sorted(states)}
+
+
+def unchanged(home: Home, files: Mapping[str, str]) -> Waiting:
+    """Windows gives a file its full size before it is copied, but lets no one else open it."""
+    still = {}
+    for name, state in waiting(home).items():
+        with suppress(OSError), (home.inbox / name).open("rb"):
+            if files.get(name) == state:
+                still[name] = state
+    return still
+
+
+def settled(home: Home, seconds: float) -> Waiting:
+    if not (files := waiting(home)):
+        return {}
+    time.sleep(seconds)
+    return unchanged(home, files)
+
+
+def first_name(moved: Path) -> str:
+    """Without the number that a file gets where its name is taken."""
+    return re.sub(r" \(\d+\)$", "", moved.stem) + moved.suffix
+
+
+def _move(home: Home, name: str, state: str, folder: Path, reason: str | None = None) -> None:
+    """A file that was saved again meanwhile stays, and so does one that a program holds open."""
+    source, first = home.inbox / name, folder / name
+    if _state(source) != state:
+        return
+    numbered = (first.with_stem(f"{first.stem} ({it})") if it > 1 else first for it in count(1))
+    target = next(it for it in numbered if not os.path.lexists(it))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if reason:
+        write_whole(target.with_name(target.name + REASON), f"{reason}\n".encode())
+    with suppress(PermissionError):
+        source.rename(target)
+
+
+def move_to_loaded(home: Home, files: Mapping[str, str]) -> None:
+    for name, state in files.items():
+        _move(home, name, state, home.root / "loaded")
+
+
+def reject(home: Home, name: str, state: str, reason: str) -> None:
+    _move(home, name, state, home.rejected, reason)

@@ -1,0 +1,124 @@
+"""Run Dagster's web server and daemon on a home, and leave no process behind."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+import psutil
+from filelock import FileLock, Timeout
+
+from pipelines.automation import filing_season
+from pipelines.catalog import Catalog
+from pipelines.home import HOME_VARIABLE, Home, prepare_instance
+from pipelines.report_server import HOST, URL_VARIABLE, serving_report
+from pipelines.settings import load_settings
+from transforms.errors import Refusal
+
+# Every process that serve starts inherits this, and is known by it even when its parent is gone.
+_MARK = "DTABRIDGE_SERVES"
+_STOP_SIGNALS = [
+    getattr(signal, it) for it in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, it)
+]
+_PATIENCE = 12
+
+
+def _end_processes(home: Home) -> None:
+    """Killing a run is safe: the publication is whole at every moment."""
+    found = psutil.process_iter(["environ"])
+    ours = [it for it in found if (it.info["environ"] or {}).get(_MARK) == str(home.root)]
+    for process in ours:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    psutil.wait_procs(ours, timeout=3)
+
+
+def _require_free(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError as error:
+        raise Refusal(
+            f"Port {port} cannot be used: {error.strerror}. Pass --port with another."
+        ) from None
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+@contextmanager
+def _only_server(home: Home) -> Iterator[None]:
+    try:
+        with FileLock(home.root / ".serve-lock", timeout=0):
+            yield
+    except Timeout:
+        raise Refusal(
+            f"dtabridge serve is already running on {home.root}. Use or stop that one."
+        ) from None
+
+
+@contextmanager
+def _dagster(home: Home, port: int, report_url: str) -> Iterator["subprocess.Popen[bytes]"]:
+    command = [sys.executable, "-m", "dagster", "dev", "--module-name", "pipelines.definitions"]
+    command += ["--host", HOST, "--port", str(port), "--log-level", "warning"]
+    environment = {
+        **os.environ,
+        **dict.fromkeys((HOME_VARIABLE, _MARK), str(home.root)),
+        URL_VARIABLE: report_url,
+        "DAGSTER_HOME": str(home.dagster),
+        "PYTHONWARNINGS": "ignore",
+    }
+    # In a group of its own, so that Ctrl-C reaches it once, through us.
+    process = subprocess.Popen(
+        command,
+        cwd=home.dagster,
+        env=environment,
+        stdout=sys.stderr,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+    try:
+        yield process
+    finally:
+        with suppress(subprocess.TimeoutExpired, OSError):
+            process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
+            process.wait(_PATIENCE)
+        _end_processes(home)
+
+
+def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
+    """Until Ctrl-C."""
+    stops: list[int] = []
+    for number in _STOP_SIGNALS:
+        # Under nohup, closing the terminal is no call to stop.
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda caught, _: stops.append(caught))
+    schedule = filing_season(home, load_settings(home))
+    with home.locked(say, "dtabridge serve"):
+        Catalog(home).prepare(say)
+        prepare_instance(home)
+    with _only_server(home):
+        _end_processes(home)
+        _require_free(port)
+        say("Starting Dagster.")
+        with serving_report(home, port + 1) as url, _dagster(home, port, url) as dagster:
+            announced = False
+            while not stops:
+                if dagster.poll() is not None:
+                    raise Refusal(
+                        "Dagster stopped by itself, for the reason above. Start dtabridge serve again."
+                    )
+                if not announced and (announced := _answers(port)):
+                    print(
+                        f"Dagster   http://{HOST}:{port}\nReport    {url}\nInbox     {home.inbox}\n"
+                        f"Schedule  {schedule.cron_schedule}, {schedule.execution_timezone}\nCtrl-C stops it.",
+                        flush=True,
+                    )
+                time.sleep(0.3)
+            with suppress(OSError):
+                say("Stopping.")

@@ -14,13 +14,15 @@ from pipelines.settings import Settings, load_settings
 from transforms.errors import Refusal
 
 HOME_TAG = "dtabridge/home"
+# Dagster keeps every event of a run anyway. This only stops it from printing them.
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _STATUS = dg.DagsterRunStatus
 # A live run takes the home's lock within so many seconds of reaching each status.
 _GRACE = {_STATUS.STARTING: 120, _STATUS.STARTED: 8, _STATUS.CANCELING: 8}
 
 
 def _arrivals(**config: Any) -> dict[str, Any]:
-    return {"ops": {"arrivals": {"config": config | {"only_if_new": True}}}}
+    return {**QUIET, "ops": {"arrivals": {"config": config | {"only_if_new": True}}}}
 
 
 def _open_runs(instance: dg.DagsterInstance, home: Home) -> list[dg.DagsterRun]:

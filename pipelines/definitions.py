@@ -1,12 +1,22 @@
 """What Dagster loads: the assets, the job that builds them all, the sensor and the schedule."""
 
+import os
+
 import dagster as dg
 
 from pipelines.assets import ASSETS
 from pipelines.automation import HOME_TAG, filing_season, inbox_sensor
 from pipelines.build_resource import build_resource
 from pipelines.home import Home
+from pipelines.report_server import URL_VARIABLE
 from pipelines.settings import load_settings
+
+
+def _with_link(spec: dg.AssetSpec) -> dg.AssetSpec:
+    """A run from the command line records paths, since no server is there to link to."""
+    if spec.group_name == "publish" and (url := os.environ.get(URL_VARIABLE)):
+        return spec.merge_attributes(metadata={"the report": dg.MetadataValue.url(url)})
+    return spec
 
 
 @dg.definitions
@@ -20,7 +30,7 @@ def defs() -> dg.Definitions:
     )
     # Frames pass between the assets in memory, so a run is one process.
     return dg.Definitions(
-        assets=ASSETS,
+        assets=dg.map_asset_specs(_with_link, ASSETS),
         jobs=[job],
         sensors=[inbox_sensor(home)],
         schedules=[filing_season(home, load_settings(home))],

@@ -3,12 +3,11 @@
 import dagster as dg
 
 from pipelines.assets import ASSETS, STEP_COUNT
-from pipelines.automation import HOME_TAG
+from pipelines.automation import HOME_TAG, QUIET
 from pipelines.build import Build
 from pipelines.home import prepare_instance
 from transforms.errors import Refusal
 
-_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _SHOWN = 20
 
 
@@ -38,7 +37,7 @@ def execute(build: Build) -> None:
         try:
             dg.materialize(
                 ASSETS,
-                _QUIET,
+                QUIET,
                 instance,
                 {"build": build, "io_manager": dg.mem_io_manager},
                 tags={HOME_TAG: str(build.home.root)},

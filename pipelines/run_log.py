@@ -18,11 +18,15 @@ class Attempt:
     outcome: str = ""
     failed: bool = False
 
+    def told(self, unfinished: str) -> str:
+        outcome = "FAILED. " * self.failed + "\n    ".join(self.outcome.splitlines()[:8])
+        return f"{self.started_at[:16]}, by {self.started_by}: {outcome or unfinished}"
+
 
 def attempts(home: Home) -> list[Attempt]:
     try:
         return [Attempt(**it) for it in json.loads(home.run_log.read_bytes())]
-    except (FileNotFoundError, ValueError, TypeError):
+    except (OSError, ValueError, TypeError):
         return []
 
 

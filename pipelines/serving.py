@@ -14,8 +14,9 @@ from filelock import FileLock, Timeout
 
 from pipelines.automation import filing_season
 from pipelines.catalog import Catalog
-from pipelines.home import HOME_VARIABLE, Home, prepare_instance
+from pipelines.home import HOME_VARIABLE, Home, prepare_instance, write_whole
 from pipelines.report_server import HOST, URL_VARIABLE, serving_report
+from pipelines.run_log import attempts
 from pipelines.settings import load_settings
 from transforms.errors import Refusal
 
@@ -25,6 +26,10 @@ _STOP_SIGNALS = [
     getattr(signal, it) for it in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, it)
 ]
 _PATIENCE = 12
+_LOG = "serve.log"
+_WORKSPACE = (
+    "load_from: [python_module: {module_name: pipelines.definitions, location_name: dtabridge}]"
+)
 
 
 def _end_processes(home: Home) -> None:
@@ -64,7 +69,8 @@ def _only_server(home: Home) -> Iterator[None]:
 
 @contextmanager
 def _dagster(home: Home, port: int, report_url: str) -> Iterator["subprocess.Popen[bytes]"]:
-    command = [sys.executable, "-m", "dagster", "dev", "--module-name", "pipelines.definitions"]
+    write_whole(home.dagster / "workspace.yaml", _WORKSPACE.encode())
+    command = [sys.executable, "-m", "dagster", "dev", "--workspace", "workspace.yaml"]
     command += ["--host", HOST, "--port", str(port), "--log-level", "warning"]
     environment = {
         **os.environ,
@@ -74,14 +80,16 @@ def _dagster(home: Home, port: int, report_url: str) -> Iterator["subprocess.Pop
         "PYTHONWARNINGS": "ignore",
     }
     # In a group of its own, so that Ctrl-C reaches it once, through us.
-    process = subprocess.Popen(
-        command,
-        cwd=home.dagster,
-        env=environment,
-        stdout=sys.stderr,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
+    with (home.dagster / _LOG).open("wb") as log:
+        process = subprocess.Popen(
+            command,
+            cwd=home.dagster,
+            env=environment,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
     try:
         yield process
     finally:
@@ -89,6 +97,15 @@ def _dagster(home: Home, port: int, report_url: str) -> Iterator["subprocess.Pop
             process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
             process.wait(_PATIENCE)
         _end_processes(home)
+
+
+def _goes_on(home: Home, dagster: "subprocess.Popen[bytes]", stops: list[int]) -> bool:
+    time.sleep(0.5)
+    if dagster.poll() is not None and not stops:
+        raise Refusal(
+            f"Dagster stopped by itself; {home.dagster / _LOG} says why. Start dtabridge serve again."
+        )
+    return not stops
 
 
 def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
@@ -107,18 +124,19 @@ def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
         _require_free(port)
         say("Starting Dagster.")
         with serving_report(home, port + 1) as url, _dagster(home, port, url) as dagster:
-            announced = False
-            while not stops:
-                if dagster.poll() is not None:
-                    raise Refusal(
-                        "Dagster stopped by itself, for the reason above. Start dtabridge serve again."
-                    )
-                if not announced and (announced := _answers(port)):
-                    print(
-                        f"Dagster   http://{HOST}:{port}\nReport    {url}\nInbox     {home.inbox}\n"
-                        f"Schedule  {schedule.cron_schedule}, {schedule.execution_timezone}\nCtrl-C stops it.",
-                        flush=True,
-                    )
-                time.sleep(0.3)
+            while _goes_on(home, dagster, stops) and not _answers(port):
+                pass
+            if not stops:
+                print(
+                    f"Dagster   http://{HOST}:{port}\nReport    {url}\nInbox     {home.inbox}\n"
+                    f"Schedule  {schedule.cron_schedule}, {schedule.execution_timezone}\nCtrl-C stops it.",
+                    flush=True,
+                )
+            told = [it for it in attempts(home) if it.outcome]
+            while _goes_on(home, dagster, stops):
+                ended = [it for it in attempts(home) if it.outcome]
+                for attempt in (it for it in ended if it not in told):
+                    say(attempt.told(""))
+                told = ended or told
             with suppress(OSError):
                 say("Stopping.")

@@ -22,12 +22,11 @@ def _runs(home: Home) -> None:
     log = run_log.attempts(home)[-_MOST_RUNS:]
     _say("\nThe last runs, in UTC:" if log else "\nThere has been no run.")
     for it in reversed(log):
-        if it.outcome:
-            outcome = "FAILED. " * it.failed + "\n    ".join(it.outcome.splitlines()[:8])
-        else:
-            going = it is log[-1] and home.is_busy()
-            outcome = "Running now." if going else "FAILED. It was interrupted before it ended."
-        _say(f"  {it.started_at[:16]}, by {it.started_by}: {outcome}")
+        going = it is log[-1] and not it.outcome and home.is_busy()
+        _say(
+            "  "
+            + it.told("Running now." if going else "FAILED. It was interrupted before it ended.")
+        )
 
 
 def _files(title: str, lines: list[str]) -> None:

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs bench kills
 
 demo: $(READY)
 	$(BIN)/dtabridge demo
@@ -18,6 +18,15 @@ lint: $(READY)
 
 docs: $(READY)
 	$(BIN)/python -m pipelines.dictionary docs/dictionary.md
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks.pipeline
+	$(BIN)/python -m benchmarks.tables
+	$(BIN)/python -m benchmarks.studies
+	$(BIN)/python -m benchmarks.scenarios
+
+kills: $(READY)
+	$(BIN)/python -m tests.pipelines.random_kills
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dtabridge needs Python 3.11 or later: make PYTHON=python3.11")'

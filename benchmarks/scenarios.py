@@ -2,8 +2,8 @@
 
 import numpy as np
 import polars as pl
-from measuring import best_seconds, report
 
+from benchmarks.measuring import best_seconds, report
 from transforms.frames import complete
 from transforms.valuation.cash_flow import cash_flows
 

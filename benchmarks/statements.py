@@ -1,6 +1,6 @@
 """Time the reading of annual statements beside `pdftotext -layout`. The target is half its time.
 
-python benchmarks/statements.py STATEMENT.pdf FOLDER ...
+python -m benchmarks.statements STATEMENT.pdf FOLDER ...
 """
 
 import argparse

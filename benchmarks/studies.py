@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 import polars as pl
-from measuring import best_seconds, report
 
+from benchmarks.measuring import best_seconds, report
 from pipelines.in_memory import table_from_frame
 from transforms.admission.facts import gather_facts
 from transforms.frames import empty
@@ -44,7 +44,8 @@ def ours(filings: pl.DataFrame, losses: int) -> pl.DataFrame:
 
 def compare(filings: pl.DataFrame) -> None:
     import pandas as pd
-    from study_rivals import with_numpy, with_pandas
+
+    from benchmarks.study_rivals import with_numpy, with_pandas
 
     variants = pd.DataFrame(
         product(*grid(10).values()), columns=["horizon", "share", "loss"]
@@ -100,4 +101,4 @@ if __name__ == "__main__":
         grow(merged)
     else:
         compare(merged)
-        subprocess.run([sys.executable, __file__, "grow"], check=True)
+        subprocess.run([sys.executable, "-m", "benchmarks.studies", "grow"], check=True)

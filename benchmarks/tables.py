@@ -1,8 +1,8 @@
 """Reading filings from CSV, beside polars.read_csv of the same bytes as text."""
 
 import polars as pl
-from measuring import best_seconds, report
 
+from benchmarks.measuring import best_seconds, report
 from pipelines.ingest.formats import read_file
 from pipelines.ingest.options import ReadOptions
 from transforms.synthetic import synthetic_industry

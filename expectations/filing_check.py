@@ -9,6 +9,7 @@ from expectations.suite import Check, Suite, agree, between
 from transforms.admission.facts import both
 from transforms.arithmetic import lesser, positive
 from transforms.columns import CHARACTERS, split_lines
+from transforms.frames import Table
 from transforms.rules.regime import IN_FORCE
 from transforms.wording import dollars, percent
 
@@ -31,22 +32,28 @@ def _rounding_unit() -> pl.Expr:
     )
 
 
-def _filed_beside_ours(filings: pl.DataFrame, admission: pl.DataFrame) -> pl.DataFrame:
-    ours = admission.filter(regime=IN_FORCE).select(
-        "cocode",
-        "year",
-        "basis",
-        "gate",
-        "gate_ratio",
-        "adjusted_surplus",
-        "surplus_source",
-        "limit_share",
-        "surplus_limit",
-        "net_admitted",
-        "filed_net",
-        "difference",
+def _filed_beside_ours(filings: pl.DataFrame, admission: Table) -> pl.DataFrame:
+    ours = (
+        admission.lazy()
+        .filter(regime=IN_FORCE)
+        .select(
+            "cocode",
+            "year",
+            "basis",
+            "gate",
+            "gate_ratio",
+            "adjusted_surplus",
+            "surplus_source",
+            "limit_share",
+            "surplus_limit",
+            "net_admitted",
+            "filed_net",
+            "difference",
+        )
     )
-    return filings.join(ours, on=["cocode", "year"]).with_columns(unit=_rounding_unit())
+    return filings.join(ours.collect(), on=["cocode", "year"], maintain_order="left").with_columns(
+        unit=_rounding_unit()
+    )
 
 
 def _differs(

@@ -14,12 +14,13 @@ from pipelines.build import Build
 from pipelines.history import compared_tables
 from pipelines.home import REPORTS, WAREHOUSE, format_version
 from pipelines.publish import publish
+from pipelines.report import warm_up, write_report
 from pipelines.report_server import URL_VARIABLE
 from pipelines.source_assets import archive, arrivals, rulebook
 from pipelines.steps import STEPS
 from pipelines.table_assets import described, table_asset, working_asset
 from pipelines.version import VERSION
-from pipelines.warehouse import SQL_VIEWS, create_view, write_tables
+from pipelines.warehouse import SQL_VIEWS, create_view
 from transforms.changes import COMPARED, changes
 from transforms.columns import tables
 from transforms.findings import named_findings
@@ -42,33 +43,34 @@ def _changes(build: Build, **new: pl.DataFrame) -> pl.DataFrame:
 
 
 def _validation(build: Build) -> pl.DataFrame:
+    if build.other:  # It has validated all that there is.
+        build.other.submit(warm_up)
     return validation_table(build.outcomes)
 
 
 @dg.asset(
     group_name="publish",
     kinds={"duckdb"},
-    ins={name: dg.AssetIn(name) for name in _STORED},
+    deps=_STORED,
     required_resource_keys={"build"},
 )
-def warehouse(context: dg.AssetExecutionContext, **frames: Any) -> dg.MaterializeResult[Any]:
+def warehouse(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
     """A new DuckDB file with every table, built aside from the published one."""
     build: Build = context.resources.build
     row = (build.number, datetime.fromisoformat(build.started_at), VERSION, format_version())
-    frames["publication"] = pl.DataFrame([row], schema("publication"), orient="row")
-    write_tables(build.folder / WAREHOUSE, frames)
+    build.writer.add("publication", pl.DataFrame([row], schema("publication"), orient="row"))
+    counts = build.writer.finish()
     build.finish_step()
-    rows = sum(frame.height for frame in frames.values())
-    return dg.MaterializeResult(metadata={"tables": len(frames), "dagster/row_count": rows})
+    return dg.MaterializeResult(metadata={"tables": len(counts), "dagster/row_count": sum(counts)})
 
 
 @dg.asset(group_name="publish", deps=["warehouse", *SQL_VIEWS], required_resource_keys={"build"})
 def report(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
     """The page, the validation results and the workbook, from the new warehouse alone."""
-    from pipelines.report import write_report
-
     build: Build = context.resources.build
-    count = write_report(build.folder / WAREHOUSE, build.folder / "report", build.report_year)
+    count = write_report(
+        build.folder / WAREHOUSE, build.folder / "report", build.report_year, build.other
+    )
     build.finish_step()
     return dg.MaterializeResult(metadata={"tables": count, **_links(build)})
 

@@ -1,8 +1,8 @@
 """What starts runs when no one is there: the inbox sensor and the schedule."""
 
 import json
-import time
 from dataclasses import astuple
+from time import time
 from typing import Any
 
 import dagster as dg
@@ -18,11 +18,15 @@ HOME_TAG = "dtabridge/home"
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _STATUS = dg.DagsterRunStatus
 # A live run takes the home's lock within so many seconds of reaching each status.
-_GRACE = {_STATUS.STARTING: 120, _STATUS.STARTED: 8, _STATUS.CANCELING: 8}
+_GRACE = {_STATUS.STARTING: 600, _STATUS.STARTED: 8, _STATUS.CANCELING: 8}
 
 
 def _arrivals(**config: Any) -> dict[str, Any]:
     return {**QUIET, "ops": {"arrivals": {"config": config | {"only_if_new": True}}}}
+
+
+def scheduled_config() -> dict[str, Any]:
+    return _arrivals(scheduled_paths=True)
 
 
 def _open_runs(instance: dg.DagsterInstance, home: Home) -> list[dg.DagsterRun]:
@@ -61,7 +65,7 @@ def inbox_sensor(home: Home) -> dg.SensorDefinition:
         description="Loads the files in the home's inbox folder, once they have stopped growing.",
     )
     def sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        cursor, now = json.loads(context.cursor or "{}"), time.time()
+        cursor, now = json.loads(context.cursor or "{}"), time()
         before = {name: Watched(*it) for name, it in cursor.get("files", {}).items()}
         watched = look(before, inbox.waiting(home), now, load_settings(home).settle_seconds)
         suspects = _end_dead_runs(context.instance, home, cursor.get("suspects", {}), now)
@@ -89,7 +93,7 @@ def filing_season(home: Home, settings: Settings) -> dg.ScheduleDefinition:
             cron_schedule=settings.cron,
             execution_timezone=settings.time_zone,
             default_status=dg.DefaultScheduleStatus.RUNNING,
-            run_config=_arrivals(scheduled_paths=True),
+            run_config=scheduled_config(),
             description="Loads the scheduled paths, and publishes if a file, rule, study or version is new.",
         )
     except dg.DagsterInvalidDefinitionError:

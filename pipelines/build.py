@@ -2,21 +2,24 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipelines import inbox, run_log
 from pipelines.archive import Archive, digest
 from pipelines.catalog import Catalog, Load, Publication, now
-from pipelines.home import Home
+from pipelines.home import WAREHOUSE, Home
 from pipelines.ingest.reading import Reading
 from pipelines.progress import Progress
 from pipelines.reading_cache import ReadingCache
+from pipelines.second_process import SecondProcess
 from pipelines.settings import Settings, load_settings
 from pipelines.swap import settle
 from pipelines.version import code_digest
+from pipelines.warehouse import Writer
 from transforms.errors import Refusal
 
 if TYPE_CHECKING:
@@ -25,7 +28,10 @@ if TYPE_CHECKING:
 
 @dataclass
 class Build:
-    """`arrived` are the inbox's files that it takes in. With `afresh`, no earlier work is trusted."""
+    """`arrived` are the inbox's files that it takes in. With `afresh`, no earlier work is trusted.
+
+    `other` takes the work that can be done beside the run's own.
+    """
 
     home: Home
     catalog: Catalog
@@ -38,6 +44,8 @@ class Build:
     previous: Publication | None
     user_files: dict[str, bytes]
     report_year: int | None
+    resources: ExitStack = field(default_factory=ExitStack)
+    other: SecondProcess | None = None
     afresh: bool = False
     arrived: inbox.Waiting = field(default_factory=dict)
     tally: list[str] = field(default_factory=list)
@@ -61,6 +69,10 @@ class Build:
         """Where the new warehouse and report are built."""
         return self.home.scratch / "build"
 
+    @cached_property
+    def writer(self) -> Writer:
+        return self.resources.enter_context(Writer(self.folder / WAREHOUSE))
+
     @property
     def active(self) -> list[Load]:
         return [load for load in self.loads if load.status == "active"]
@@ -76,6 +88,10 @@ class Build:
         last = self.previous
         before = last and (self.catalog.loads(), last.method, last.report_year)
         return before != (self.loads, self.method, self.report_year)
+
+    def expect_work(self) -> None:
+        if self.other:
+            self.other.start()
 
     def require_loads(self) -> None:
         if not self.loads:
@@ -141,7 +157,8 @@ def open_build(home: Home, progress: Progress, started_by: str) -> Iterator[Buil
         run_log.record(home, log)
         try:
             build = _new_build(home, progress, attempt)
-            yield build
+            with build.resources:
+                yield build
             if build.rejected:
                 attempt.outcome += f" Rejected: {', '.join(build.rejected)}."
         except Exception as error:

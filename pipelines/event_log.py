@@ -10,7 +10,15 @@ from contextlib import contextmanager
 from typing import Any, Self
 
 import sqlalchemy
+from dagster import DagsterEventType, EventLogEntry
 from dagster._core.storage.event_log import SqliteEventLogStorage
+
+# Half of a run's events only say that a frame was passed on in memory.
+_HANDING_OVER = (
+    DagsterEventType.LOADED_INPUT,
+    DagsterEventType.STEP_INPUT,
+    DagsterEventType.HANDLED_OUTPUT,
+)
 
 
 class OpenEventLog(SqliteEventLogStorage):
@@ -36,6 +44,10 @@ class OpenEventLog(SqliteEventLogStorage):
             self._engines[shard] = engine
         with self._engines[shard].begin() as connection:
             yield connection
+
+    def store_event(self, event: EventLogEntry) -> None:
+        if event.dagster_event_type not in _HANDING_OVER:
+            super().store_event(event)
 
     def dispose(self) -> None:
         for engine in self._engines.values():

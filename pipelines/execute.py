@@ -1,6 +1,9 @@
 """Run the assets in this process, on the Dagster instance in the home."""
 
+import sqlite3
+
 import dagster as dg
+import sqlalchemy.exc
 
 from pipelines.assets import ASSETS, STEP_COUNT
 from pipelines.automation import HOME_TAG, QUIET
@@ -31,10 +34,10 @@ def execute(build: Build) -> None:
         "class": "OpenEventLog",
         "config": {"base_dir": str(build.home.dagster / "history" / "runs")},
     }
-    with dg.DagsterInstance.local_temp(
-        str(build.home.dagster), {"event_log_storage": event_log}
-    ) as instance:
-        try:
+    try:
+        with dg.DagsterInstance.local_temp(
+            str(build.home.dagster), {"event_log_storage": event_log}
+        ) as instance:
             dg.materialize(
                 ASSETS,
                 QUIET,
@@ -42,7 +45,13 @@ def execute(build: Build) -> None:
                 {"build": build, "io_manager": dg.mem_io_manager},
                 tags={HOME_TAG: str(build.home.root)},
             )
-        except Exception:
-            if reason := blocked_by(build):
-                raise Refusal(reason) from None
-            raise
+    except (sqlalchemy.exc.DBAPIError, sqlite3.Error) as error:
+        cause = getattr(error, "orig", error)
+        raise Refusal(
+            f"Dagster cannot keep its history in {build.home.dagster}: {cause}. Check the free space. "
+            "If there is enough, delete that folder, which holds no filing."
+        ) from None
+    except Exception:
+        if reason := blocked_by(build):
+            raise Refusal(reason) from None
+        raise

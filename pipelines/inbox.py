@@ -11,7 +11,8 @@ from pathlib import Path
 from pipelines.home import Home, write_whole
 from pipelines.ingest.sources import is_clutter
 
-REASON = ".reason.txt"
+_REASON = ".reason.txt"
+_FOLLOWED = "A file of this name has since been loaded.\n"
 _UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", ".download", ".filepart")
 # Each file's path within the inbox, and its size and time, which change while it is written.
 Waiting = dict[str, str]
@@ -50,11 +51,6 @@ def settled(home: Home, seconds: float) -> Waiting:
     return unchanged(home, files)
 
 
-def first_name(moved: Path) -> str:
-    """Without the number that a file gets where its name is taken."""
-    return re.sub(r" \(\d+\)$", "", moved.stem) + moved.suffix
-
-
 def _move(home: Home, name: str, state: str, folder: Path, reason: str | None = None) -> None:
     """A file that was saved again meanwhile stays, and so does one that a program holds open."""
     source, first = home.inbox / name, folder / name
@@ -64,7 +60,7 @@ def _move(home: Home, name: str, state: str, folder: Path, reason: str | None = 
     target = next(it for it in numbered if not os.path.lexists(it))
     target.parent.mkdir(parents=True, exist_ok=True)
     if reason:
-        write_whole(target.with_name(target.name + REASON), f"{reason}\n".encode())
+        write_whole(target.with_name(target.name + _REASON), f"{reason}\n".encode())
     with suppress(PermissionError):
         source.rename(target)
 
@@ -72,7 +68,23 @@ def _move(home: Home, name: str, state: str, folder: Path, reason: str | None = 
 def move_to_loaded(home: Home, files: Mapping[str, str]) -> None:
     for name, state in files.items():
         _move(home, name, state, home.root / "loaded")
+    for path, reason in open_rejections(home).items():
+        unnumbered = path.with_stem(re.sub(r" \(\d+\)$", "", path.stem))
+        if any(it.relative_to(home.rejected).as_posix() in files for it in (path, unnumbered)):
+            write_whole(path.with_name(path.name + _REASON), (reason + _FOLLOWED).encode())
 
 
 def reject(home: Home, name: str, state: str, reason: str) -> None:
     _move(home, name, state, home.rejected, reason)
+
+
+def open_rejections(home: Home) -> dict[Path, str]:
+    """Each rejected file that no corrected one has followed, with its reason. Newest first."""
+    notes = sorted(
+        home.rejected.rglob(f"*{_REASON}"), key=lambda it: it.stat().st_mtime, reverse=True
+    )
+    found = {
+        it.with_name(it.name.removesuffix(_REASON)): it.read_text("utf-8", "replace")
+        for it in notes
+    }
+    return {path: it for path, it in found.items() if path.exists() and _FOLLOWED not in it}

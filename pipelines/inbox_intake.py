@@ -87,7 +87,7 @@ def take_inbox(build: Build, files: inbox.Waiting, options: ReadOptions) -> None
     sorter = _Sorter(build, options)
     sorter.sort(list(files))
     trial, verdict = sorter.outcome
-    build.loads, build.readings = trial.loads, trial.readings
+    build.loads, build.readings, build.afresh = trial.loads, trial.readings, trial.afresh
     build.arrived = {name: files[name] for name in sorter.accepted}
     verdict.report(build.progress, options.skip_bad)
     for name in (it for it in files if it not in build.arrived):

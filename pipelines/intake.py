@@ -54,7 +54,9 @@ def try_files(build: Build, paths: Iterable[Path], options: ReadOptions) -> Verd
             verdict.notices.append(f"{source.name} is already loaded.")
             if identity not in new and not build.archive.mend(identity[0], source.name):
                 build.archive.store(data)
+                build.afresh = True  # To drop the finding that it was damaged.
         else:
+            build.expect_work()
             # The copy is what is read and archived, whatever happens to the original meanwhile.
             new[identity] = replace(source, path=build.stage(data), member=None)
 

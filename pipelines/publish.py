@@ -64,7 +64,7 @@ def _install(build: Build, number: int) -> None:
 def needs_no_build(build: Build) -> bool:
     """Whether the last publication stands. It is put in place, where a kill or a deletion undid that."""
     home, previous = build.home, build.previous
-    if not previous or build.is_new:
+    if not previous or build.afresh or build.is_new:
         return False
     number, kept = previous.publication_id, home.publication(previous.publication_id)
     if not all((kept / it).exists() for it in PUBLISHED):

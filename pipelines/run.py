@@ -10,6 +10,7 @@ from pipelines.home import Home
 from pipelines.ingest.options import ReadOptions
 from pipelines.progress import Progress
 from pipelines.publish import needs_no_build
+from pipelines.second_process import SECOND_PROCESS
 from transforms.errors import Refusal
 
 
@@ -17,9 +18,10 @@ from transforms.errors import Refusal
 def publishing(home: Home, progress: Progress, command: str) -> Iterator[Build]:
     """Change the build's loads or files inside the block; they are published when it ends."""
     with open_build(home, progress, f"dtabridge {command}") as build:
+        build.other = SECOND_PROCESS
         yield build
         build.require_loads()
-        if not build.afresh and needs_no_build(build):
+        if needs_no_build(build):
             return
         from pipelines.studies import kept_studies
         from transforms.rules import load_rules
@@ -27,6 +29,7 @@ def publishing(home: Home, progress: Progress, command: str) -> Iterator[Build]:
         # A mistake in these is refused before the slow imports.
         kept_studies(build, load_rules(build.own_files("rules")))
         progress.say("Starting Dagster and Great Expectations.")
+        build.expect_work()
         from pipelines.execute import execute
 
         execute(build)

@@ -1,6 +1,5 @@
 """Run Dagster's web server and daemon on a home, and leave no process behind."""
 
-import os
 import signal
 import socket
 import subprocess
@@ -17,6 +16,7 @@ from pipelines.catalog import Catalog
 from pipelines.home import HOME_VARIABLE, Home, prepare_instance, write_whole
 from pipelines.report_server import HOST, URL_VARIABLE, serving_report
 from pipelines.run_log import attempts
+from pipelines.second_process import same_imports
 from pipelines.settings import load_settings
 from transforms.errors import Refusal
 
@@ -70,10 +70,10 @@ def _only_server(home: Home) -> Iterator[None]:
 @contextmanager
 def _dagster(home: Home, port: int, report_url: str) -> Iterator["subprocess.Popen[bytes]"]:
     write_whole(home.dagster / "workspace.yaml", _WORKSPACE.encode())
-    command = [sys.executable, "-m", "dagster", "dev", "--workspace", "workspace.yaml"]
+    command = [sys.executable, "-P", "-m", "dagster", "dev", "--workspace", "workspace.yaml"]
     command += ["--host", HOST, "--port", str(port), "--log-level", "warning"]
     environment = {
-        **os.environ,
+        **same_imports(),
         **dict.fromkeys((HOME_VARIABLE, _MARK), str(home.root)),
         URL_VARIABLE: report_url,
         "DAGSTER_HOME": str(home.dagster),
@@ -116,12 +116,13 @@ def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
         if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda caught, _: stops.append(caught))
     schedule = filing_season(home, load_settings(home))
-    with home.locked(say, "dtabridge serve"):
-        Catalog(home).prepare(say)
-        prepare_instance(home)
+    home.create()
     with _only_server(home):
         _end_processes(home)
         _require_free(port)
+        with home.locked(say, "dtabridge serve"):
+            Catalog(home).prepare(say)
+            prepare_instance(home)
         say("Starting Dagster.")
         with serving_report(home, port + 1) as url, _dagster(home, port, url) as dagster:
             while _goes_on(home, dagster, stops) and not _answers(port):

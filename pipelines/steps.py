@@ -1,6 +1,7 @@
 """Which function makes each asset. A function's parameters name the assets that it reads.
 
-An asset that the registry knows is a table of the warehouse; any other is a working result.
+An asset that the registry knows is a table of the warehouse; any other is a working result. A
+large table is yielded in parts, and reaches later assets as a lazy frame.
 """
 
 from collections.abc import Callable
@@ -75,13 +76,15 @@ STEPS: dict[str, Step] = {
     "capitalization_bands": bands.capitalization_bands,
     "band_exclusions": bands.band_exclusions,
     "admission_facts": admission.admission_facts,
-    "admission": admission.admission,
+    "admission": lambda admission_facts: admission.by_regime(
+        admission_facts, admission_facts.rulebook.regimes
+    ),
     "schedule_workings": admission.schedule_workings,
     "admission_by_regime": admission_industry.admission_by_regime,
     "binding_limits": admission_industry.binding_limits,
     "nonadmitted_by_cause": admission_industry.nonadmitted_by_cause,
     "rbc_position": position.rbc_position,
-    "rbc_impact": impact.rbc_impact,
+    "rbc_impact": impact.by_charge_rule,
     "rbc_covariance": impact.rbc_covariance,
     "charge_totals": impact.charge_totals,
     "charge_by_band": impact.charge_by_band,

@@ -10,10 +10,12 @@ import polars as pl
 from expectations.runner import needs, run_suite
 from expectations.suite import Outcome
 from expectations.suites import SUITES
+from pipelines.spilling import spill
 from pipelines.steps import WORKING_GROUPS, Step
 from transforms.columns import tables
+from transforms.frames import Table
 
-_PREVIEW_ROWS = 5
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 12
 
 
 def described(name: str) -> dict[str, Any]:
@@ -34,6 +36,11 @@ def _as_table(frame: pl.DataFrame) -> dg.TableMetadataValue:
     rows = frame.cast(pl.String).iter_rows(named=True)
     schema = dg.TableSchema([dg.TableColumn(name) for name in frame.columns])
     return dg.MetadataValue.table([dg.TableRecord(row) for row in rows], schema)
+
+
+def _preview(frame: Table) -> dg.TableMetadataValue:
+    top = frame.lazy().head(_PREVIEW_ROWS).collect()
+    return _as_table(top.select([it.name for it in top if it.count()][:_PREVIEW_COLUMNS]))
 
 
 def _check_result(outcomes: Sequence[Outcome]) -> dg.AssetCheckResult:
@@ -76,14 +83,18 @@ def table_asset(
     def asset(context: dg.AssetExecutionContext, **inputs: Any) -> Iterator[Any]:
         build = context.resources.build
         inputs["build"] = build
-        frame = inputs[name] = step(**{it: inputs[it] for it in parameters})
+        frame = step(**{it: inputs[it] for it in parameters})
+        if isinstance(frame, Iterator):
+            frame = spill(frame, build.home.scratch / name)
+        inputs[name] = frame
+        build.writer.add(name, frame)
         metadata: dict[str, Any] = {
-            "dagster/row_count": frame.height,
-            "preview": _as_table(frame.head(_PREVIEW_ROWS)),
+            "dagster/row_count": frame.lazy().select(pl.len()).collect().item(),
+            "preview": _preview(frame),
         }
         yield dg.Output(frame, metadata=metadata)
         for suite in suites:
-            outcomes = run_suite(suite, inputs)
+            outcomes = run_suite(suite, inputs, build.other)
             build.outcomes += outcomes
             yield _check_result(outcomes)
         build.finish_step()

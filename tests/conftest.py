@@ -1,6 +1,7 @@
 import contextlib
 import io
 import json
+import shutil
 import sys
 from dataclasses import dataclass
 from unittest import mock
@@ -9,7 +10,7 @@ import pytest
 from hypothesis import settings
 
 from pipelines.cli import main
-from tests.making import PUBLISHED, ROOT
+from tests.making import CLEAN, PUBLISHED, ROOT
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=150, deadline=None, database=None
@@ -46,6 +47,18 @@ class Desk:
     def __call__(self, command, *arguments):
         return call(command, *arguments, "--home", self.home)
 
+    def command(self, name, *arguments):
+        """For a real process."""
+        return [
+            sys.executable,
+            "-m",
+            "dtabridge",
+            name,
+            *map(str, arguments),
+            "--home",
+            str(self.home),
+        ]
+
     def write(self, name, content):
         path = self.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -78,6 +91,22 @@ def cli():
 @pytest.fixture
 def desk(tmp_path):
     return Desk(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def _started(tmp_path_factory):
+    desk = Desk(tmp_path_factory.mktemp("started"))
+    desk.run(desk.write("clean.csv", CLEAN))
+    return desk
+
+
+@pytest.fixture
+def started(_started, tmp_path):
+    """A desk whose home has one publication, of clean.csv, under a path with spaces and accents."""
+    shutil.copytree(_started.folder, tmp_path / "Société [d'été] 100%")
+    desk = Desk(tmp_path / "Société [d'été] 100%")
+    desk.write("home/settings.toml", "settle_seconds = 0")
+    return desk
 
 
 @pytest.fixture(scope="session")

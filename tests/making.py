@@ -26,6 +26,7 @@ cocode,company,sector,year,surplus,dta_admitted,dta_nonadmitted,tac,acl,unrealiz
 40001,"D’Arcy Life, Inc.",life,2024,49000000,3500000,0,52500000,6000000,225000
 50002,NA Care,health,2024,2700000,0,125000,2700000,1000000,
 """
+MORE = "cocode,year,sector,surplus\n9,2024,pc,100\n"
 
 
 def printed(name):

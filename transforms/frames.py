@@ -1,6 +1,6 @@
 """Give a frame the columns and types that the registry declares for its table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import polars as pl
 
@@ -14,6 +14,11 @@ _TYPES: dict[str, pl.DataType] = {
     "VARCHAR": pl.String(),
     "TIMESTAMP": pl.Datetime("us"),
 }
+
+
+# The largest tables may be given lazily, from disk.
+Table = pl.DataFrame | pl.LazyFrame
+MOST_ROWS_AT_ONCE = 600_000
 
 
 def dtype(column: Column) -> pl.DataType:
@@ -42,3 +47,18 @@ def complete(frame: pl.DataFrame, table: str) -> pl.DataFrame:
 def stack(frames: Iterable[pl.DataFrame], table: str) -> pl.DataFrame:
     """The frames one under another, each completed to the table's columns."""
     return pl.concat([empty(table), *(complete(frame, table) for frame in frames)])
+
+
+def portions(rows: pl.LazyFrame, by: str) -> Iterator[pl.LazyFrame]:
+    """All the rows at once, or where that takes much memory, those of a few values of `by`."""
+    if (height := rows.select(pl.len()).collect().item()) <= MOST_ROWS_AT_ONCE:
+        yield rows
+        return
+    values = rows.select(pl.col(by).unique().sort()).collect().to_series().to_list()
+    step = max(len(values) * MOST_ROWS_AT_ONCE // height, 1)
+    for some in (values[at : at + step] for at in range(0, len(values), step)):
+        yield rows.filter(
+            pl.any_horizontal(
+                pl.col(by).is_null() if it is None else pl.col(by) == it for it in some
+            )
+        )

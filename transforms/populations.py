@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from transforms.arithmetic import known_sum
+from transforms.frames import portions
 
 COMPANIES = "companies"
 ALL_SECTORS = "all"
@@ -32,10 +33,11 @@ def populations(filings: pl.DataFrame, *names: str) -> pl.DataFrame:
 def sector_totals(rows: pl.LazyFrame, key: Sequence[str], **amounts: pl.Expr) -> pl.DataFrame:
     """Sum amounts, or count flags, by a key that has `sector`, and then over all sectors."""
     sums = [pl.col("synthetic").any(), *(known_sum(pl.col(name)).alias(name) for name in amounts)]
-    by_sector = (
-        rows.select(*key, "synthetic", **amounts)
+    by_sector = pl.concat(
+        part.select(*key, "synthetic", **amounts)
         .group_by(key)
         .agg(sums)
         .collect(engine="in-memory")
+        for part in portions(rows, key[0])
     )
     return with_all_sectors(by_sector.sort(key)).group_by(key).agg(sums).sort(key)

@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, to keep the others quick."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -49,6 +51,9 @@ def _options(
 
 
 def main() -> None:
+    # Imports make millions of objects that last to the end, and frames are freed without it.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # Windows would otherwise write a redirected name such as Peña in a local code page.
         if isinstance(stream, io.TextIOWrapper):

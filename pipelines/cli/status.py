@@ -1,7 +1,5 @@
 """What dtabridge status prints."""
 
-from datetime import UTC, datetime
-
 from pipelines import inbox, run_log
 from pipelines.catalog import Catalog
 from pipelines.cli.console import printable
@@ -33,19 +31,6 @@ def _files(title: str, lines: list[str]) -> None:
     if lines:
         _say(f"\n{title}: {len(lines):,}")
         _say("\n".join(f"  {it}" for it in lines[:_MOST_FILES]))
-
-
-def _rejected(home: Home) -> list[str]:
-    """Newest first, without those that a file of the same name has followed into the home."""
-    loaded = {it.file.partition("/")[0]: it.loaded_at for it in Catalog(home).loads()}
-    found = []
-    for path in home.rejected.rglob(f"*{inbox.REASON}"):
-        file = path.with_name(path.name.removesuffix(inbox.REASON))
-        when = f"{datetime.fromtimestamp(path.stat().st_mtime, UTC):%Y-%m-%d %H:%M:%S}"
-        if file.exists() and loaded.get(inbox.first_name(file), "") <= when:
-            cause = path.read_text("utf-8", "replace").partition("\n")[0]
-            found.append(f"{when[:16]}, {file.relative_to(home.rejected)}: {cause}")
-    return sorted(found, reverse=True)
 
 
 def _publication(home: Home) -> None:
@@ -82,7 +67,14 @@ def print_status(home: Home) -> None:
         )
     _publication(home)
     _files("Waiting in the inbox", list(inbox.waiting(home)))
-    _files(f"Rejected, in {home.rejected}", _rejected(home))
+    rejected = (
+        (path.relative_to(home.rejected), it.partition("\n")[0])
+        for path, it in inbox.open_rejections(home).items()
+    )
+    _files(
+        f"Rejected, in {home.rejected}",
+        [cause if cause.startswith(str(name)) else f"{name}: {cause}" for name, cause in rejected],
+    )
     _runs(home)
     settings = load_settings(home)
     _say(f"\nSchedule, while dtabridge serve runs: {settings.cron}, {settings.time_zone}")

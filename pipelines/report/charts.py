@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import count
 from typing import Any
 
 import altair as alt
@@ -11,12 +10,18 @@ import vl_convert
 from pipelines.report.exhibit import Exhibit, Figure, Row
 
 BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#555555"
-_numbers = count()
+
+# Altair would check each part against its schema as it is made, which takes longer than drawing.
+alt.utils.schemapi.disable_debug_mode()
 
 
-def _figure(caption: str, chart: Any, height: int = 230) -> Figure:
+def start_renderer() -> None:
+    vl_convert.vegalite_to_svg({"mark": "point", "data": {"values": []}}, allowed_base_urls=[])
+
+
+def svg(figure: Figure, number: int) -> str:
     styled = (
-        chart.properties(width=640, height=height)
+        figure.chart.properties(width=640, height=230)
         .configure(aria=False, font="Helvetica, Arial, sans-serif")
         .configure_view(stroke=None)
         .configure_title(anchor="start", fontSize=13, limit=640)
@@ -27,11 +32,9 @@ def _figure(caption: str, chart: Any, height: int = 230) -> Figure:
             orient="top", labelFontSize=12, labelLimit=300, titleFontWeight="normal", titleLimit=400
         )
     )
-    svg = vl_convert.vegalite_to_svg(styled.to_dict(validate=False), allowed_base_urls=[])
+    drawn = vl_convert.vegalite_to_svg(styled.to_dict(validate=False), allowed_base_urls=[])
     # Charts share a page, so the names of their gradients and clips must differ.
-    return Figure(
-        caption, re.sub(r'(id="|url\(#)(?=gradient|clip)', rf"\1chart{next(_numbers)}", svg)
-    )
+    return re.sub(r'(id="|url\(#)(?=gradient|clip)', rf"\1chart{number}", drawn)
 
 
 def _chart(rows: Sequence[Row]) -> Any:
@@ -86,7 +89,7 @@ def history(exhibit: Exhibit, rule_changes: Sequence[Row]) -> Figure | None:
             **at, y=alt.value(0), text="rule:N"
         )
     )
-    return _figure(
+    return Figure(
         "Admitted and non-admitted DTA. A dashed line marks the first year end under a new rule.",
         layers.properties(title=exhibit.title),
     )
@@ -106,7 +109,7 @@ def change_and_tax(exhibit: Exhibit) -> Figure | None:
         "The change in the DTA, against the tax on unrealized gains. Losses add to the DTA, so "
         "the two tend to be opposite."
     )
-    return _figure(
+    return Figure(
         caption,
         chart.mark_bar().encode(**encoding, xOffset="series:N").properties(title=exhibit.title),
     )
@@ -140,7 +143,7 @@ def spread(steps: Sequence[Row]) -> Figure | None:
             y=alt.Y("companies:Q", title="Companies", axis=_whole_numbers(steps)),
         )
     )
-    return _figure(
+    return Figure(
         "The spread of RBC ratios, with 200% and 300% marked. The end bars hold all beyond them.",
         bars + edges,
     )
@@ -163,7 +166,7 @@ def graded(line: Sequence[Row], filers: Sequence[Row], caption: str) -> Figure:
         legend={"values": [1, 10, 100]},
     )
     points = _chart(filers).mark_circle(color=ORANGE, opacity=0.7).encode(**axes, size=size)
-    return _figure(caption, points + _chart(line).mark_line(color=BLUE).encode(**axes))
+    return Figure(caption, points + _chart(line).mark_line(color=BLUE).encode(**axes))
 
 
 def heat_map(cells: Sequence[Row], across: str, down: str, unit: str, caption: str) -> Figure:
@@ -188,4 +191,4 @@ def heat_map(cells: Sequence[Row], across: str, down: str, unit: str, caption: s
     )
     if max(len({it[side] for it in cells}) for side in "xy") <= 10:
         layers += base.mark_text(fontSize=11).encode(text="text:N")
-    return _figure(caption, layers)
+    return Figure(caption, layers)

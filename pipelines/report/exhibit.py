@@ -149,8 +149,10 @@ class Exhibit:
 
 @dataclass(frozen=True)
 class Figure:
+    """`chart` is Altair's. Only the page draws it."""
+
     caption: str
-    svg: str
+    chart: Any
 
 
 Part = Exhibit | Figure | str

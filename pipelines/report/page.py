@@ -1,6 +1,7 @@
 """The report as self-contained pages."""
 
 from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
 import jinja2
@@ -8,6 +9,7 @@ import polars as pl
 from great_tables import GT
 from markupsafe import Markup
 
+from pipelines.report.charts import svg
 from pipelines.report.contents import NOT_A_RANKING, SYNTHETIC, Report
 from pipelines.report.exhibit import Exhibit, Figure
 
@@ -53,6 +55,8 @@ def write_pages(report: Report, folder: Path) -> None:
         loader=templates, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
     environment.tests["figure"] = lambda part: isinstance(part, Figure)
+    numbers = count()
+    environment.filters["svg"] = lambda figure: Markup(svg(figure, next(numbers)))
     for name in ("report.html", "validation.html"):
         page = environment.get_template(name).render(
             report=report,

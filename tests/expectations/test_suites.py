@@ -2,7 +2,9 @@ import inspect
 from dataclasses import replace
 from types import SimpleNamespace
 
+import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import dtabridge
 from expectations.runner import run_suite
@@ -11,6 +13,7 @@ from pipelines.progress import Progress
 from pipelines.steps import STEPS
 from tests.expectations.breakages import BREAKAGES
 from tests.making import PUBLISHED, filings, loaded, note9
+from transforms.admission.industry import admission_by_regime
 from transforms.rules import load_rules
 from transforms.synthetic import synthetic_industry
 
@@ -30,7 +33,8 @@ def sound():
     )
     frames = {"archive": archive, "rulebook": load_rules(), "build": build}
     for name, step in STEPS.items():
-        frames[name] = step(*(frames[it] for it in inspect.signature(step).parameters))
+        made = step(*(frames[it] for it in inspect.signature(step).parameters))
+        frames[name] = pl.concat(made) if inspect.isgenerator(made) else made
     return frames
 
 
@@ -47,6 +51,17 @@ def test_the_filing_check_allows_for_the_files_unit():
         return failures("note9_admitted_matches_assets", filings=rows, admission=results).height
 
     assert (differs(1, 9), differs(1, 10), differs(1000, 9000), differs(1000, 9001)) == (0, 1, 0, 1)
+
+
+def test_a_large_table_gives_the_same_failures_and_sums_in_portions(sound, monkeypatch):
+    whole = sound["admission"]
+    twice = pl.concat([whole, whole.tail(1), whole.head(1).with_columns(regime=None)])
+    sums = admission_by_regime(whole)
+    monkeypatch.setattr("transforms.frames.MOST_ROWS_AT_ONCE", whole.height // 3)
+    for name, count in (("admission_key_is_unique", 2), ("admission_key_is_known", 1)):
+        (outcome,) = run_suite(CHECKS[name], {"admission": twice.lazy()})
+        assert (outcome.rows_checked, outcome.failures.height) == (whole.height + 2, count)
+    assert_frame_equal(admission_by_regime(whole.lazy()), sums)
 
 
 def test_no_two_checks_share_a_name():

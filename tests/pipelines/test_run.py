@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 
 import duckdb
 import pytest
@@ -90,40 +88,6 @@ def test_the_same_file_with_other_options_is_read_again_in_its_place(desk):
     desk.run(path, "--units", "thousands")
     assert desk.values("SELECT max(surplus) FROM filings") == [49e9]
     assert desk.values("SELECT status FROM loads") == ["replaced", "active"]
-
-
-@pytest.mark.parametrize("read_only", [True, False])
-def test_a_run_succeeds_while_another_process_has_the_warehouse_open(desk, read_only):
-    desk.run(desk.write("clean.csv", CLEAN))
-    script = (
-        f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only}); "
-        f"{read_only} or c.execute('DELETE FROM filings WHERE sector = $$pc$$'); print(flush=True); input()"
-    )
-    command = [sys.executable, "-c", script, desk.home / "warehouse.duckdb"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
-        holder.stdout.readline()
-        assert desk.values("SELECT count(*) FROM filings") == [3]
-        desk.run(desk.write("more.csv", "cocode,year,sector\n9,2024,pc\n"))
-        holder.kill()
-    assert desk.values("SELECT count(*) FROM filings") == [4]
-
-
-def test_a_refused_swap_keeps_the_build_for_the_next_try(desk, monkeypatch):
-    desk.run(desk.write("clean.csv", CLEAN))
-    before, replace = desk.publication(), type(desk.home).replace
-
-    def as_on_windows(source, target):
-        if target == desk.home / "warehouse.duckdb":
-            raise PermissionError(13, "in use")
-        return replace(source, target)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(type(desk.home), "replace", as_on_windows)
-        done = desk("run", desk.write("more.csv", "cocode,year,sector\n9,2024,pc\n"))
-    assert (done.code, "has it open" in done.err) == (1, True)
-    assert desk.publication() == before
-    assert "Dagster" not in desk.run().err
-    assert desk.values("SELECT count(*) FROM filings") == [4]
 
 
 @pytest.mark.parametrize("command", ["run", "sql"])

@@ -3,18 +3,18 @@
 import polars as pl
 
 from transforms.arithmetic import positive
-from transforms.frames import conform
+from transforms.frames import Table, conform
 from transforms.populations import sector_totals
 
 _net, _filed = pl.col("net_admitted"), pl.col("filed_net")
 _KEY = ["regime", "sector", "year"]
 
 
-def _companies(admission: pl.DataFrame) -> pl.LazyFrame:
+def _companies(admission: Table) -> pl.LazyFrame:
     return admission.lazy().filter(level="company")
 
 
-def admission_by_regime(admission: pl.DataFrame) -> pl.DataFrame:
+def admission_by_regime(admission: Table) -> pl.DataFrame:
     """A filer without a figure is carried at what it filed."""
     carried, basis = pl.coalesce(_net, _filed), pl.col("basis")
     sums = sector_totals(
@@ -35,7 +35,7 @@ def admission_by_regime(admission: pl.DataFrame) -> pl.DataFrame:
     return conform(sums, "admission_by_regime")
 
 
-def binding_limits(admission: pl.DataFrame) -> pl.DataFrame:
+def binding_limits(admission: Table) -> pl.DataFrame:
     rows = _companies(admission).with_columns(pl.col("binding_limit").fill_null("unknown"))
     sums = sector_totals(
         rows,
@@ -47,7 +47,7 @@ def binding_limits(admission: pl.DataFrame) -> pl.DataFrame:
     return conform(sums, "binding_limits")
 
 
-def nonadmitted_by_cause(admission: pl.DataFrame) -> pl.DataFrame:
+def nonadmitted_by_cause(admission: Table) -> pl.DataFrame:
     split = _net.is_not_null() & (pl.col("basis") != "balance_sheet") | (
         pl.col("binding_limit") == "untaxed"
     )

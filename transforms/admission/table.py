@@ -1,6 +1,6 @@
 """The `admission` view and its workings: the engine's results, labelled for a reader."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 import polars as pl
@@ -9,7 +9,7 @@ from transforms.admission import steps
 from transforms.admission.engine import admit
 from transforms.admission.facts import Facts, both, gather_facts
 from transforms.arithmetic import above, positive
-from transforms.frames import schema, stack
+from transforms.frames import Table, schema, stack
 from transforms.rules import Rulebook
 
 _net, _scheduled = pl.col("net_admitted"), pl.col("scheduled")
@@ -134,24 +134,29 @@ def admission_facts(
     return gather_facts(filings, schedules, rulebook, runoff=runoff)
 
 
+def by_regime(admission_facts: Facts, regimes: Iterable[str]) -> Iterator[pl.DataFrame]:
+    for name in regimes:
+        yield _labelled(admit(admission_facts, name), name).collect(engine="in-memory")
+
+
 def under(facts: Facts, regimes: Iterable[str]) -> pl.DataFrame:
-    return pl.concat(
-        _labelled(admit(facts, name), name).collect(engine="in-memory") for name in regimes
-    )
+    return pl.concat(by_regime(facts, regimes))
 
 
 def admission(admission_facts: Facts) -> pl.DataFrame:
     return under(admission_facts, admission_facts.rulebook.regimes)
 
 
-def schedule_workings(admission_facts: Facts, admission: pl.DataFrame) -> pl.DataFrame:
+def schedule_workings(admission_facts: Facts, admission: Table) -> pl.DataFrame:
     terms = ["window_years", "horizon_years"]
     projection = admission_facts.projection
     used = (
-        admission.select("cocode", "year", "window_years", pl.col("horizon_years").fill_null(0))
-        .join(projection.filers, on=["cocode", "year"], how="semi")
+        admission.lazy()
+        .select("cocode", "year", "window_years", pl.col("horizon_years").fill_null(0))
+        .join(projection.filers.lazy(), on=["cocode", "year"], how="semi")
         .drop_nulls()
         .unique()
+        .collect()
     )
     years = (
         filers.join(year, on=["cocode", "year"])

@@ -1,11 +1,13 @@
 """What each charge rule does to the filers, on the DTA as filed."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from transforms.admission.facts import Facts
 from transforms.arithmetic import ratio
 from transforms.bands import band
-from transforms.frames import conform, schema
+from transforms.frames import Table, conform, schema
 from transforms.implied_charge import with_implied_charge
 from transforms.populations import sector_totals
 from transforms.rbc.charges import Terms, graded_factor, with_charge
@@ -19,8 +21,8 @@ _CURVE = [step / 4 for step in range(4, 41)]
 _SUMMED = ("tac_before", "acl_before", "tac_after", "acl_after")
 
 
-def rbc_impact(rbc_position: Facts) -> pl.DataFrame:
-    law, results = rbc_position.rulebook.rbc, []
+def by_charge_rule(rbc_position: Facts) -> Iterator[pl.DataFrame]:
+    law = rbc_position.rulebook.rbc
     filed = rbc_position.frame.lazy().with_columns(
         tac_moved="tac", tac_before="tac", acl_before="acl"
     )
@@ -45,12 +47,12 @@ def rbc_impact(rbc_position: Facts) -> pl.DataFrame:
             estimated="charge_estimated",
             ratio_after=ratio(pl.col("tac_after"), pl.col("acl_after")),
         )
-        results.append(
-            rows.select(pl.col(it).cast(kind) for it, kind in schema("rbc_impact").items()).collect(
-                engine="in-memory"
-            )
-        )
-    return pl.concat(results)
+        typed = (pl.col(it).cast(kind) for it, kind in schema("rbc_impact").items())
+        yield rows.select(typed).collect(engine="in-memory")
+
+
+def rbc_impact(rbc_position: Facts) -> pl.DataFrame:
+    return pl.concat(by_charge_rule(rbc_position))
 
 
 def rbc_covariance(rbc_position: Facts) -> pl.DataFrame:
@@ -64,7 +66,7 @@ def rbc_covariance(rbc_position: Facts) -> pl.DataFrame:
     return conform(rows, "rbc_covariance")
 
 
-def _totals(rbc_impact: pl.DataFrame, key: list[str]) -> pl.DataFrame:
+def _totals(rbc_impact: Table, key: list[str]) -> pl.DataFrame:
     known = pl.col("ratio_before").is_not_null() & pl.col("ratio_after").is_not_null()
     amounts = ("dta_admitted", "charge", "tac_removed", "acl_added", *_SUMMED)
     sums = sector_totals(
@@ -79,15 +81,15 @@ def _totals(rbc_impact: pl.DataFrame, key: list[str]) -> pl.DataFrame:
     return sums.with_columns(ratio_before=before, ratio_after=after, ratio_change=after - before)
 
 
-def charge_totals(rbc_impact: pl.DataFrame) -> pl.DataFrame:
+def charge_totals(rbc_impact: Table) -> pl.DataFrame:
     return conform(_totals(rbc_impact, ["charge_rule", "sector", "year"]), "charge_totals")
 
 
-def charge_by_band(rbc_impact: pl.DataFrame) -> pl.DataFrame:
+def charge_by_band(rbc_impact: Table) -> pl.DataFrame:
     return conform(_totals(rbc_impact, ["charge_rule", "sector", "year", "band"]), "charge_by_band")
 
 
-def action_level_moves(rbc_impact: pl.DataFrame) -> pl.DataFrame:
+def action_level_moves(rbc_impact: Table) -> pl.DataFrame:
     key = ["charge_rule", "sector", "year", "action_level_before", "action_level_after"]
     unknown = (pl.col("trend_test_before") == "unknown") | (pl.col("trend_test_after") == "unknown")
     rows = rbc_impact.lazy().filter(level="company").drop_nulls(key)

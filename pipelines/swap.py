@@ -78,10 +78,11 @@ def flush(folder: Path) -> None:
 def swap_in(home: Home, kept: Path) -> None:
     """Publish a copy of `kept`, so that a client that writes to the warehouse cannot alter that."""
     try:
-        shutil.copytree(kept, home.swap / "new")
+        for top in (home.root, home.swap / "old", home.swap / "new"):
+            (top / home.report.name).mkdir(parents=True, exist_ok=True)
+        for name in PUBLISHED:
+            shutil.copy2(kept / name, home.swap / "new" / name)
         flush(home.swap / "new")
-        for folder in (home.report, home.swap / "old" / home.report.name):
-            folder.mkdir(parents=True, exist_ok=True)
         # A client that opened the warehouse for writing leaves a log, which would spoil the new one.
         (home.root / f"{WAREHOUSE}.wal").unlink(missing_ok=True)
         (_by_links if _can_link(home.swap) else _by_renames)(home, PUBLISHED)

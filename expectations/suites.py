@@ -1,6 +1,6 @@
 """Every suite, in one list."""
 
-from expectations import admission, filing_check, filings, industry, rbc, valuation
+from expectations import admission, filing_check, filings, industry, projections, rbc, valuation
 
 SUITES = (
     *filings.SUITES,
@@ -8,5 +8,6 @@ SUITES = (
     *admission.SUITES,
     *filing_check.SUITES,
     *rbc.SUITES,
+    *projections.SUITES,
     *valuation.SUITES,
 )

@@ -8,18 +8,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pipelines import inbox, run_log
-from pipelines.archive import Archive, digest
-from pipelines.catalog import Catalog, Load, Publication, now
-from pipelines.home import WAREHOUSE, Home
+from pipelines import inbox
 from pipelines.ingest.reading import Reading
 from pipelines.progress import Progress
-from pipelines.reading_cache import ReadingCache
 from pipelines.second_process import SecondProcess
-from pipelines.settings import Settings, load_settings
-from pipelines.swap import settle
+from pipelines.storage import run_log
+from pipelines.storage.archive import Archive, digest
+from pipelines.storage.catalog import Catalog, Load, Publication, now
+from pipelines.storage.home import WAREHOUSE, Home
+from pipelines.storage.reading_cache import ReadingCache
+from pipelines.storage.settings import Settings, load_settings
+from pipelines.storage.swap import settle
+from pipelines.storage.warehouse import Writer
 from pipelines.version import code_digest
-from pipelines.warehouse import Writer
 from transforms.errors import Refusal
 
 if TYPE_CHECKING:

@@ -4,12 +4,12 @@ import os
 
 import dagster as dg
 
-from pipelines.assets import ASSETS
-from pipelines.automation import HOME_TAG, filing_season, inbox_sensor
-from pipelines.build_resource import build_resource
-from pipelines.home import Home
-from pipelines.report_server import URL_VARIABLE
-from pipelines.settings import load_settings
+from pipelines.graph.assets import ASSETS
+from pipelines.graph.automation import HOME_TAG, filing_season, inbox_sensor
+from pipelines.graph.build_resource import build_resource
+from pipelines.serve.report_server import URL_VARIABLE
+from pipelines.storage.home import Home
+from pipelines.storage.settings import load_settings
 
 
 def _with_link(spec: dg.AssetSpec) -> dg.AssetSpec:

@@ -9,13 +9,13 @@ import polars as pl
 from expectations.runner import failures_in_polars
 from expectations.suites import SUITES
 from pipelines import records
-from pipelines.catalog import Load
 from pipelines.ingest.formats import read_frame
 from pipelines.ingest.many import read_many
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
 from pipelines.ingest.sources import Source, find_sources
 from pipelines.progress import Progress
+from pipelines.storage.catalog import Load
 from pipelines.verdict import Verdict
 from transforms import merge
 from transforms.columns import tables

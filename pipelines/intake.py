@@ -4,9 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from pipelines.archive import digest
 from pipelines.build import Build
-from pipelines.catalog import Load
 from pipelines.ingest.limits import LIMITS
 from pipelines.ingest.many import Job
 from pipelines.ingest.mapping import ExtractName, extract_name
@@ -14,6 +12,8 @@ from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Remark, Unreadable
 from pipelines.ingest.sources import Source, find_sources
 from pipelines.records import conflicts
+from pipelines.storage.archive import digest
+from pipelines.storage.catalog import Load
 from pipelines.verdict import Verdict
 from transforms.errors import Refusal
 

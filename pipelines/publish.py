@@ -5,10 +5,10 @@ import shutil
 from collections.abc import Sequence
 
 from pipelines.build import Build
-from pipelines.catalog import Publication
-from pipelines.home import PUBLISHED, WAREHOUSE, write_whole
-from pipelines.settings import Settings
-from pipelines.swap import flush, swap_in
+from pipelines.storage.catalog import Publication
+from pipelines.storage.home import PUBLISHED, WAREHOUSE, write_whole
+from pipelines.storage.settings import Settings
+from pipelines.storage.swap import flush, swap_in
 from transforms.errors import Refusal
 
 

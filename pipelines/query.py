@@ -8,7 +8,7 @@ from typing import Any
 
 import duckdb
 
-from pipelines.home import WAREHOUSE, Home
+from pipelines.storage.home import WAREHOUSE, Home
 from pipelines.version import DATA
 from transforms.errors import Refusal
 
@@ -54,7 +54,7 @@ def _open(home: Home, number: int | None) -> duckdb.DuckDBPyConnection:
         return open_file(home.warehouse)
     except duckdb.Error as error:
         # A client that has it open for writing keeps readers out; the kept copy is the same.
-        from pipelines.catalog import Catalog
+        from pipelines.storage.catalog import Catalog
 
         for publication in reversed(Catalog(home).publications()):
             kept = home.publication(publication.publication_id) / WAREHOUSE

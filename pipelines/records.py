@@ -5,9 +5,9 @@ from dataclasses import asdict
 
 import polars as pl
 
-from pipelines.catalog import Load
 from pipelines.ingest.kinds import KINDS, Kind
 from pipelines.ingest.reading import Reading
+from pipelines.storage.catalog import Load
 from transforms.columns import tables
 from transforms.frames import complete, schema
 from transforms.merge import disagreements, filings, merged

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from pipelines import inbox
 from pipelines.build import Build, open_build
-from pipelines.home import Home
 from pipelines.ingest.options import ReadOptions
 from pipelines.progress import Progress
 from pipelines.publish import needs_no_build
 from pipelines.second_process import SECOND_PROCESS
+from pipelines.storage.home import Home
 from transforms.errors import Refusal
 
 
@@ -30,7 +30,7 @@ def publishing(home: Home, progress: Progress, command: str) -> Iterator[Build]:
         kept_studies(build, load_rules(build.own_files("rules")))
         progress.say("Starting Dagster and Great Expectations.")
         build.expect_work()
-        from pipelines.execute import execute
+        from pipelines.graph.execute import execute
 
         execute(build)
 
@@ -42,7 +42,7 @@ def load(build: Build, paths: Sequence[Path], options: ReadOptions) -> None:
 
         take_in(build, paths, options)
     elif files := inbox.settled(build.home, build.settings.settle_seconds):
-        from pipelines.inbox_intake import take_inbox
+        from pipelines.inbox.intake import take_inbox
 
         given = options != ReadOptions()
         take_inbox(build, files, options if given else build.settings.read_options(build.home))

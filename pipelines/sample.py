@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pipelines.home import write_whole
+from pipelines.storage.home import write_whole
 from transforms.synthetic import synthetic_industry
 
 

@@ -10,8 +10,8 @@ from typing import Any
 import duckdb
 
 from pipelines.cli.printing import distinct_names, write_csv
-from pipelines.home import write_whole
 from pipelines.query import Result, fetch, relation
+from pipelines.storage.home import write_whole
 from transforms.errors import Refusal
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")

@@ -6,7 +6,7 @@ import typer
 
 from pipelines.cli.arguments import FormatOption, HomeOption
 from pipelines.cli.console import complain, showing_progress
-from pipelines.home import Home
+from pipelines.storage.home import Home
 
 _MOST_SHOWN = 40
 
@@ -16,9 +16,9 @@ def serve(
     home: HomeOption = None,
 ) -> None:
     """Run Dagster's UI and daemon on 127.0.0.1, with the inbox and the schedule on."""
-    from pipelines import serving
+    from pipelines.serve import server
 
-    serving.serve(Home.at(home), port, complain)
+    server.serve(Home.at(home), port, complain)
 
 
 def status(home: HomeOption = None) -> None:
@@ -48,8 +48,8 @@ def diff(
 ) -> None:
     """Say which figures moved between two publications, and through which load."""
     from pipelines.cli.printing import print_result
-    from pipelines.history import difference
     from pipelines.query import Result
+    from pipelines.storage.history import difference
 
     old, new, moved = difference(Home.at(home), old, new)
     if form != "table":

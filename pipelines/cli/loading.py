@@ -10,8 +10,8 @@ import typer
 from pipelines.cli import arguments as given
 from pipelines.cli.arguments import HomeOption
 from pipelines.cli.console import complain, showing_progress
-from pipelines.home import Home
 from pipelines.ingest.options import ReadOptions
+from pipelines.storage.home import Home
 from pipelines.version import DATA
 
 

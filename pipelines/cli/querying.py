@@ -7,7 +7,7 @@ import typer
 
 from pipelines.cli.arguments import FormatOption, HomeOption, PublicationOption, company_code
 from pipelines.cli.console import complain
-from pipelines.home import Home
+from pipelines.storage.home import Home
 
 _VIEWS = """
 SELECT table_name AS name, 'view' AS kind, comment AS gives FROM duckdb_tables()

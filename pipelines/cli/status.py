@@ -1,12 +1,13 @@
 """What dtabridge status prints."""
 
-from pipelines import inbox, run_log
-from pipelines.catalog import Catalog
+from pipelines import inbox
 from pipelines.cli.console import printable
 from pipelines.cli.printing import print_result
-from pipelines.home import PUBLISHED, Home
 from pipelines.query import fetch, reading, ready_made
-from pipelines.settings import load_settings
+from pipelines.storage import run_log
+from pipelines.storage.catalog import Catalog
+from pipelines.storage.home import PUBLISHED, Home
+from pipelines.storage.settings import load_settings
 from transforms.errors import Refusal
 
 _MOST_RUNS, _MOST_FILES = 5, 10

@@ -3,8 +3,8 @@
 from pipelines.cli.console import printable
 from pipelines.cli.printing import print_table
 from pipelines.figures import amount, percentage
-from pipelines.home import Home
 from pipelines.query import Result, fetch, literal, reading
+from pipelines.storage.home import Home
 from transforms.errors import Refusal
 
 _MOST_ROWS = 40

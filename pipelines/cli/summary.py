@@ -4,8 +4,8 @@ from pipelines.build import Build
 from pipelines.cli.console import printable
 from pipelines.cli.printing import print_table
 from pipelines.figures import percentage
-from pipelines.home import Home
 from pipelines.query import Result, fetch, reading, ready_made
+from pipelines.storage.home import Home
 
 _BANDS = {
     "below_100": "below 100%",

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import duckdb
 
 from pipelines.query import fetch
-from pipelines.report import academy, histories, listings, what_ifs
+from pipelines.report import academy, audit, histories, what_ifs
 from pipelines.report.exhibit import Exhibit, Row, Section, Source
+from pipelines.report.filers import filers
 from pipelines.report.headline import Headline, headline
+from pipelines.report.valuation import valuation
 from transforms.errors import Refusal
 
 NOT_A_RANKING = "RBC ratios are a regulatory test of minimum capital, not a ranking of insurers."
@@ -62,19 +64,14 @@ def gather(connection: duckdb.DuckDBPyConnection, year: int | None) -> Report:
         academy.sample_worksheet(source),
         academy.impact_of_limits(source),
         *(histories.history_section(source, sector) for sector in ("pc", "life", "health")),
-        *(
-            make(source)
-            for make in (what_ifs.regimes, what_ifs.causes, what_ifs.charges, what_ifs.studies)
-        ),
-        *(
-            make(source)
-            for make in (
-                listings.valuation,
-                listings.findings,
-                listings.changes,
-                listings.provenance,
-            )
-        ),
+        what_ifs.regimes(source),
+        what_ifs.causes(source),
+        what_ifs.charges(source),
+        what_ifs.studies(source),
+        valuation(source),
+        audit.findings(source),
+        audit.changes(source),
+        audit.provenance(source),
     ]
     report = Report(
         "Deferred tax assets and risk-based capital" + (f", {source.year}" if source.year else ""),
@@ -82,8 +79,8 @@ def gather(connection: duckdb.DuckDBPyConnection, year: int | None) -> Report:
         source.rows("FROM publication")[0],
         headline(source),
         sections,
-        listings.validation(source),
-        listings.filers(source),
+        audit.validation(source),
+        filers(source),
     )
     for number, exhibit in enumerate(report.exhibits, 1):
         exhibit.anchor = f"table-{number}"

@@ -9,8 +9,8 @@ from polars.testing import assert_frame_equal
 import dtabridge
 from expectations.runner import run_suite
 from expectations.suites import SUITES
+from pipelines.graph.steps import STEPS
 from pipelines.progress import Progress
-from pipelines.steps import STEPS
 from tests.expectations.breakages import BREAKAGES
 from tests.making import PUBLISHED, filings, loaded, note9
 from transforms.admission.industry import admission_by_regime

@@ -13,8 +13,8 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from pipelines.catalog import Catalog
-from pipelines.home import Home
+from pipelines.storage.catalog import Catalog
+from pipelines.storage.home import Home
 from tests.pipelines.faults import whole_publication
 
 

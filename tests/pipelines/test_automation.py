@@ -9,10 +9,11 @@ from zoneinfo import ZoneInfo
 import dagster as dg
 import pytest
 
-from pipelines import automation, definitions
-from pipelines.assets import ASSETS
-from pipelines.home import Home
-from pipelines.settings import Settings
+from pipelines import definitions
+from pipelines.graph import automation
+from pipelines.graph.assets import ASSETS
+from pipelines.storage.home import Home
+from pipelines.storage.settings import Settings
 from tests.making import MORE, ROOT
 from transforms.errors import Refusal
 
@@ -54,7 +55,7 @@ def test_the_sensor_and_the_schedule_are_on_and_the_schedule_starts_when_stateme
 
 
 def test_the_settings_of_a_new_home_show_every_key_and_the_true_defaults():
-    text = (ROOT / "pipelines" / "settings.toml").read_text("utf-8")
+    text = (ROOT / "pipelines" / "storage" / "settings.toml").read_text("utf-8")
     shown = tomllib.loads("\n".join(re.findall(r"^# (\w+ = .*)", text, re.MULTILINE)))
     assert Settings(**shown).model_fields_set == set(Settings.model_fields)
     defaults = {key: it for key, it in Settings().model_dump().items() if it}

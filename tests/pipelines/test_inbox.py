@@ -3,8 +3,8 @@ import zipfile
 import pytest
 
 from pipelines import inbox
-from pipelines.home import Home
-from pipelines.inbox_watch import look, take_due
+from pipelines.inbox.watch import look, take_due
+from pipelines.storage.home import Home
 from tests.making import MORE
 
 BAD = "cocode,year,sector,surplus\n5,2024,pc,12x\n"

@@ -13,12 +13,12 @@ from tests.pipelines.faults import whole_publication, with_fault
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL and resource limits")
 OLD, NEW = (1, ["clean.csv"]), (2, ["clean.csv", "more.csv"])
 STAGES = [
-    ("pipelines.reading_cache:ReadingCache.read", "after", 1),
+    ("pipelines.storage.reading_cache:ReadingCache.read", "after", 1),
     ("pipelines.build:Build.finish_step", "after", 20),
-    ("pipelines.warehouse:Writer.finish", "before", 1),
+    ("pipelines.storage.warehouse:Writer.finish", "before", 1),
     ("pipelines.report.workbook:write_workbook", "after", 1),
-    ("pipelines.catalog:Catalog.commit", "before", 1),
-    ("pipelines.catalog:Catalog.commit", "after", 1),
+    ("pipelines.storage.catalog:Catalog.commit", "before", 1),
+    ("pipelines.storage.catalog:Catalog.commit", "after", 1),
 ]
 
 

@@ -6,10 +6,10 @@ import shutil
 import duckdb
 import pytest
 
-from pipelines import reading_cache
-from pipelines.catalog import Publication
 from pipelines.publish import to_keep
-from pipelines.settings import Settings
+from pipelines.storage import reading_cache
+from pipelines.storage.catalog import Publication
+from pipelines.storage.settings import Settings
 from tests.making import MORE, PUBLISHED, ROOT
 from transforms.columns import tables
 
@@ -60,7 +60,7 @@ def test_a_change_of_rule_study_or_version_counts_as_new(started, parsed, monkey
     started.write("home/studies/ours.toml", "")
     assert "Published number 3." in started.run().out
     assert parsed == []
-    for module in ("build", "reading_cache"):
+    for module in ("build", "storage.reading_cache"):
         monkeypatch.setattr(f"pipelines.{module}.code_digest", lambda: "another")
     assert "Published number 4." in started.run().out
     assert parsed == ["clean.csv"]

@@ -3,8 +3,8 @@ import json
 import duckdb
 import pytest
 
-from pipelines import catalog, home
 from pipelines.dictionary import dictionary
+from pipelines.storage import catalog, home
 from tests.making import CLEAN, ROOT
 from transforms.columns import tables
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
-from pipelines.home import REPORTS, Home
+from pipelines.storage.home import REPORTS, Home
 
 HOST = "127.0.0.1"
 URL_VARIABLE = "DTABRIDGE_REPORT_URL"

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from pipelines.assets import ASSETS
-from pipelines.automation import HOME_TAG
 from pipelines.build import Build, open_build
-from pipelines.execute import blocked_by
-from pipelines.home import Home
+from pipelines.graph.assets import ASSETS
+from pipelines.graph.automation import HOME_TAG
+from pipelines.graph.execute import blocked_by
 from pipelines.progress import Progress
+from pipelines.storage.home import Home
 
 _WHOLE = (
     "A publication is built whole, in one run. Materialize all assets, or launch the job publish."

@@ -10,8 +10,8 @@ import polars as pl
 from expectations.runner import needs, run_suite
 from expectations.suite import Outcome
 from expectations.suites import SUITES
-from pipelines.spilling import spill
-from pipelines.steps import WORKING_GROUPS, Step
+from pipelines.graph.spilling import spill
+from pipelines.graph.steps import WORKING_GROUPS, Step
 from transforms.columns import tables
 from transforms.frames import Table
 

@@ -5,10 +5,10 @@ import sqlite3
 import dagster as dg
 import sqlalchemy.exc
 
-from pipelines.assets import ASSETS, STEP_COUNT
-from pipelines.automation import HOME_TAG, QUIET
 from pipelines.build import Build
-from pipelines.home import prepare_instance
+from pipelines.graph.assets import ASSETS, STEP_COUNT
+from pipelines.graph.automation import HOME_TAG, QUIET
+from pipelines.storage.home import prepare_instance
 from transforms.errors import Refusal
 
 _SHOWN = 20
@@ -30,7 +30,7 @@ def execute(build: Build) -> None:
     prepare_instance(build.home)
     build.step_count = STEP_COUNT
     event_log = {
-        "module": "pipelines.event_log",
+        "module": "pipelines.graph.event_log",
         "class": "OpenEventLog",
         "config": {"base_dir": str(build.home.dagster / "history" / "runs")},
     }

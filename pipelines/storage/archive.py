@@ -3,8 +3,8 @@
 import hashlib
 from pathlib import Path
 
-from pipelines.home import Home, write_whole
 from pipelines.progress import Progress
+from pipelines.storage.home import Home, write_whole
 
 
 def digest(data: bytes) -> str:

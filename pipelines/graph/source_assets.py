@@ -7,7 +7,7 @@ import dagster as dg
 from pydantic import Field
 
 from pipelines.build import Build
-from pipelines.inbox_intake import take_inbox
+from pipelines.inbox.intake import take_inbox
 from pipelines.intake import read_archive, take_in
 from pipelines.publish import needs_no_build
 from transforms.rules import load_rules

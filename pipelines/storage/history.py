@@ -3,9 +3,9 @@
 import duckdb
 import polars as pl
 
-from pipelines.catalog import Catalog
-from pipelines.home import WAREHOUSE, Home
 from pipelines.query import fetch, open_file
+from pipelines.storage.catalog import Catalog
+from pipelines.storage.home import WAREHOUSE, Home
 from transforms.changes import COMPARED, changes
 from transforms.errors import Refusal
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from pipelines.home import Home, format_version, migrations, write_whole
+from pipelines.storage.home import Home, format_version, migrations, write_whole
 from transforms.errors import Refusal
 
 

@@ -11,16 +11,16 @@ from expectations.runner import validation_table, warnings_table
 from expectations.suites import SUITES
 from pipelines import records
 from pipelines.build import Build
-from pipelines.history import compared_tables
-from pipelines.home import REPORTS, WAREHOUSE, format_version
+from pipelines.graph.source_assets import archive, arrivals, rulebook
+from pipelines.graph.steps import STEPS
+from pipelines.graph.table_assets import described, table_asset, working_asset
 from pipelines.publish import publish
 from pipelines.report import warm_up, write_report
-from pipelines.report_server import URL_VARIABLE
-from pipelines.source_assets import archive, arrivals, rulebook
-from pipelines.steps import STEPS
-from pipelines.table_assets import described, table_asset, working_asset
+from pipelines.serve.report_server import URL_VARIABLE
+from pipelines.storage.history import compared_tables
+from pipelines.storage.home import REPORTS, WAREHOUSE, format_version
+from pipelines.storage.warehouse import SQL_VIEWS, create_view
 from pipelines.version import VERSION
-from pipelines.warehouse import SQL_VIEWS, create_view
 from transforms.changes import COMPARED, changes
 from transforms.columns import tables
 from transforms.findings import named_findings

@@ -11,13 +11,13 @@ from contextlib import contextmanager, suppress
 import psutil
 from filelock import FileLock, Timeout
 
-from pipelines.automation import filing_season
-from pipelines.catalog import Catalog
-from pipelines.home import HOME_VARIABLE, Home, prepare_instance, write_whole
-from pipelines.report_server import HOST, URL_VARIABLE, serving_report
-from pipelines.run_log import attempts
+from pipelines.graph.automation import filing_season
 from pipelines.second_process import same_imports
-from pipelines.settings import load_settings
+from pipelines.serve.report_server import HOST, URL_VARIABLE, serving_report
+from pipelines.storage.catalog import Catalog
+from pipelines.storage.home import HOME_VARIABLE, Home, prepare_instance, write_whole
+from pipelines.storage.run_log import attempts
+from pipelines.storage.settings import load_settings
 from transforms.errors import Refusal
 
 # Every process that serve starts inherits this, and is known by it even when its parent is gone.

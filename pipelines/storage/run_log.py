@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 
-from pipelines.home import Home, write_whole
+from pipelines.storage.home import Home, write_whole
 
 _KEPT = 20
 

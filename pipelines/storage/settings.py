@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator
 
-from pipelines.home import Home
 from pipelines.ingest.options import ReadOptions
+from pipelines.storage.home import Home
 from transforms.rules.parsing import Strict, parse_toml, validated
 
 

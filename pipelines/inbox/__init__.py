@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from pipelines.home import Home, write_whole
 from pipelines.ingest.sources import is_clutter
+from pipelines.storage.home import Home, write_whole
 
 _REASON = ".reason.txt"
 _FOLLOWED = "A file of this name has since been loaded.\n"

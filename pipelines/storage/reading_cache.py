@@ -9,12 +9,12 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.archive import digest
-from pipelines.home import Home, write_whole
 from pipelines.ingest.many import Job, read_many
 from pipelines.ingest.mapping import extract_name
 from pipelines.ingest.reading import NotNeeded, Problem, Reading, Remark, Unreadable
 from pipelines.progress import Progress
+from pipelines.storage.archive import digest
+from pipelines.storage.home import Home, write_whole
 from pipelines.version import code_digest
 
 Result = Reading | Unreadable

@@ -8,9 +8,9 @@ from typing import Any
 import dagster as dg
 
 from pipelines import inbox
-from pipelines.home import Home
-from pipelines.inbox_watch import Watched, look, take_due
-from pipelines.settings import Settings, load_settings
+from pipelines.inbox.watch import Watched, look, take_due
+from pipelines.storage.home import Home
+from pipelines.storage.settings import Settings, load_settings
 from transforms.errors import Refusal
 
 HOME_TAG = "dtabridge/home"

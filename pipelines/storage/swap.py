@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipelines.home import PUBLISHED, WAREHOUSE, Home
+from pipelines.storage.home import PUBLISHED, WAREHOUSE, Home
 
 
 def _replace_by_link(path: Path, target: Path, work: Path, *, symbolic: bool) -> None:

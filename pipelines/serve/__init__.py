@@ -1,0 +1,1 @@
+"""What dtabridge serve runs."""

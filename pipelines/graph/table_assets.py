@@ -40,7 +40,9 @@ def _as_table(frame: pl.DataFrame) -> dg.TableMetadataValue:
 
 def _preview(frame: Table) -> dg.TableMetadataValue:
     top = frame.lazy().head(_PREVIEW_ROWS).collect()
-    return _as_table(top.select([it.name for it in top if it.count()][:_PREVIEW_COLUMNS]))
+    names = [it.name for it in top if it.count()][:_PREVIEW_COLUMNS]
+    marked = "synthetic" in top.columns and top["synthetic"].any()
+    return _as_table(top.select(list(dict.fromkeys(["synthetic"] * marked + names))))
 
 
 def _check_result(outcomes: Sequence[Outcome]) -> dg.AssetCheckResult:
@@ -75,7 +77,7 @@ def table_asset(
             suite.name,
             asset=name,
             blocking=suite.blocking,
-            description="; ".join(check.description for check in suite.checks),
+            description="\n".join(f"- {check.description}" for check in suite.checks),
         )
         for suite in suites
     ]

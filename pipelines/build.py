@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 
 @dataclass
 class Build:
-    """`arrived` are the inbox's files that it takes in. With `afresh`, no earlier work is trusted.
+    """`arrived` are the inbox's files that it takes in, and `repeated` those given again after later
+    loads. With `afresh`, no earlier work is trusted.
 
     `other` takes the work that can be done beside the run's own.
     """
@@ -49,6 +50,7 @@ class Build:
     other: SecondProcess | None = None
     afresh: bool = False
     arrived: inbox.Waiting = field(default_factory=dict)
+    repeated: list[str] = field(default_factory=list)
     tally: list[str] = field(default_factory=list)
     rejected: dict[str, str] = field(default_factory=dict)
     readings: dict[int, Reading] = field(default_factory=dict)
@@ -103,6 +105,12 @@ class Build:
     def conclude(self, outcome: str) -> None:
         """The loads are accepted and published, so their files may leave the inbox."""
         self.attempt.outcome = outcome
+        if names := self.repeated:
+            more = f" and {len(names) - 3:,} more" * (len(names) > 3)
+            self.attempt.outcome += (
+                f" Loaded before: {', '.join(names[:3])}{more}. Any later amendment stands, until "
+                "dtabridge forget undoes it."
+            )
         inbox.move_to_loaded(self.home, self.arrived)
 
     def stage(self, data: bytes) -> Path:

@@ -40,6 +40,7 @@ def try_files(build: Build, paths: Iterable[Path], options: ReadOptions) -> Verd
     found = find_sources(paths)
     verdict = Verdict.on(found)
     loaded = {(it.sha256, extract_name(it.file)): it for it in build.active}
+    last_batch = max((it.batch for it in build.active), default=0)
     new: dict[Identity, Source] = {}
     for source in found.sources:
         try:
@@ -52,6 +53,8 @@ def try_files(build: Build, paths: Iterable[Path], options: ReadOptions) -> Verd
             identity in loaded and _asks_for_nothing_new(loaded[identity], options)
         ):
             verdict.notices.append(f"{source.name} is already loaded.")
+            if identity not in new and loaded[identity].batch < last_batch:
+                build.repeated.append(source.name)
             if identity not in new and not build.archive.mend(identity[0], source.name):
                 build.archive.store(data)
                 build.afresh = True  # To drop the finding that it was damaged.

@@ -4,6 +4,7 @@ import polars as pl
 
 from transforms.arithmetic import known_sum, ratio
 from transforms.frames import conform
+from transforms.merge import filer_key
 from transforms.populations import populations
 from transforms.rules import Rulebook
 from transforms.rules.tax_law import in_year
@@ -37,17 +38,28 @@ def _ratio_of_sums(name: str, top: str, bottom: str) -> list[pl.Expr]:
     ]
 
 
+def _with_totals(filings: pl.DataFrame) -> pl.DataFrame:
+    """Each filer's total DTA, and its change where the year before has one too."""
+    rows = filings.with_columns(
+        filer_key(), dta_total=pl.col("dta_admitted") + pl.col("dta_nonadmitted")
+    )
+    earlier = rows.select("filer", pl.col("year") + 1, earlier="dta_total")
+    matched = rows.join(earlier, on=["filer", "year"], how="left", maintain_order="left")
+    return matched.with_columns(own_change=pl.col("dta_total") - pl.col("earlier"))
+
+
 def industry_history(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
     total, rate = pl.col("dta_total"), pl.col("tax_rate")
     sums = (
-        populations(filings, *_SUMMED)
-        .with_columns(dta_total=pl.col("dta_admitted") + pl.col("dta_nonadmitted"))
+        populations(_with_totals(filings), *_SUMMED, "dta_total", "own_change")
         .group_by("population", "sector", "year")
         .agg(
             pl.col("synthetic").any(),
             *(known_sum(pl.col(name)).alias(name) for name in (*_SUMMED, "dta_total")),
             *(part for name, terms in RATIOS.items() for part in _ratio_of_sums(name, *terms)),
             filers=pl.len(),
+            dta_change_matched=known_sum(pl.col("own_change")),
+            dta_change_matched_filers=pl.col("own_change").count(),
             dta_total_filers=total.count(),
             dta_unpaired=pl.coalesce("dta_admitted", "dta_nonadmitted")
             .filter(total.is_null())

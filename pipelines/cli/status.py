@@ -22,10 +22,7 @@ def _runs(home: Home) -> None:
     _say("\nThe last runs, in UTC:" if log else "\nThere has been no run.")
     for it in reversed(log):
         going = it is log[-1] and not it.outcome and home.is_busy()
-        _say(
-            "  "
-            + it.told("Running now." if going else "FAILED. It was interrupted before it ended.")
-        )
+        _say("  " + (it.told("Running now.") if going else it.told()))
 
 
 def _files(title: str, lines: list[str]) -> None:

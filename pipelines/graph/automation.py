@@ -67,7 +67,7 @@ def inbox_sensor(home: Home) -> dg.SensorDefinition:
     def sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         cursor, now = json.loads(context.cursor or "{}"), time()
         before = {name: Watched(*it) for name, it in cursor.get("files", {}).items()}
-        watched = look(before, inbox.waiting(home), now, load_settings(home).settle_seconds)
+        watched = look(before, inbox.finished(home), now, load_settings(home).settle_seconds)
         suspects = _end_dead_runs(context.instance, home, cursor.get("suspects", {}), now)
         busy = _open_runs(context.instance, home)
         files = {} if busy else take_due(watched, now)
@@ -79,7 +79,9 @@ def inbox_sensor(home: Home) -> dg.SensorDefinition:
             return dg.RunRequest(run_config=_arrivals(inbox=listed))
         why = "for a run to end" if busy else "to stop growing, or for their next try"
         return dg.SkipReason(
-            f"Files waiting {why}: {len(watched)}." if watched else "The inbox is empty."
+            f"Files waiting {why}: {len(watched)}."
+            if watched
+            else "No finished file is in the inbox."
         )
 
     return sensor

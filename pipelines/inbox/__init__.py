@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -34,10 +35,27 @@ def waiting(home: Home) -> Waiting:
     return {name: state for state, name in sorted(states)}
 
 
+def finished(home: Home) -> Waiting:
+    """The waiting files, without those that Linux says a program here is still writing."""
+    if not (files := waiting(home)) or sys.platform != "linux":
+        return files
+    import psutil
+
+    held = (
+        it
+        for process in psutil.process_iter(["open_files"])
+        for it in process.info["open_files"] or ()
+    )
+    written = {it.path for it in held if it.mode != "r"}
+    return {
+        name: it for name, it in files.items() if str((home.inbox / name).resolve()) not in written
+    }
+
+
 def unchanged(home: Home, files: Mapping[str, str]) -> Waiting:
     """Windows gives a file its full size before it is copied, but lets no one else open it."""
     still = {}
-    for name, state in waiting(home).items():
+    for name, state in finished(home).items():
         with suppress(OSError), (home.inbox / name).open("rb"):
             if files.get(name) == state:
                 still[name] = state

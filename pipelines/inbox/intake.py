@@ -14,7 +14,10 @@ from pipelines.intake import read_archive, try_files
 from pipelines.verdict import Verdict, listed
 from transforms.rules import load_rules
 
-_REMEDY = "Nothing of this file was loaded. Correct it, and put it in the inbox again."
+_REMEDY = (
+    "Nothing of this file was loaded. Correct it and put it in the inbox again, or, to pass an "
+    "option, load it with dtabridge run FILE."
+)
 
 
 class _Sorter:
@@ -27,7 +30,7 @@ class _Sorter:
         self.problems: dict[str, list[str]] = {}
 
     def _read(self, names: Sequence[str]) -> tuple[Build, Verdict]:
-        trial = replace(self.build, loads=list(self.build.loads), readings={})
+        trial = replace(self.build, loads=list(self.build.loads), readings={}, repeated=[])
         return trial, try_files(trial, [trial.home.inbox / it for it in names], self.options)
 
     def _unread(self, verdict: Verdict) -> list[str]:
@@ -88,6 +91,7 @@ def take_inbox(build: Build, files: inbox.Waiting, options: ReadOptions) -> None
     sorter.sort(list(files))
     trial, verdict = sorter.outcome
     build.loads, build.readings, build.afresh = trial.loads, trial.readings, trial.afresh
+    build.repeated = trial.repeated
     build.arrived = {name: files[name] for name in sorter.accepted}
     verdict.report(build.progress, options.skip_bad)
     for name in (it for it in files if it not in build.arrived):

@@ -53,7 +53,7 @@ def changes(source: Source) -> Section:
     section = Section(
         "changes",
         "Changes since the last publication",
-        "The view changes lists them all, and so does dtabridge diff.",
+        "In dollars, with ratios as fractions. The view changes lists them all, and so does dtabridge diff.",
         "No figure moved."
         if source.one("SELECT publication_id FROM publication") > 1
         else "This is the first publication.",
@@ -96,7 +96,8 @@ def provenance(source: Source) -> Section:
     section = Section(
         "sources",
         "Files, rules and version",
-        "What this publication was made from. Check the rules that are marked before you sign.",
+        "What this publication was made from. A file that was refused, or set aside whole, "
+        "is not listed. Check the rules that are marked before you sign.",
     )
     loads = [
         count("load_id", "Load"),

@@ -81,6 +81,14 @@ def history(exhibit: Exhibit, rule_changes: Sequence[Row]) -> Figure | None:
             if exhibit.rows[0]["year"] < it["year"] <= exhibit.rows[-1]["year"]
         ]
     )
+    partial = [
+        {
+            "year": row["year"],
+            "value": ((row["dta_admitted"] or 0) + (row["dta_nonadmitted"] or 0)) / exhibit.scale,
+        }
+        for row in exhibit.rows
+        if row["dta_total"] is None or row.get("dta_unpaired")
+    ]
     at = {"x": alt.X("year:O", bandPosition=0, scale={"type": "band"})}
     layers = (
         chart.mark_bar().encode(**encoding, order=alt.Order("series:N"))
@@ -89,19 +97,28 @@ def history(exhibit: Exhibit, rule_changes: Sequence[Row]) -> Figure | None:
             **at, y=alt.value(0), text="rule:N"
         )
     )
+    caption = (
+        "Admitted and non-admitted DTA. A dashed line marks the first year end under a new rule."
+    )
+    if partial:
+        marked = _chart(partial).mark_text(text="?", dy=-8, fontSize=14, fontWeight="bold")
+        layers += marked.encode(x=encoding["x"], y=encoding["y"])
+        caption += " A question mark is a year in which a part is unknown for some or all, so its bar is short."
     return Figure(
-        "Admitted and non-admitted DTA. A dashed line marks the first year end under a new rule.",
+        caption,
         layers.properties(title=exhibit.title),
     )
 
 
 def change_and_tax(exhibit: Exhibit) -> Figure | None:
-    if _known(exhibit, "dta_change", "tax_on_unrealized") < 2:
+    matched = "dta_change_matched" in exhibit.rows[0]
+    change = "dta_change_matched" if matched else "dta_change"
+    if _known(exhibit, change, "tax_on_unrealized") < 2:
         return None
     chart, encoding = _series(
         exhibit,
         {
-            "dta_change": "Change in total DTA",
+            change: "Change in total DTA" + ", same companies" * matched,
             "tax_on_unrealized": "Estimated tax on unrealized gains",
         },
     )

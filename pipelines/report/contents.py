@@ -42,9 +42,9 @@ class Report:
 
 
 def _report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> int:
-    """By default the latest year in which a sum has a DTA; 0 where nothing is filed."""
+    """By default the latest year in which a sum has both parts of the DTA; 0 where nothing is filed."""
     query = (
-        "SELECT year FROM filings GROUP BY year ORDER BY bool_or(dta_admitted IS NOT NULL AND "
+        "SELECT year FROM filings GROUP BY year ORDER BY bool_or(dta_admitted + dta_nonadmitted IS NOT NULL AND "
         "level IN ('company', 'industry')), year"
     )
     years = [int(year) for (year,) in fetch(connection, query).rows]

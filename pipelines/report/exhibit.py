@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import duckdb
 
-from pipelines.figures import UNKNOWN, percentage
+from pipelines.figures import UNKNOWN, percentage, rounded
 from pipelines.query import fetch
 
 Row = dict[str, Any]
@@ -92,15 +92,14 @@ class Exhibit:
         return [it for it in self.measures if not it.working]
 
     @cached_property
+    def _amounts(self) -> list[float]:
+        names = [it.name for it in self.shown if it.kind == "amount"]
+        return sorted(abs(row[name]) for name in names for row in self.rows if row[name])
+
+    @cached_property
     def scale(self) -> int:
         """The largest unit in which the usual amount keeps three digits and few round to nothing."""
-        amounts = sorted(
-            abs(row[it.name])
-            for it in self.shown
-            if it.kind == "amount"
-            for row in self.rows
-            if row[it.name]
-        )
+        amounts = [it for it in self._amounts if it >= 1]
         if not amounts:
             return 1
         small, usual = amounts[len(amounts) // 10], amounts[len(amounts) // 2]
@@ -116,7 +115,7 @@ class Exhibit:
 
     def places(self, value: float) -> int:
         """Decimals of an amount: only the small ones of a worked example have any."""
-        if self.scale > 1 or abs(value) >= 100_000 or float(round(value, 6)).is_integer():
+        if max(self._amounts[-1:], default=0) >= 10_000 or float(round(value, 6)).is_integer():
             return 0
         return 2 if abs(value) >= 0.05 or abs(value) < 5e-5 else 4
 
@@ -132,14 +131,9 @@ class Exhibit:
         if measure.kind == "percent":
             return percentage(value, measure.places)
         if measure.kind != "amount":
-            return (
-                f"{value:,}" if measure.kind == "count" else f"{value:,.4f}".rstrip("0").rstrip(".")
-            )
-        places = self.places(value)
-        shown = round(value / self.scale, places) + 0.0
-        return (
-            f"{'-' * (value < 0)}<1" if not shown and abs(value) >= 0.5 else f"{shown:,.{places}f}"
-        )
+            return rounded(value, 2 if abs(value) >= 1000 else 8).rstrip("0").rstrip(".")
+        shown = rounded(value / self.scale, self.places(value))
+        return ("<1" if value > 0 else ">-1") if shown == "0" and abs(value) >= 1 else shown
 
     def sum_of(self, name: str, **where: Any) -> int:
         return sum(

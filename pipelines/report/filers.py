@@ -27,6 +27,7 @@ def filers(source: Source) -> Exhibit:
         text("basis", "Basis"),
         text("binding_limit", "Binding limit"),
         Measure("charge", "Academy's charge"),
+        Measure("tac_removed", "and its cut in TAC"),
         text("action_level_before", "Action level"),
         text("action_level_after", "With that charge"),
     ]

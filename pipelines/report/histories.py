@@ -34,7 +34,18 @@ _LINES = {
     for it in (
         Measure("dta_admitted", "Admitted DTA"),
         Measure("dta_nonadmitted", "Non-admitted DTA"),
-        Measure("dta_total", "Total DTA", formulas=[total("dta_admitted", "dta_nonadmitted")]),
+        Measure(
+            "dta_total",
+            "Total DTA",
+            formulas=[
+                total("dta_admitted", "dta_nonadmitted"),
+                Formula(
+                    "{}+{}-{}",
+                    ("dta_admitted", "dta_nonadmitted", "dta_unpaired"),
+                    lambda a, b, c: a + b - c,
+                ),
+            ],
+        ),
         Measure("admitted_assets", "Net admitted assets"),
         Measure("net_dtl", "Deferred tax liability"),
         Measure("surplus", "Surplus"),
@@ -115,12 +126,14 @@ _SOURCE_COLUMNS = {
 }
 
 
-def _measures(sector: str, population: str) -> list[Measure]:
+def _measures(sector: str, population: str, unpaired: bool) -> list[Measure]:
     names = _APPENDICES[sector][1]
     lines = [
         replace(_LINES[name], label=f"({number}) {_LINES[name].label}")
         for number, name in enumerate(names, 1)
     ]
+    if unpaired:
+        lines[2] = replace(lines[2], label="(3) Total DTA, of companies that give both parts")
     if sector == "life":
         lines = [replace(it, places=2) if it.name == "admitted_to_assets" else it for it in lines]
     workings = [
@@ -133,7 +146,13 @@ def _measures(sector: str, population: str) -> list[Measure]:
     ]
     counts = [
         count("filers", "Companies"),
-        count("total_to_surplus_filers", "of which with the total DTA and surplus"),
+        count("dta_total_filers", "of which give both parts of the DTA"),
+        *[Measure("dta_unpaired", "DTA of the others, left out of (3)")] * unpaired,
+        *[
+            Measure("dta_change_matched", "Change in total DTA, same companies in both years"),
+            count("dta_change_matched_filers", "Number of those companies"),
+        ]
+        * (sector != "health"),
     ]
     rate = Measure("tax_rate", "Tax rate", "percent", 0, working=True)
     return [_YEAR, *lines, *counts * (population == "companies"), rate, *workings]
@@ -141,23 +160,36 @@ def _measures(sector: str, population: str) -> list[Measure]:
 
 def _history(source: Source, sector: str, population: str) -> Exhibit:
     companies = population == "companies"
+    rows = (
+        f"FROM industry_history WHERE population = {literal(population)} AND sector = '{sector}' "
+        f"AND year <= {source.year}"
+    )
+    unpaired = companies and bool(
+        source.one(f"SELECT bool_or(dta_unpaired <> 0 AND dta_total IS NOT NULL) {rows}")
+    )
     return source.exhibit(
         f"App {_APPENDICES[sector][0]}",
         f"{population_name(population)}, {NAMES[sector]}",
-        _measures(sector, population),
-        f"FROM industry_history WHERE population = {literal(population)} AND sector = "
-        f"'{sector}' AND year <= {source.year} ORDER BY year",
+        _measures(sector, population, unpaired),
+        f"{rows} ORDER BY year",
         across=True,
         population="companies, counted in the last rows"
         if companies
         else "an industry row for each year; the count behind it is not given",
-        left_out="from each figure, filers that lack one of its terms" if companies else "no one",
+        left_out=(
+            "from each figure, companies that lack one of its terms, so (3) and the rows made "
+            "from it are of those that give both parts. The numbered change includes companies "
+            "that come and go"
+        )
+        if companies
+        else "no one",
         estimated="nothing"
         if sector == "health"
         else "the tax on unrealized gains, at the year's rate",
         plots=[
             ["dta_admitted", "dta_nonadmitted"],
-            *[["dta_change", "tax_on_unrealized"]] * (sector != "health"),
+            *[["dta_change_matched" if companies else "dta_change", "tax_on_unrealized"]]
+            * (sector != "health"),
         ],
     )
 

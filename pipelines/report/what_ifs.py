@@ -32,15 +32,19 @@ def regimes(source: Source) -> Section:
     section = Section(
         "regimes",
         "Regimes side by side",
-        "The same companies' admitted DTA under each regime.",
+        "The same companies' admitted DTA under each regime. One with a net DTL counts as 0.",
         _NOTE_9,
     )
     measures = [
         text("regime", "Regime"),
         Measure("admitted_dta", "Admitted DTA"),
-        Measure("difference", "Against the filed net DTA"),
         Measure("admitted_estimated", "Of it, estimated"),
         Measure("admitted_as_filed", "Of it, carried as filed"),
+        Measure(
+            "against_in_force",
+            "Admitted, against in_force",
+            sql="admitted_dta - max(admitted_dta) FILTER (regime = 'in_force') OVER ()",
+        ),
         _FILERS,
         _ESTIMATED,
         count("filers_upper_bound", "From the balance sheet"),

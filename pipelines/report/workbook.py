@@ -33,7 +33,7 @@ Style = Callable[..., Any]
 def _formula(measure: Measure, row: Row) -> Formula | None:
     """The first formula that gives the warehouse's figure from the other rows."""
     for formula in measure.formulas if row[measure.name] is not None else ():
-        terms = [row[it] for it in formula.terms]
+        terms = [row.get(it) for it in formula.terms]
         try:
             if None not in terms and math.isclose(
                 formula.result(*terms), row[measure.name], rel_tol=1e-11
@@ -146,7 +146,7 @@ class _Sheet:
 
     def write(self) -> None:
         exhibit, sheet, style = self.exhibit, self.sheet, self.style
-        scaled = "; the cells hold whole dollars" * (exhibit.scale > 1)
+        scaled = "; the cells hold unscaled dollars" * (exhibit.scale > 1)
         sheet.write_string(
             1, 0, f"Unit: {exhibit.unit}{scaled}. A dash is unknown.", style(**_NOTE)
         )

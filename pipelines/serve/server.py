@@ -99,6 +99,17 @@ def _dagster(home: Home, port: int, report_url: str) -> Iterator["subprocess.Pop
         _end_processes(home)
 
 
+def _news(home: Home) -> list[str]:
+    """How each run ended, and a mistake in the settings, which stops the inbox."""
+    log = attempts(home)
+    lines = [it.told() for it in log if it.outcome or it is not log[-1]]
+    try:
+        load_settings(home)
+    except (Refusal, OSError) as error:
+        lines.append(f"{error}\nNo run starts until that is corrected.")
+    return lines
+
+
 def _goes_on(home: Home, dagster: "subprocess.Popen[bytes]", stops: list[int]) -> bool:
     time.sleep(0.5)
     if dagster.poll() is not None and not stops:
@@ -133,11 +144,11 @@ def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
                     f"Schedule  {schedule.cron_schedule}, {schedule.execution_timezone}\nCtrl-C stops it.",
                     flush=True,
                 )
-            told = [it for it in attempts(home) if it.outcome]
+            told = _news(home)
             while _goes_on(home, dagster, stops):
-                ended = [it for it in attempts(home) if it.outcome]
-                for attempt in (it for it in ended if it not in told):
-                    say(attempt.told(""))
-                told = ended or told
+                news = _news(home)
+                for line in (it for it in news if it not in told):
+                    say(line)
+                told = news or told
             with suppress(OSError):
                 say("Stopping.")

@@ -32,7 +32,9 @@ def difference(home: Home, old: int | None, new: int | None) -> tuple[int, int, 
             f"{home.root} has fewer than two publications, so there is nothing to compare."
         )
     new = new or max(made)
-    old = old or new - 1
+    old = old or max(new - 1, 1)
+    if old >= new:
+        raise Refusal(f"Publication {old} is not earlier than {new}. Give the earlier one first.")
     before, after = (compared_tables(home, it) if it in made else None for it in (old, new))
     if before is None or after is None:
         raise home.not_kept(old if before is None else new)

@@ -18,7 +18,7 @@ class Attempt:
     outcome: str = ""
     failed: bool = False
 
-    def told(self, unfinished: str) -> str:
+    def told(self, unfinished: str = "FAILED. It was interrupted before it ended.") -> str:
         outcome = "FAILED. " * self.failed + "\n    ".join(self.outcome.splitlines()[:8])
         return f"{self.started_at[:16]}, by {self.started_by}: {outcome or unfinished}"
 

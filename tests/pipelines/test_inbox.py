@@ -1,3 +1,4 @@
+import sys
 import zipfile
 
 import pytest
@@ -5,7 +6,7 @@ import pytest
 from pipelines import inbox
 from pipelines.inbox.watch import look, take_due
 from pipelines.storage.home import Home
-from tests.making import MORE
+from tests.making import CLEAN, MORE
 
 BAD = "cocode,year,sector,surplus\n5,2024,pc,12x\n"
 
@@ -79,6 +80,21 @@ def test_a_file_that_is_saved_again_during_a_run_is_not_moved(desk):
     assert inbox.unchanged(home, seen) == {}
     inbox.move_to_loaded(home, seen)
     assert path.exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux says who is writing a file")
+def test_a_copy_that_has_stalled_is_not_taken_until_it_is_closed(desk):
+    home, path = Home(desk.home), desk.write("home/inbox/a.csv", "cocode,year,surplus\n1,2024,12")
+    with path.open("a"):
+        assert inbox.settled(home, 0) == {}
+    assert list(inbox.settled(home, 0)) == ["a.csv"]
+
+
+def test_a_file_dropped_again_after_an_amendment_says_that_the_amendment_stands(started):
+    started.run(started.write("amended.csv", "cocode,year,surplus\n777,2024,1\n"))
+    started.write("home/inbox/clean.csv", CLEAN)
+    started.run()
+    assert "Loaded before: clean.csv. Any later amendment stands" in started("status").out
 
 
 def test_a_file_is_due_only_once_it_has_stopped_growing():

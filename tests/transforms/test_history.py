@@ -67,3 +67,25 @@ def test_group_example_and_industry_rows_never_enter_company_sums():
         ("companies", "all", 3),
         ("Everyone", "life", 160),
     }
+
+
+def test_the_matched_change_leaves_out_entries_and_filers_that_drop_a_part():
+    rows = filings(
+        *(
+            {"cocode": code, "year": year, "dta_admitted": admitted, "dta_nonadmitted": other}
+            for code, year, admitted, other in [
+                ("stays", 2023, 10, 5),
+                ("stays", 2024, 12, 6),
+                ("drops a part", 2023, 100, 50),
+                ("drops a part", 2024, 110, None),
+                ("returns", 2022, 1, 1),
+                ("returns", 2024, 30, 0),
+            ]
+        )
+    )
+    row = one(history(rows), sector="life", year=2024)
+    assert (row["dta_change"], row["dta_change_matched"], row["dta_change_matched_filers"]) == (
+        48 - 165,
+        3,
+        1,
+    )

@@ -5,7 +5,8 @@ import duckdb
 import openpyxl
 import pytest
 
-from pipelines.report.exhibit import Exhibit, Measure
+from pipelines.report.exhibit import Exhibit, Measure, Source
+from pipelines.report.headline import headline
 from tests.making import CLEAN, PUBLISHED, printed
 from tests.pipelines.report.reading_back import chromium, table
 
@@ -187,6 +188,39 @@ def test_one_small_filing_is_shown_in_dollars_and_empty_sections_name_their_colu
     assert "No filing is loaded." in page.inner_text("main")
 
 
+def test_a_company_with_one_part_of_the_dta_is_accounted_for_wherever_it_is_left_out(browser, desk):
+    lines = [
+        "1,2023,1000,500",
+        "1,2024,1200,600",
+        "2,2023,7000,300",
+        "2,2024,8000,",
+        "1,2025,1300,",
+    ]
+    desk.run(
+        desk.write("part.csv", "\n".join(["cocode,year,dta_admitted,dta_nonadmitted", *lines])),
+        "--sector",
+        "pc",
+    )
+    page = opened(browser, desk)
+    assert page.locator("dd").all_inner_texts()[:2] == ["$1,200", "$600"]
+    for words in ("a further $8,000", "it rose by $300", "filings up to 2025", "A question mark"):
+        assert words in page.inner_text("main")
+    rows = table(page, "Loaded companies, P&C")
+    assert rows["(3) Total DTA, of companies that give both parts"]["2024"] == "1,800"
+    assert rows["DTA of the others, left out of (3)"]["2024"] == "8,000"
+    assert (
+        openpyxl.load_workbook(desk.home / "report" / "appendices.xlsx")["App 3"]["C7"].value
+        == "=C5+C6-C20"
+    )
+
+
+def test_one_company_does_not_stand_for_the_industry_in_the_headline(published):
+    with duckdb.connect(published.home / "warehouse.duckdb", read_only=True) as plain:
+        found = headline(Source(plain, 2009))
+    assert (found.whose, found.figures[-1][1]) == ("the Life row of Academy 2010 RBC", "14.4%")
+    assert "13.3% for P&C" in " ".join(found.sentences)
+
+
 def test_industry_rows_alone_give_a_report_on_the_year_asked_for(browser, desk):
     desk.run(PUBLISHED / "academy-history.csv", "--report-year", 2008)
     page = opened(browser, desk)
@@ -219,6 +253,8 @@ def test_100000_synthetic_filings_give_a_small_report_that_says_what_it_is(brows
     [
         ([99_999, 99_999], ["99,999", "99,999"]),
         ([100_000, 100_000], ["100", "100"]),
+        ([100_500, 101_500, -102_500], ["101", "102", "-103"]),
+        ([0.05, 900e6, 900e6], ["0", "900", "900"]),
         ([100e6, 100e6], ["100", "100"]),
         ([5_000, 900e6, 900e6], ["5", "900,000", "900,000"]),
         ([0, None, 400, *[900e6] * 10], ["0", "–", "<1", *["900"] * 10]),

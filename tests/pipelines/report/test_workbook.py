@@ -60,6 +60,6 @@ def test_the_contents_lead_to_every_sheet_and_each_is_set_up(published):
     links = [it.hyperlink.location.split("!")[0].strip("'") for it in contents["A"] if it.hyperlink]
     assert links == [it.title for it in sheets]
     assert all(it.freeze_panes and it.print_title_rows for it in sheets)
-    assert book["Filers"].auto_filter.ref == "A4:R7"
+    assert book["Filers"].auto_filter.ref == "A4:S7"
     assert rows_of(book["Filers"])["91642"]["Admitted DTA"] == 457771718
     assert any(name.startswith("xl/charts/") for name in zipfile.ZipFile(path).namelist())

@@ -179,7 +179,7 @@ def graded(line: Sequence[Row], filers: Sequence[Row], caption: str) -> Figure:
     size = alt.Size(
         "companies:Q",
         title="Companies",
-        scale={"domain": [1, 100], "range": [30, 260], "clamp": True},
+        scale={"domain": [1, 100], "range": [70, 300], "clamp": True},
         legend={"values": [1, 10, 100]},
     )
     points = _chart(filers).mark_circle(color=ORANGE, opacity=0.7).encode(**axes, size=size)

@@ -147,7 +147,14 @@ def _measures(sector: str, population: str, unpaired: bool) -> list[Measure]:
     counts = [
         count("filers", "Companies"),
         count("dta_total_filers", "of which give both parts of the DTA"),
-        *[Measure("dta_unpaired", "DTA of the others, left out of (3)")] * unpaired,
+        *[
+            Measure(
+                "dta_unpaired",
+                "DTA of the others, left out of (3)",
+                sql="if(coalesce(dta_admitted, dta_nonadmitted) IS NULL, NULL, dta_unpaired)",
+            )
+        ]
+        * unpaired,
         *[
             Measure("dta_change_matched", "Change in total DTA, same companies in both years"),
             count("dta_change_matched_filers", "Number of those companies"),
@@ -178,8 +185,7 @@ def _history(source: Source, sector: str, population: str) -> Exhibit:
         else "an industry row for each year; the count behind it is not given",
         left_out=(
             "from each figure, companies that lack one of its terms, so (3) and the rows made "
-            "from it are of those that give both parts. The numbered change includes companies "
-            "that come and go"
+            "from it are of those that give both parts. Companies come and go over the years"
         )
         if companies
         else "no one",

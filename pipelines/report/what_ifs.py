@@ -56,12 +56,13 @@ def regimes(source: Source) -> Section:
             f"Admitted DTA by regime, {source.year}",
             measures,
             f"FROM admission_by_regime WHERE year = {source.year} AND sector = 'all' AND "
-            "filers > filers_insufficient ORDER BY admitted_dta, regime",
+            "filers > filers_insufficient AND (admitted_dta = 0 OR admitted_dta > admitted_as_filed + 1) "
+            "ORDER BY admitted_dta, regime",
             population=f"companies of all sectors, {_COUNTED}",
             estimated=_COUNTED,
             plots=[["admitted_dta"]],
             left_out=(
-                "regimes with no figure for anyone. A company with no figure is carried at what "
+                "regimes with no figure for any DTA. A company with no figure is carried at what "
                 "it filed, if anything"
             ),
         )

@@ -65,6 +65,7 @@ class _Sheet:
         )
         needed = {term for formula in formulas if formula for term in formula.terms}
         self.measures = [it for it in exhibit.measures if not it.working or it.name in needed]
+        self.lines: dict[int, int] = {}
         self.order = {it.name: index for index, it in enumerate(self.measures)}
 
     def at(self, name: str, number: int) -> tuple[int, int]:
@@ -81,7 +82,12 @@ class _Sheet:
             look = base | {
                 "align": "left" if left else "right",
                 "text_wrap": len(words) > _LONGEST_TEXT,
+                "indent": int(left and place[1] > 0),
             }
+            # Not every program fits a row to its wrapped text on opening.
+            if (lines := math.ceil(len(words) / _LONGEST_TEXT)) > self.lines.get(place[0], 1):
+                self.lines[place[0]] = lines
+                self.sheet.set_row(place[0], min(15 * lines, 400))
             self.sheet.write_string(*place, words, self.style(**look))
             return
         look = self.style(**base, num_format=_number_format(exhibit, measure, value))
@@ -141,8 +147,9 @@ class _Sheet:
         chart.set_x_axis({"name": self.measures[0].label or "Year end", "label_position": "low"})
         chart.set_title({"none": True})
         chart.set_legend({"position": "top"})
-        chart.set_size({"width": 720, "height": 320})
-        self.sheet.insert_chart(top, 0, chart)
+        chart.set_size({"width": 720, "height": 460 if named == "band" else 320})
+        # The first column is printed on every page across, and would take a piece of the chart.
+        self.sheet.insert_chart(top, int(_pages(exhibit)[0] > 1), chart)
 
     def write(self) -> None:
         exhibit, sheet, style = self.exhibit, self.sheet, self.style
@@ -153,7 +160,7 @@ class _Sheet:
         for index, measure in enumerate(self.measures):
             side = "left" if exhibit.across or measure.kind == "text" else "right"
             look = (
-                _HEADER | {"align": side}
+                _HEADER | {"align": side, "indent": int(side == "left" and index > 0)}
                 if not (exhibit.across and index)
                 else _NOTE
                 if measure.working

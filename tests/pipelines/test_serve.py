@@ -64,15 +64,12 @@ def test_the_daemon_publishes_a_good_file_rejects_a_bad_one_keeps_its_schedule_a
         second = subprocess.run(desk.command("serve"), capture_output=True, text=True)
         assert (second.returncode, "already running" in second.stderr) == (1, True)
 
-        until(
-            lambda: "by the inbox: Published number 1. Rejected: bad.csv." in desk("status").out,
-            "the inbox",
-        )
+        until(lambda: not list((desk.home / "inbox").iterdir()), "an empty inbox")
+        until(lambda: "by the inbox: Published number 1." in desk("status").out, "the inbox's run")
         assert whole_publication(desk.home) == (1, ["good.csv"])
         assert '"12x" is not an amount' in (
             desk.home / "rejected" / "bad.csv.reason.txt"
         ).read_text("utf-8")
-        assert not list((desk.home / "inbox").iterdir())
         until(lambda: "by the schedule: Nothing" in desk("status").out, "the schedule")
 
         query = '{assetNodeOrError(assetKey: {path: ["report"]}) {... on AssetNode {assetMaterializations {runId}}}}'

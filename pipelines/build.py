@@ -92,6 +92,10 @@ class Build:
         before = last and (self.catalog.loads(), last.method, last.report_year)
         return before != (self.loads, self.method, self.report_year)
 
+    @property
+    def blocking_failures(self) -> "list[Outcome]":
+        return [it for it in self.outcomes if it.suite.blocking and not it.passed]
+
     def expect_work(self) -> None:
         if self.other:
             self.other.start()

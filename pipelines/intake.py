@@ -49,13 +49,14 @@ def try_files(build: Build, paths: Iterable[Path], options: ReadOptions) -> Verd
             verdict.accept(source, error, options.skip_bad)
             continue
         identity = (digest(data), extract_name(source.name))
-        if identity in new or (
-            identity in loaded and _asks_for_nothing_new(loaded[identity], options)
-        ):
+        earlier = loaded.get(identity)
+        if identity in new:
             verdict.notices.append(f"{source.name} is already loaded.")
-            if identity not in new and loaded[identity].batch < last_batch:
+        elif earlier and _asks_for_nothing_new(earlier, options):
+            verdict.notices.append(f"{source.name} is already loaded.")
+            if earlier.batch < last_batch:
                 build.repeated.append(source.name)
-            if identity not in new and not build.archive.mend(identity[0], source.name):
+            if not build.archive.mend(earlier.sha256, source.name):
                 build.archive.store(data)
                 build.afresh = True  # To drop the finding that it was damaged.
         else:

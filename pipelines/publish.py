@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from pipelines.build import Build
 from pipelines.storage.catalog import Publication
-from pipelines.storage.home import PUBLISHED, WAREHOUSE, write_whole
+from pipelines.storage.home import WAREHOUSE, holds_publication, write_whole
 from pipelines.storage.settings import Settings
 from pipelines.storage.swap import flush, swap_in
 from transforms.errors import Refusal
@@ -23,7 +23,7 @@ def publish(build: Build) -> None:
     """Up to the commit a kill loses only this attempt; after it, the next run finishes the swap."""
     home, kept = build.home, build.home.publication(build.number)
     # Dagster stops a run before this. A publication is too grave to rest on that alone.
-    if failed := [it.check.name for it in build.outcomes if it.suite.blocking and not it.passed]:
+    if failed := [it.check.name for it in build.blocking_failures]:
         raise Refusal(f"Validation failed ({', '.join(failed)}). Nothing was published.")
     flush(build.folder)
     for staged in (home.scratch / load.sha256 for load in build.active):
@@ -67,9 +67,9 @@ def needs_no_build(build: Build) -> bool:
     if not previous or build.afresh or build.is_new:
         return False
     number, kept = previous.publication_id, home.publication(previous.publication_id)
-    if not all((kept / it).exists() for it in PUBLISHED):
+    if not holds_publication(kept):
         return False
-    if not previous.installed or not all((home.root / it).exists() for it in PUBLISHED):
+    if not previous.installed or not holds_publication(home.root):
         _install(build, number)
         build.conclude(f"Nothing new. Publication {number} is put in place from its kept copy.")
     # Either one may be the damaged one, so neither is copied over the other.

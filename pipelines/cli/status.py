@@ -6,7 +6,7 @@ from pipelines.cli.printing import print_result
 from pipelines.query import fetch, reading, ready_made
 from pipelines.storage import run_log
 from pipelines.storage.catalog import Catalog
-from pipelines.storage.home import PUBLISHED, Home
+from pipelines.storage.home import Home, holds_publication
 from pipelines.storage.settings import load_settings
 from transforms.errors import Refusal
 
@@ -36,7 +36,7 @@ def _publication(home: Home) -> None:
     if not made:
         _say("Nothing is published yet.")
         return
-    if not made[-1].installed or not all((home.root / it).exists() for it in PUBLISHED):
+    if not made[-1].installed or not holds_publication(home.root):
         _say(f"Publication {made[-1].publication_id} is NOT IN PLACE. dtabridge run puts it there.")
     if not home.warehouse.exists():
         return

@@ -17,7 +17,7 @@ _SHOWN = 20
 def blocked_by(build: Build) -> str | None:
     """Why validation stopped this build, if it did."""
     lines = []
-    for outcome in (it for it in build.outcomes if it.suite.blocking and not it.passed):
+    for outcome in build.blocking_failures:
         messages = outcome.failures["message"].unique(maintain_order=True)
         lines.append(f"Validation failed ({outcome.check.name}). {outcome.check.description}:")
         lines += [f"  {message}" for message in messages.head(_SHOWN)]

@@ -57,7 +57,7 @@ def _series(exhibit: Exhibit, names: dict[str, str]) -> tuple[Any, dict[str, Any
             axis={"labelAngle": angle},
             scale={"domain": list(range(years[0], years[-1] + 1))},
         ),
-        "y": alt.Y("value:Q", title=exhibit.unit.split(" and ")[0]),
+        "y": alt.Y("value:Q", title=exhibit.amount_unit),
         "color": alt.Color(
             "series:N", title=None, scale={"domain": list(names.values()), "range": [BLUE, ORANGE]}
         ),

@@ -106,9 +106,13 @@ class Exhibit:
         return next((it for it in (1_000_000, 1_000) if usual >= 100 * it and small >= it), 1)
 
     @property
+    def amount_unit(self) -> str:
+        return _UNITS[self.scale]
+
+    @property
     def unit(self) -> str:
         kinds = {it.kind for it in self.shown}
-        units = [_UNITS[self.scale]] * ("amount" in kinds) + ["percent"] * ("percent" in kinds)
+        units = [self.amount_unit] * ("amount" in kinds) + ["percent"] * ("percent" in kinds)
         return " and ".join(units) or (
             "counts" if "count" in kinds else "list, any amounts in dollars"
         )

@@ -224,7 +224,7 @@ def _heat_map(source: Source, where: str, year: int, exhibit: Exhibit) -> Figure
         ", at the first value of each other key." if varied[2:] else "."
     )
     across, down = (it.split(".")[-1].replace("_", " ") for it in (varied[1], varied[0]))
-    return charts.heat_map(drawn, across, down, exhibit.unit.split(" and ")[0], caption)
+    return charts.heat_map(drawn, across, down, exhibit.amount_unit, caption)
 
 
 def _study(source: Source, study: Row) -> list[Part | None]:

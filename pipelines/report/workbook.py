@@ -134,9 +134,7 @@ class _Sheet:
                     "gap": 60,
                 }
             )
-        unit = (
-            exhibit.unit.split(" and ")[0] if measures[0].kind == "amount" else "DTA over surplus"
-        )
+        unit = exhibit.amount_unit if measures[0].kind == "amount" else "DTA over surplus"
         chart.set_y_axis(
             {
                 "name": unit,

@@ -20,8 +20,11 @@ def _is_sound(path: Path) -> bool:
 
 
 class Archive:
+    """Lasts for one run, in which a file that was found sound is not hashed again."""
+
     def __init__(self, home: Home, progress: Progress) -> None:
         self._folders, self._progress = (home.archive / "files", home.archive / "spare"), progress
+        self._checked: set[str] = set()
 
     def path(self, sha256: str) -> Path:
         return self._folders[0] / sha256
@@ -35,10 +38,14 @@ class Archive:
 
     def mend(self, sha256: str, name: str) -> bool:
         """Replace a damaged copy with the other. False where both are lost."""
+        if sha256 in self._checked:
+            return True
         sound = [path for it in self._folders if _is_sound(path := it / sha256)]
         if len(sound) == 1:
             self.store(sound[0].read_bytes())
             self._progress.say(
                 f"An archived copy of {name} was damaged, and is mended from the other."
             )
+        if sound:
+            self._checked.add(sha256)
         return bool(sound)

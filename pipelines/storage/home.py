@@ -24,6 +24,10 @@ def format_version() -> int:
     return len(migrations())
 
 
+def holds_publication(folder: Path) -> bool:
+    return all((folder / it).exists() for it in PUBLISHED)
+
+
 def write_whole(path: Path, data: bytes) -> None:
     """Write a file so that it is either as it was or complete, even after a kill."""
     path.parent.mkdir(parents=True, exist_ok=True)

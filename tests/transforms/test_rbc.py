@@ -1,5 +1,6 @@
 from math import hypot
 
+import polars as pl
 import pytest
 
 import dtabridge
@@ -22,6 +23,10 @@ PC = dict(
 HEALTH = dict(zip(["h0", "h1", "h2", "h3", "h4"], [10, 0, 40, 30, 0], strict=True))
 
 
+def rbc_impact(facts):
+    return pl.concat(impact.by_charge_rule(facts))
+
+
 def components(given):
     return {f"rbc_{name}": it for name, it in given.items()}
 
@@ -29,9 +34,7 @@ def components(given):
 def result(filer, rule="academy_2010", *earlier, own=None, listed=None):
     rows = filings(filer, *earlier, cocode="00001", **USUAL)
     files = own and {"mine.toml": own.encode()}
-    return one(
-        impact.rbc_impact(position(rows, listed, files)), charge_rule=rule, year=rows["year"][0]
-    )
+    return one(rbc_impact(position(rows, listed, files)), charge_rule=rule, year=rows["year"][0])
 
 
 @pytest.mark.parametrize(
@@ -159,7 +162,7 @@ def test_the_three_alternatives_once_they_have_factors():
         listed=listed,
     )
     assert timed["charge"] == pytest.approx(0.35 + 3.5 + 15)
-    assert "basel" not in impact.rbc_impact(position(filings(USUAL)))["charge_rule"]
+    assert "basel" not in rbc_impact(position(filings(USUAL)))["charge_rule"]
 
 
 @pytest.mark.parametrize(
@@ -212,7 +215,7 @@ def test_industry_totals_and_moves():
     rows = filings(
         {"tac": 299}, {"tac": 350}, {"acl": None}, {"tac": 350, "level": "group"}, **USUAL
     )
-    found = impact.rbc_impact(position(rows)).filter(charge_rule="academy_2010")
+    found = rbc_impact(position(rows)).filter(charge_rule="academy_2010")
     total = one(impact.charge_totals(found), sector="all")
     assert (
         total["charge"],

@@ -143,10 +143,6 @@ def under(facts: Facts, regimes: Iterable[str]) -> pl.DataFrame:
     return pl.concat(by_regime(facts, regimes))
 
 
-def admission(admission_facts: Facts) -> pl.DataFrame:
-    return under(admission_facts, admission_facts.rulebook.regimes)
-
-
 def schedule_workings(admission_facts: Facts, admission: Table) -> pl.DataFrame:
     terms = ["window_years", "horizon_years"]
     projection = admission_facts.projection

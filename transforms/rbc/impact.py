@@ -51,10 +51,6 @@ def by_charge_rule(rbc_position: Facts) -> Iterator[pl.DataFrame]:
         yield rows.select(typed).collect(engine="in-memory")
 
 
-def rbc_impact(rbc_position: Facts) -> pl.DataFrame:
-    return pl.concat(by_charge_rule(rbc_position))
-
-
 def rbc_covariance(rbc_position: Facts) -> pl.DataFrame:
     """Weights are marginal: what a first dollar of charge adds to RBC after covariance, twice ACL."""
     step = pl.col("formula_acl") * 1e-7

@@ -7,7 +7,7 @@ import polars as pl
 from expectations.structure import row_name, structure
 from expectations.suite import Check, Suite, between, known, one_of
 from transforms.columns import tables
-from transforms.valuation.cash_flow import base_scenario
+from transforms.valuation.cash_flow import FLOWS, base_scenario
 from transforms.wording import dollars
 
 _LEFT_OVER = 0.05
@@ -206,17 +206,7 @@ SUITES = (
         "cash_flow_inputs",
         *_shape(
             "cash_flow_inputs",
-            {
-                it: _missing(it)
-                for it in (
-                    "asset_income",
-                    "asset_principal",
-                    "interest_credited",
-                    "benefit",
-                    "new_money_rate",
-                    "tax_rate",
-                )
-            },
+            {it: _missing(it) for it in FLOWS},
             ["new_money_rate", "tax_rate"],
             ["dividends", "reinvestment", "opening_cash"],
         ),

@@ -13,7 +13,7 @@ from transforms.frames import conform, empty
 
 ByYear = list[pl.Series]
 _KEY = ["block", "scenario"]
-_FLOWS = (
+FLOWS = (
     "asset_income",
     "asset_principal",
     "interest_credited",
@@ -61,7 +61,7 @@ def _fund(flows: dict[str, ByYear], scenarios: pl.DataFrame) -> dict[str, ByYear
     zero, last = earned, len(flows["benefit"]) - 1
     years: dict[str, ByYear] = {}
     for year, (income, principal, credited, benefit, rate, tax_rate) in enumerate(
-        zip(*(flows[it] for it in _FLOWS), strict=True)
+        zip(*(flows[it] for it in FLOWS), strict=True)
     ):
         earned = (earned + new_cash * rate).zip_with(to_horizon, fund * rate)
         gain = income + earned - credited
@@ -89,13 +89,13 @@ def _same_length(rows: pl.DataFrame, scenarios: pl.DataFrame, length: int) -> Ca
     """`scenarios` has the `start` of each one's rows."""
     at = [scenarios["start"] + year for year in range(length)]
     segregated = scenarios["is_segregated"].any()
-    by_year = rows.select(pl.col(*_FLOWS, *_SEGREGATED * segregated).fill_null(0))[pl.concat(at)]
+    by_year = rows.select(pl.col(*FLOWS, *_SEGREGATED * segregated).fill_null(0))[pl.concat(at)]
     count = scenarios.height
     flows = {
         name: [by_year[name].slice(year * count, count) for year in range(length)]
         for name in by_year.columns
     }
-    income, principal, credited, benefit, rates, tax_rates = (flows[it] for it in _FLOWS)
+    income, principal, credited, benefit, rates, tax_rates = (flows[it] for it in FLOWS)
     opening, to_horizon = scenarios["opening_cash"], scenarios["to_horizon"]
     kept = [1 - it for it in tax_rates]
     factors = _discount_factors(rates, kept, to_horizon)

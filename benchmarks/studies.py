@@ -38,7 +38,7 @@ def ours(filings: pl.DataFrame, losses: int) -> pl.DataFrame:
     rulebook, schedules = load_rules(), empty("schedules")
     position = rbc_position(gather_facts(filings, schedules, rulebook), filings)
     return run_study(
-        load_study("grid.toml", "\n".join(lines).encode(), rulebook), filings, position
+        load_study("grid.toml", "\n".join(lines).encode(), rulebook), position
     ).study_summary
 
 
@@ -79,7 +79,7 @@ def compare(filings: pl.DataFrame) -> None:
         f"{pandas:.2f} s and {own:.2f} s",
         at_least=True,
     )
-    report("1,000 variants, ours over NumPy", own / numpy, 2, f"NumPy {numpy:.2f} s")
+    report("1,000 variants, ours over NumPy", own / numpy, 1.5, f"NumPy {numpy:.2f} s")
 
 
 def grow(filings: pl.DataFrame) -> None:

@@ -22,9 +22,13 @@ COUNTS = [
 ]
 
 
+def surplus_loss(f: Any, loss: Any) -> Any:
+    return loss - np.minimum(f["avr"], loss * (1 - RATE))
+
+
 def tier(f: Any, loss: Any) -> Any:
     """2 for the widest terms, 1 for the narrow ones, 0 for none."""
-    surplus = f["base"] - loss
+    surplus = f["base"] - surplus_loss(f, loss)
     rbc = (f["tac_ex"] - loss) / f["acl"]
     filed = f["filed_ratio"] * surplus / f["base"]
     burden = f["gross_o"] + f["gross_c"] + loss * RATE - f["a_o"] - f["a_c"]
@@ -52,7 +56,7 @@ def admitted(f: Any, loss: Any, top_horizon: Any, top_share: Any) -> tuple[Any, 
             f[f"r_{it}"] + f[f"yearly_{it}"] * (horizon - own),
         )
         real[it] = np.where((horizon == 0) | (room <= 0), 0, np.minimum(scaled, room))
-    limit = np.maximum(share * (f["base"] - loss), 0)
+    limit = np.maximum(share * (f["base"] - surplus_loss(f, loss)), 0)
     future_c = np.minimum(real["c"], limit)
     future_o = np.minimum(real["o"], limit - future_c)
     offset_c = np.minimum(f["gross_c"] + loss * RATE - f["a_c"] - future_c, f["dtl_c"])
@@ -75,17 +79,19 @@ def action_level(f: Any, tac: Any, acl: Any) -> tuple[Any, Any]:
 def outcome(f: Any, v: Any) -> dict[str, Any]:
     loss = v["loss"] * np.maximum(f["surplus"], 0)
     net, estimated = admitted(f, loss, v["horizon"], v["share"])
-    change = net - f["net"]
+    change = np.clip(net - f["net"], f["least"], f["most"] + loss * RATE)
     dta = np.maximum(f["filed_net"] + change, 0)
     tac = f["tac"] + change - loss
     ratio = (tac - dta - f["intangible"]) / f["acl_base"]
     factor = 0.5 - 0.45 * np.clip(ratio - 2, 0, 1) - 0.05 * np.clip((ratio - 3) / 2, 0, 1)
     charge = np.maximum(factor, 0) * dta * (ratio >= 2)
     tac_after, acl_after = tac - dta * (ratio < 2), f["acl_base"] + charge
-    level, unknown = action_level(f, tac_after, acl_after)
     computed = ~np.isnan(change)
-    rated = computed & (f["acl"] > 0)
-    amounts = (charge, f["tac"], f["acl"], tac_after, acl_after)
+    tac_after = np.where(computed, tac_after, f["tac"])
+    acl_after = np.where(computed, acl_after, f["acl"])
+    level, unknown = action_level(f, tac_after, acl_after)
+    rated = np.broadcast_to(f["acl"] > 0, np.shape(change))
+    amounts = (np.where(computed, charge, 0), f["tac"], f["acl"], tac_after, acl_after)
     counts = (
         computed,
         computed & estimated,
@@ -95,7 +101,7 @@ def outcome(f: Any, v: Any) -> dict[str, Any]:
         rated & unknown,
     )
     values = [
-        np.where(computed, change - loss, 0),
+        np.where(computed, change - surplus_loss(f, loss), 0),
         *(np.where(rated, it, 0) for it in amounts),
         *counts,
     ]
@@ -108,6 +114,7 @@ def prepared(filings: pd.DataFrame, year: int) -> pd.DataFrame:
         index="cocode", columns="year", values="margin"
     )
     f = now[["sector", "surplus", "tac", "acl"]].copy()
+    f["avr"] = now.avr.fillna(0)
     f["intangible"] = now.edp + now.goodwill
     f["base"], f["tac_ex"] = (
         now.surplus - now.dta_admitted - f.intangible,
@@ -124,8 +131,10 @@ def prepared(filings: pd.DataFrame, year: int) -> pd.DataFrame:
         f[f"gross_{it}"] = now[f"gross_dta_{name}"] - now[f"valuation_allowance_{name}"]
         f[f"a_{it}"] = np.minimum(now[f"filed_carryback_{name}"], f[f"gross_{it}"])
         f[f"r_{it}"] = np.minimum(now[f"filed_realizable_{name}"], f[f"gross_{it}"] - f[f"a_{it}"])
+    f["most"] = np.maximum(f.gross_o + f.gross_c - f.dtl - f.filed_net, 0)
+    f["least"] = np.minimum(-f.dtl - f.filed_net, 0)
     f["own"] = np.array([0, 1, 3])[tier(f, 0)]
-    for it, period in (("o", np.where(f.life, 0, 2)), ("c", 3)):
+    for it, period in (("o", np.where(now.taxed_as == "life", 1, 2)), ("c", 3)):
         f[f"yearly_{it}"] = (f[f"r_{it}"] / f.own + f[f"a_{it}"] / np.maximum(period, f.own)).where(
             f.own > 0
         )

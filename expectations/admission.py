@@ -4,8 +4,9 @@ import polars as pl
 
 from expectations.structure import row_name, structure
 from expectations.suite import Suite, agree, between, float_noise, known, one_of
-from transforms.admission.facts import both
-from transforms.admission.schedule import schedule_coverage
+from transforms.admission.facts import schedule_coverage
+from transforms.arithmetic import both
+from transforms.frames import Table
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE
 from transforms.valuation.filer_blocks import with_block_reversals
@@ -38,8 +39,22 @@ def _schedules_beside_filings(
     )
 
 
+def _in_force_beside_bounds(admission: Table) -> pl.DataFrame:
+    """Only where paragraph 11 or its like applies: a permitted half_of_reversals may fall below."""
+    key = ["cocode", "year"]
+    rows = admission.lazy().filter(regime=IN_FORCE).drop_nulls(["net_admitted", "horizon_years"])
+    rows = rows.select(*key, "net_admitted", "gross_dta", "dtl")
+    for bound in ("no_dta", "uncapped"):
+        found = (
+            admission.lazy().filter(regime=bound).select(*key, pl.col("net_admitted").alias(bound))
+        )
+        rows = rows.join(found, on=key, maintain_order="left")
+    return rows.collect()
+
+
 _ahead, _row = pl.col("tax_year") - pl.col("year"), row_name("schedules")
-_scheduled_tax = pl.col("scheduled_reversals") * pl.col("rate")
+_scheduled_tax = (pl.col("scheduled_reversals") + pl.col("carried_loss")) * pl.col("rate")
+_net, _whole_net = pl.col("net_admitted"), pl.col("adjusted_gross_dta") - pl.col("dtl")
 _parts = pl.col("valuation_allowance") + pl.col("admitted_before_dtl") + pl.col("nonadmitted")
 _taxed = pl.col("binding_limit") != "untaxed"
 
@@ -115,6 +130,29 @@ SUITES = (
             ),
             low=0,
         ),
+        between(
+            "carried_loss_is_on_the_statement_year",
+            "A carried loss stands on the statement year's row",
+            pl.when(pl.col("loss_carryforward") != 0).then(_ahead),
+            pl.format(
+                "{}: loss_carryforward is the balance at the year end. Put it on the row whose tax_year is {}.",
+                _row,
+                "year",
+            ),
+            low=0,
+            high=0,
+        ),
+        between(
+            "carried_loss_is_not_negative",
+            "A carried loss is not negative",
+            pl.col("loss_carryforward"),
+            pl.format(
+                "{}: loss_carryforward is {}. Give the loss as a positive amount.",
+                _row,
+                dollars("loss_carryforward"),
+            ),
+            low=0,
+        ),
     ),
     Suite(
         "schedules",
@@ -143,7 +181,8 @@ SUITES = (
                 "The tax on scheduled reversals is within 101% of the gross DTA",
                 _scheduled_tax - 1.01 * pl.col("gross") - 1,
                 pl.format(
-                    "The tax on the scheduled reversals is {}, and the gross DTA {}. Check the units.",
+                    "The tax on the scheduled reversals and carried losses is {}, and the gross DTA {}. "
+                    "Check the units.",
                     dollars(_scheduled_tax),
                     dollars("gross"),
                 ),
@@ -173,6 +212,41 @@ SUITES = (
             + float_noise(pl.col("gross_dta")),
             pl.format("{}: a step is negative.", row_name("admission")),
             low=0,
+        ),
+        between(
+            "net_dta_is_within_gross",
+            "A computed net DTA is never above the adjusted gross DTA less the DTL",
+            pl.when(_taxed).then(_net - _whole_net - float_noise(pl.col("gross_dta", "dtl"))),
+            pl.format(
+                "{}: the net DTA is {}, and there is only {}.",
+                row_name("admission"),
+                dollars(_net),
+                dollars(_whole_net),
+            ),
+            high=0,
+        ),
+    ),
+    Suite(
+        "admission",
+        "bounds",
+        True,
+        rows=_in_force_beside_bounds,
+        checks=(
+            between(
+                "bounds_hold_the_rule_in_force",
+                "The rule in force admits no less than no_dta and no more than uncapped",
+                pl.max_horizontal(pl.col("no_dta") - _net, _net - pl.col("uncapped"))
+                - float_noise(pl.col("gross_dta", "dtl")),
+                pl.format(
+                    "{}, {}: the rule in force gives {}, outside the bounds of {} and {}.",
+                    "cocode",
+                    "year",
+                    dollars(_net),
+                    dollars("no_dta"),
+                    dollars("uncapped"),
+                ),
+                high=0,
+            ),
         ),
     ),
 )

@@ -6,8 +6,7 @@ Real filings fail these, so they only warn. Each allows one printed unit for eac
 import polars as pl
 
 from expectations.suite import Check, Suite, agree, between
-from transforms.admission.facts import both
-from transforms.arithmetic import lesser, positive
+from transforms.arithmetic import both, lesser, positive
 from transforms.columns import CHARACTERS, split_lines
 from transforms.frames import Table
 from transforms.rules.regime import IN_FORCE
@@ -49,6 +48,7 @@ def _filed_beside_ours(filings: pl.DataFrame, admission: Table) -> pl.DataFrame:
             "net_admitted",
             "filed_net",
             "difference",
+            status="taxed_as",
         )
     )
     return filings.join(ours.collect(), on=["cocode", "year"], maintain_order="left").with_columns(
@@ -119,7 +119,40 @@ _ratio_rounding = 0.005 + ((2 + _ratio.abs()) * pl.col("printed_unit") / pl.col(
     0
 ).clip(0, 1)
 
+
+def _stated_without_dta(name: str, words: str) -> Check:
+    return _differs(
+        f"{name}_without_dta_agrees",
+        f"A stated {name}_without_dta is {words} less the admitted DTA",
+        (f"{name}_without_dta is", pl.col(f"{name}_without_dta")),
+        (
+            f"{words} less the admitted DTA, which is used, is",
+            pl.col(name) - pl.col("dta_admitted"),
+        ),
+        3,
+    )
+
+
+# From this year end, a life insurer's ordinary loss cannot go back.
+_NO_LIFE_CARRYBACK_FROM = 2017
+_life_carryback = pl.when(
+    pl.col("status") == "life", pl.col("year") >= _NO_LIFE_CARRYBACK_FROM, ~pl.col("note9_unsplit")
+).then("filed_carryback_ordinary")
+
 CHECKS = (
+    _stated_without_dta("surplus", "surplus"),
+    _stated_without_dta("tac", "TAC"),
+    between(
+        "life_has_no_ordinary_carryback",
+        "A filer taxed as life files no ordinary step (a) from year-end 2017",
+        _life_carryback,
+        pl.format(
+            "The ordinary step (a) is {}, yet a life insurer's ordinary loss cannot be carried back "
+            "from year-end 2017. If this filer is taxed as non-life, set taxed_as to nonlife.",
+            dollars(_life_carryback),
+        ),
+        high=0,
+    ),
     between(
         "note9_is_not_negative",
         "No Note 9 amount is negative",

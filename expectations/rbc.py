@@ -53,6 +53,23 @@ SUITES = (
         ),
     ),
     Suite(
+        "surplus_volatility",
+        "plausibility",
+        False,
+        checks=(
+            between(
+                "a_loss_does_not_raise_surplus",
+                "A small unrealized loss does not raise surplus",
+                pl.min_horizontal("fall_with_limits", "fall_if_realizable"),
+                pl.lit(
+                    "A small loss would raise this filer's surplus. That can happen at the edge of a "
+                    "tier, where a shorter horizon leaves out a projected loss. Check its schedule."
+                ),
+                low=-1e-4,
+            ),
+        ),
+    ),
+    Suite(
         "studies",
         "selection",
         False,

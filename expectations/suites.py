@@ -1,6 +1,15 @@
 """Every suite, in one list."""
 
-from expectations import admission, filing_check, filings, industry, projections, rbc, valuation
+from expectations import (
+    admission,
+    filing_check,
+    filings,
+    industry,
+    projections,
+    rbc,
+    self_checks,
+    valuation,
+)
 
 SUITES = (
     *filings.SUITES,
@@ -8,6 +17,7 @@ SUITES = (
     *admission.SUITES,
     *filing_check.SUITES,
     *rbc.SUITES,
+    *self_checks.SUITES,
     *projections.SUITES,
     *valuation.SUITES,
 )

@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import polars as pl
-
 from pipelines.build import Build
 from transforms.admission.facts import Facts
 from transforms.errors import Refusal
@@ -28,13 +26,13 @@ def add_study(build: Build, path: Path) -> str:
     return study.name
 
 
-def study_runs(build: Build, filings: pl.DataFrame, rbc_position: Facts) -> list[StudyTables]:
+def study_runs(build: Build, rbc_position: Facts) -> list[StudyTables]:
     """Each kept study, run on the filings."""
 
     def run(study: Study) -> StudyTables:
         def advance(done: int) -> None:
             build.progress.advance(f"Variants of {study.name}", done, len(study.variants))
 
-        return run_study(study, filings, rbc_position, advance)
+        return run_study(study, rbc_position, advance)
 
     return [run(study) for study in kept_studies(build, rbc_position.rulebook)]

@@ -44,9 +44,10 @@ def filings(*rows, **shared):
 
 
 def schedules(*rows, cocode="00001", year=2024):
-    """Rows of (character, years ahead, taxes paid, reversal, taxable income)."""
+    """Rows of (character, years ahead, taxes paid, reversal, taxable income[, carried loss])."""
     full = [
-        (cocode, year, character, year + ahead, *amounts) for character, ahead, *amounts in rows
+        (cocode, year, character, year + ahead, *amounts, None)[:8]
+        for character, ahead, *amounts in rows
     ]
     return pl.DataFrame(full, schema("schedules"), orient="row")
 

@@ -7,8 +7,16 @@ these would turn a missing figure into a wrong one.
 import polars as pl
 
 Amount = pl.Expr | float
+# Named formulas, like new columns on a worksheet with a row for each filer. A formula may read
+# what the steps before its own have named.
+Step = dict[str, pl.Expr]
 # 3 x 100.01 is not 300.03 in binary. These cover that, and are under a cent at a trillion.
 _NOISE, _RELATIVE_NOISE = 1e-6, 2e-15
+
+
+def both(line: str) -> pl.Expr:
+    """Ordinary plus capital."""
+    return pl.col(f"{line}_ordinary") + pl.col(f"{line}_capital")
 
 
 def known_sum(amount: pl.Expr) -> pl.Expr:
@@ -28,6 +36,7 @@ def lesser(first: pl.Expr, second: Amount) -> pl.Expr:
 
 
 def positive(amount: pl.Expr) -> pl.Expr:
+    """The amount, or 0 where it is negative."""
     return amount.clip(lower_bound=0.0)
 
 

@@ -5,6 +5,7 @@ from pipelines.cli.printing import print_table
 from pipelines.figures import amount, percentage
 from pipelines.query import Result, fetch, literal, reading
 from pipelines.storage.home import Home
+from pipelines.study_notes import study_notes
 from transforms.errors import Refusal
 
 _MOST_ROWS = 40
@@ -48,7 +49,7 @@ def _print_summary(summary: Result, by: str) -> None:
         "to better",
         "trend unknown",
         "estimated",
-        "not computed",
+        "carried",
     ]
     print_table(headers, rows, [False] + [True] * 11, "In sum, in dollars")
     _more(summary, "study_summary")
@@ -67,11 +68,7 @@ def _print_filers(filers: Result, title: str, labelled: bool) -> None:
             amount(it["surplus_change"]),
             percentage(it["ratio_before"]),
             percentage(it["ratio_after"]),
-            "estimate"
-            if it["estimated"]
-            else "not computed"
-            if it["surplus_change"] is None
-            else "",
+            "carried" if it["carried"] else "estimate" if it["estimated"] else "",
         ]
         for it in filers.dicts()[:_MOST_ROWS]
     ]
@@ -107,6 +104,7 @@ def print_answer(home: Home, name: str) -> None:
             connection,
             f"FROM study_results {where} {crossing} ORDER BY variant, ratio_after, cocode",
         )
+        notes = study_notes(connection, name)
         absent = fetch(
             connection, "SELECT message FROM findings WHERE check_name = 'study_finds_its_filers'"
         )
@@ -127,6 +125,8 @@ def print_answer(home: Home, name: str) -> None:
         print("\nThis study keeps summaries only. To see who moves, run one variant alone.")
     else:
         print("\nNo filer crosses an action level.")
+    for note in notes:
+        print(printable(f"\n{note}"))
     for (message,) in (it for it in absent.rows if it[0].startswith(f"{name}:")):
         print(printable(message))
     print(

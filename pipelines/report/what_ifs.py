@@ -17,6 +17,7 @@ from pipelines.report.exhibit import (
     share,
     text,
 )
+from pipelines.study_notes import study_notes
 
 _NOTE_9 = needs(
     "gross_dta, valuation_allowance, dtl, filed_carryback and filed_realizable from Note 9, for single companies"
@@ -242,7 +243,7 @@ def _study(source: Source, study: Row) -> list[Part | None]:
         _FILERS,
         count("moved_down", "To a worse level"),
         count("moved_up", "To a better one"),
-        count("not_computed", "Not computed"),
+        count("not_computed", "Carried unchanged"),
     ]
     order = (
         f"AND sector = 'all' ORDER BY variant LIMIT {_MOST_VARIANTS}"
@@ -257,10 +258,11 @@ def _study(source: Source, study: Row) -> list[Part | None]:
         f"FROM study_summary {where} AND year = {year} AND band = 'all' {order}",
         population=f"the study's companies, {_COUNTED}",
         estimated="as shown in the table",
-        left_out="those not computed"
+        left_out="from the ratios, companies that have none"
         + (f"; {plural(more, 'further variant', 'further variants')}" if more > 0 else ""),
     )
-    return [exhibit, _heat_map(source, where, year, exhibit)]
+    notes = study_notes(source.connection, study["study"], year)
+    return [exhibit, *notes, _heat_map(source, where, year, exhibit)]
 
 
 def studies(source: Source) -> Section:

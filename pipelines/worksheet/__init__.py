@@ -7,6 +7,7 @@ from pipelines.query import fetch, literal
 from pipelines.worksheet.admission import admission_parts
 from pipelines.worksheet.charge import charge_part
 from pipelines.worksheet.sheet import Case, Part, Row, Worksheet
+from pipelines.worksheet.study import study_parts
 from transforms.errors import Refusal
 
 __all__ = ["Worksheet", "worksheet"]
@@ -14,7 +15,7 @@ __all__ = ["Worksheet", "worksheet"]
 _BASES = {
     "schedule": "its schedule of reversals, taxes paid and projected income",
     "note9": "Note 9, with the gate, the limit and the offset recomputed",
-    "estimated": "an ESTIMATE",
+    "estimated": "an ESTIMATE; the result says why",
     "balance_sheet": "the balance sheet alone",
     "insufficient": "too little for a figure",
 }
@@ -54,7 +55,9 @@ def _inputs(records: list[Row]) -> Part:
 
 
 def _schedule(records: list[Row]) -> Part:
-    names = ("taxes_paid", "reversal", "taxable_income")
+    names: tuple[str, ...] = ("taxes_paid", "reversal", "taxable_income")
+    if any(record.get("loss_carryforward") is not None for record in records):
+        names += ("loss_carryforward",)
     part = Part("Schedule", ("", *names, ""))
     for key in sorted(
         {(it["character"] != "ordinary", it["character"], it["tax_year"]) for it in records}
@@ -103,6 +106,9 @@ def worksheet(
     parts += [_schedule(schedule)] if schedule else []
     parts += admission_parts(case)
     parts.append(charge_part(case, _rows(connection, f"FROM rbc_impact {where}")))
+    studied = f"FROM study_results JOIN studies USING (study) {where} ORDER BY study, variant"
+    # A publication of release 0.1.0 does not have a study's steps.
+    parts += study_parts([row for row in _rows(connection, studied) if "carried" in row])
     if findings := _rows(connection, f"SELECT message FROM findings {where}"):
         parts.append(Part("Findings", (), notes=[it["message"] for it in findings]))
     return Worksheet(heading, parts)

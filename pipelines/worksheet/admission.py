@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 from pipelines.figures import amount, percentage
-from pipelines.worksheet.sheet import Case, Part
+from pipelines.worksheet.sheet import Case, Part, Row
 from pipelines.worksheet.value import value_part
+from transforms.columns import CHARACTERS
 
 _GATES = {
     "rbc": "(TAC less the filed net admitted DTA) / ACL",
     "filed_ratio": "as filed, since TAC or ACL is not given",
+    "own_tier": "TAC or ACL is not given, so the tier behind the filed limit stands for the gate",
     "guaranty": "as filed, for a guaranty insurer without RBC",
     "no_rbc": "(adjusted gross DTA less step (a)) / adjusted surplus, for a filer without RBC",
     "election": "TAC / ACL with only the narrower regime's net DTA",
@@ -18,6 +20,12 @@ _SURPLUS = {
     "prior_statement": "prior_adjusted_surplus",
     "filed_limit": "the filed limit over the share that the filer used",
     "filed_surplus": "as filed, since the balance sheet is not given",
+}
+_OWN_HORIZON = {
+    "filed_limit": "its filed limit is that tier's share of adjusted surplus",
+    "filed_ratio": "from its filed ratio, since its filed limit shows no tier",
+    "gate": "from our gate, since neither a filed limit nor a filed ratio shows it",
+    "regime": "that of the regime under which it filed",
 }
 _BINDING = {
     "none": "Nothing binds: all of the adjusted gross DTA is admitted.",
@@ -47,13 +55,19 @@ def _gross(case: Case) -> Part:
 
 def _carryback(case: Case) -> Part:
     result, part = case.result, Part("Step (a): against taxes paid" + case.cite("carryback_years"))
-    kind = "life" if case.filing["sector"] == "life" else "other"
+    kind = "life" if (result.get("taxed_as") or case.filing["sector"]) == "life" else "other"
+    status = "life" if kind == "life" else "non-life"
     periods = (case.law(f"{kind}_carryback_years"), case.law("capital_carryback_years"))
     part.rows.append(
-        ("Carryback period, years", *periods, "", "tax law (secondary; see the rules view)")
+        (
+            "Carryback period, years",
+            *periods,
+            "",
+            f"tax law for a filer taxed as {status} (secondary; see the rules view)",
+        )
     )
     part.total("Window, years", result["window_years"], "the regime's")
-    for year in case.workings[: result["window_years"]]:
+    for year in case.projected[: result["window_years"]]:
         part.line(
             f"Tax on reversals in {year['tax_year']}",
             year,
@@ -75,62 +89,87 @@ def _carryback(case: Case) -> Part:
     return part
 
 
+def _within_horizon(case: Case) -> list[Row]:
+    """The workings of the horizon's years, after the row with the refund if there is one."""
+    last = case.filing["year"] + (case.result["horizon_years"] or 0)
+    return [row for row in case.workings if row["tax_year"] <= last]
+
+
 def _with_and_without(case: Case) -> Part:
     headers = ("", "without", "with capital", "with all", "")
     part = Part("Tax within the horizon, without and with the reversals", headers)
-    names = ("tax_without", "tax_with_capital", "tax_with_all")
-    years = case.workings[: case.result["horizon_years"]]
-    part.rows += [(str(year["tax_year"]), *(year[it] for it in names), "") for year in years]
-    part.rows.append(
-        ("Total", *(sum(year[it] for year in years) for it in names), "after losses are carried")
-    )
+    names, years = ("tax_without", "tax_with_capital", "tax_with_all"), _within_horizon(case)
+    for year in years:
+        label, remark = str(year["tax_year"]), ""
+        saved = sum(year.get(f"carried_loss_tax_{character}") or 0 for character in CHARACTERS)
+        if year["tax_year"] == year["year"]:
+            label, remark = "Refund", "of taxes paid, by losses that go back"
+        elif saved:
+            remark = f"the carried loss saves {amount(saved)}; the run without leaves it out"
+        part.rows.append((label, *(year[name] for name in names), remark))
+    totals = (sum(year[name] for year in years) for name in names)
+    part.rows.append(("Total", *totals, "a loss goes back, oldest year first, and then forward"))
     return part
+
+
+def _saved_on_schedule(case: Case, part: Part) -> str:
+    years = _within_horizon(case)
+
+    def total(name: str) -> float:
+        return float(sum(year[name] or 0 for year in years))
+
+    part.split(
+        "Tax saved",
+        total("tax_with_capital") - total("tax_with_all"),
+        total("tax_without") - total("tax_with_capital"),
+        "any refund included",
+    )
+    part.split(
+        "Taken in step (a)",
+        total("carryback_ordinary"),
+        total("carryback_capital"),
+        "of the same years' reversals",
+    )
+    return "the difference, not below 0"
+
+
+def _saved_in_note9(case: Case, part: Part) -> str:
+    result = case.result
+    horizon, own = result["horizon_years"], result["own_horizon_years"]
+    part.total(
+        "The filer's own horizon", own, _OWN_HORIZON.get(result.get("own_horizon_source") or "", "")
+    )
+    part.line("Realizable as filed", case.filing, "filed_realizable")
+    if not horizon:
+        return "none without a horizon"
+    remark = "as filed"
+    if own is not None and horizon < own:
+        remark = f"ESTIMATE: filed x {horizon}/{own}"
+    elif horizon != own:
+        remark = "ESTIMATE: each further year adds an average year of the filed (a) and realizable"
+    if "another window" in (result["assumptions"] or ""):
+        remark += ", plus what a shorter window frees within the horizon"
+    return remark
 
 
 def _future(case: Case) -> Part:
     result, part = case.result, Part("Step (b): against future income" + case.cite("tiers"))
-    horizon = result["horizon_years"]
-    if result["gate"]:
-        cited = case.cite("no_rbc_ratio") if result["gate"] == "no_rbc" else ""
-        if result["gate"] == "election":
+    preparer = case.filing["dta_admitted"] is None
+    if gate := result["gate"]:
+        words = _GATES[gate] + (case.cite("no_rbc_ratio") if gate == "no_rbc" else "")
+        if gate == "rbc" and preparer and case.filing.get("tac_without_dta") is not None:
+            words = "tac_without_dta / ACL"
+        if gate == "election":
             part.total("Net DTA without the election", result["net_without_election"])
-        part.total(
-            "Ratio at the gate", percentage(result["gate_ratio"], 2), _GATES[result["gate"]] + cited
-        )
-    part.total("Horizon, years", horizon)
-    if case.workings:
-        years = case.workings[: horizon or 0]
-
-        def fall(first: str, second: str) -> float:
-            return float(sum(year[first] - year[second] for year in years))
-
-        part.split(
-            "Tax saved",
-            fall("tax_with_capital", "tax_with_all"),
-            fall("tax_without", "tax_with_capital"),
-        )
-        taken = (sum(year[f"carryback_{it}"] for year in years) for it in ("ordinary", "capital"))
-        part.split("Taken in step (a)", next(taken), next(taken), "of the same years' reversals")
-        remark = "the difference, not below 0"
-    else:
-        own = result["own_horizon_years"]
-        part.line(
-            "Realizable as filed",
-            case.filing,
-            "filed_realizable",
-            f"the filer's horizon is {amount(own)}",
-        )
-        remark = "as filed"
-        if horizon is not None and own is not None and horizon < own:
-            remark = f"ESTIMATE: filed x {horizon}/{own}" if horizon else "no horizon"
-        elif horizon != own:
-            remark = (
-                "ESTIMATE: each further year adds an average year of the filed (a) and realizable"
-            )
+        part.total("Ratio at the gate", percentage(result["gate_ratio"], 2), words)
+    part.total("Horizon, years", result["horizon_years"])
+    remark = _saved_on_schedule(case, part) if case.workings else _saved_in_note9(case, part)
     part.line("Realizable", result, "realizable", f"{remark}; within what step (a) leaves")
-    part.total(
-        "Adjusted surplus", result["adjusted_surplus"], _SURPLUS.get(result["surplus_source"], "")
-    )
+    source = _SURPLUS.get(result["surplus_source"], "")
+    stated = preparer and case.filing.get("surplus_without_dta") is not None
+    if stated and result["surplus_source"] == "balance_sheet":
+        source = "surplus_without_dta less EDP and goodwill"
+    part.total("Adjusted surplus", result["adjusted_surplus"], source)
     part.total(
         "Surplus limit",
         result["surplus_limit"],
@@ -185,10 +224,10 @@ def _result(case: Case) -> Part:
     notes = (
         _BINDING.get(result["binding_limit"]),
         _CORRIDORS.get(result["corridor"], "").format(amount(result["headroom"])),
-        result["assumptions"] and f"Assumed: {result['assumptions']}.",
         result["lacking"] and f"There is no figure. It needs {result['lacking']}.",
     )
-    part.notes = [it for it in notes if it]
+    part.notes = [note for note in notes if note]
+    part.say_assumptions(result["assumptions"], result["basis"] == "estimated")
     return part
 
 

@@ -43,7 +43,12 @@ def charge_part(case: Case, impacts: list[Row]) -> Part:
             )
         )
 
-    line("Admitted DTA", "dta_admitted")
+    preparer = case.filing["dta_admitted"] is None and case.result["filed_net"] is None
+    line(
+        "Admitted DTA",
+        "dta_admitted",
+        "ours under the rule in force, as none is filed" if preparer else "",
+    )
     line("ACL before the charge", "acl_base")
     line("Ratio without the DTA", "ex_dta_ratio", "(TAC less DTA, EDP and goodwill) / that ACL", 2)
     line("Graded factor", "factor", places=3)

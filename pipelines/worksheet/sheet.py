@@ -33,6 +33,16 @@ class Part:
     def line(self, label: str, row: Row, name: str, remark: str = "") -> None:
         self.split(label, row[f"{name}_ordinary"], row[f"{name}_capital"], remark)
 
+    def say_assumptions(self, assumptions: str | None, estimated: bool) -> None:
+        if estimated:
+            self.notes.append(
+                "This is an ESTIMATE. It assumes that:" if assumptions else "This is an ESTIMATE."
+            )
+        elif assumptions:
+            self.notes.append("This assumes that:")
+        if assumptions:
+            self.notes += [f"  - {sentence}" for sentence in assumptions.split("; ")]
+
     def text_rows(self) -> list[list[str]]:
         return [[it if isinstance(it, str) else amount(it) for it in row] for row in self.rows]
 
@@ -52,6 +62,11 @@ class Case:
     rules: list[Row]
     workings: list[Row]
     blocks: list[Row]
+
+    @property
+    def projected(self) -> list[Row]:
+        """The workings of the years ahead, without the row that has the refund."""
+        return [row for row in self.workings if row["tax_year"] > row["year"]]
 
     def parameters(self, rule: str) -> Row:
         own = (it for it in self.rules if it["rule"] == rule)

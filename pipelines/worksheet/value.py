@@ -29,10 +29,6 @@ def _discounted(case: Case, rate: float) -> Part:
             "DTA released, unless the schedule has ordinary reversals",
         )
     remark = "tax on each reversal, up to the adjusted gross DTA, discounted from its year end"
-    if result["basis"] == "estimated":
-        part.notes.append(
-            "ESTIMATE: the DTA that no schedule lists runs off at the average pace of the schedule or of Note 9."
-        )
     return _admitted(part, result, remark)
 
 

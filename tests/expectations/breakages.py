@@ -27,6 +27,18 @@ def replaced(table, make):
     return lambda frames: frames.update({table: make(frames[table])})
 
 
+def in_force(**values):
+    """Change every filer's result under the rule in force."""
+    chosen = pl.col("regime") == "in_force"
+    return replaced(
+        "admission",
+        lambda rows: rows.with_columns(
+            pl.when(chosen).then(value).otherwise(name).alias(name)
+            for name, value in values.items()
+        ),
+    )
+
+
 def with_row(table, **values):
     """Add a changed copy of the table's first row."""
 
@@ -88,6 +100,26 @@ BREAKAGES = dict(_from_the_registry()) | {
     "schedule_is_within_gross_dta": changed("schedules", reversal=1e13),
     "admission_parts_add_to_gross": changed("admission", nonadmitted=-7.0),
     "admission_parts_are_not_negative": changed("admission", future=-7.0),
+    "net_dta_is_within_gross": changed("admission", net_admitted=1e13),
+    "bounds_hold_the_rule_in_force": in_force(net_admitted=-1e13),
+    "scaling_scales_the_result": in_force(net_admitted=pl.col("net_admitted") + 1),
+    "schedule_agrees_with_its_note9": in_force(
+        realizable_ordinary=pl.col("realizable_ordinary") / 2
+    ),
+    "unchanged_study_gives_zero": replaced(
+        "rbc_position",
+        lambda facts: replace(facts, frame=facts.frame.with_columns(pl.col("baseline_net") + 1)),
+    ),
+    "a_loss_does_not_raise_surplus": changed("surplus_volatility", fall_with_limits=-0.1),
+    "carried_loss_is_on_the_statement_year": changed(
+        "schedules", loss_carryforward=5.0, tax_year=2030
+    ),
+    "carried_loss_is_not_negative": changed("schedules", loss_carryforward=-5.0),
+    "life_has_no_ordinary_carryback": replaced(
+        "filings", lambda rows: rows.with_columns(filed_carryback_ordinary=5.0)
+    ),
+    "surplus_without_dta_agrees": changed("filings", surplus_without_dta=1.0),
+    "tac_without_dta_agrees": changed("filings", tac_without_dta=1.0),
     "note9_is_not_negative": changed("filings", dtl_capital=-1.0),
     "note9_allowance_within_gross": changed("filings", valuation_allowance_capital=1e13),
     "note9_admitted_within_gross": changed("filings", filed_future_ordinary=1e13),

@@ -108,3 +108,20 @@ def test_far_fewer_filers_is_under_three_quarters(count, fires):
 def test_company_sums_are_far_from_an_industry_row_beyond_ten_percent(total, fires):
     rows = filings({"surplus": total}, {"surplus": 100, "level": "industry", "company": "All"})
     assert failures("companies_match_industry_row", filings=rows).height == fires
+
+
+@pytest.mark.parametrize(
+    ("filer", "fires"),
+    [
+        ({"year": 2016}, 0),
+        ({"year": 2017}, 1),
+        ({"taxed_as": "nonlife"}, 0),
+        ({"sector": "pc", "taxed_as": "life"}, 1),
+    ],
+)
+def test_an_ordinary_step_a_is_a_finding_for_a_filer_taxed_as_life_from_2017(filer, fires):
+    rows = filings(note9(gross_dta=50, filed_carryback=10) | filer)
+    found = failures(
+        "life_has_no_ordinary_carryback", filings=rows, admission=dtabridge.admission(rows)
+    )
+    assert found.height == fires

@@ -273,3 +273,91 @@ def test_totals_carry_the_filed_amount_of_a_filer_without_a_figure_and_count_it(
         450,
         1,
     )
+
+
+@pytest.mark.parametrize(("parent", "net"), [(None, 42), (5, 26)])
+def test_a_refund_is_part_of_the_saving_and_stays_within_the_parents_limit(parent, net):
+    filer = note9(gross_dta=42) | {"sector": "pc", "parent_refund_limit": parent}
+    rows = ("ordinary", 0, 21, None, None), ("ordinary", 1, None, 200, 100)
+    assert result(filer, "in_force", *rows)["net_admitted"] == pytest.approx(net)
+
+
+@pytest.mark.parametrize(
+    ("filer", "character", "saved"),
+    [
+        ({"year": 2017}, "ordinary", 21),
+        ({"year": 2018}, "ordinary", 16.8),
+        ({"year": 2018, "taxed_as": "nonlife"}, "ordinary", 21),
+        ({"year": 2018, "sector": "pc", "taxed_as": "life"}, "ordinary", 16.8),
+        ({"year": 2018}, "capital", 21),
+    ],
+)
+def test_a_life_insurers_carried_loss_offsets_80_percent_from_2018_and_never_goes_back(
+    filer, character, saved
+):
+    rows = (character, 0, 50, None, None, 1000), (character, 1, None, 0, 100)
+    row = result(note9(gross_dta=(210, 210)) | filer, "in_force", *rows)
+    assert (row["carryback"], row[f"realizable_{character}"]) == pytest.approx((0, saved))
+
+
+def test_a_carried_capital_loss_does_not_offset_ordinary_income():
+    rows = ("capital", 0, 0, None, None, 1000), ("ordinary", 1, None, 0, 100)
+    assert result(note9(gross_dta=(0, 210)), "in_force", *rows)["realizable"] == 0
+
+
+def test_a_carried_loss_without_projected_income_gives_no_figure():
+    filer = note9(gross_dta=210, filed_realizable=(None, None))
+    rows = ("ordinary", 0, 0, None, None, 1000), ("ordinary", 1, None, 0, None)
+    assert result(filer, "in_force", *rows)["basis"] == "insufficient"
+
+
+@pytest.mark.parametrize(
+    ("filed", "years", "source"),
+    [
+        ({"filed_surplus_limit": 148.52}, 3, "filed_limit"),
+        ({"filed_surplus_limit": 148.51}, 1, "filed_ratio"),
+        ({"filed_surplus_limit": 151.51}, 3, "filed_limit"),
+        ({"filed_surplus_limit": 151.52}, 1, "filed_ratio"),
+        ({"filed_surplus_limit": 160, "printed_unit": 10}, 3, "filed_limit"),
+        ({"filed_surplus_limit": 161, "printed_unit": 10}, 1, "filed_ratio"),
+        ({"filed_surplus_limit": 300, "filed_adjusted_surplus": 2000}, 3, "filed_limit"),
+        ({"filed_surplus_limit": 150, "filed_adjusted_surplus": 1500}, 3, "filed_limit"),
+        ({"filed_surplus_limit": 0}, 0, "filed_limit"),
+        ({"filed_surplus_limit": 0, "surplus": 0}, 1, "filed_ratio"),
+        ({"filed_surplus_limit": 0, "filed_future_ordinary": 5}, 1, "filed_ratio"),
+        ({"filed_surplus_limit": 125, "filed_ratio_pct": None}, 3, "gate"),
+        ({"filed_surplus_limit": 150, "year": 2011}, 1, "regime"),
+        ({"filed_surplus_limit": 150, "year": 2012}, 3, "filed_limit"),
+    ],
+)
+def test_the_filers_own_tier_comes_from_its_limit_then_its_ratio_then_our_gate(
+    filed, years, source
+):
+    row = result(PLENTY | {"filed_ratio_pct": 250} | filed)
+    assert (row["own_horizon_years"], row["own_horizon_source"]) == (years, source)
+
+
+def test_athenes_limit_of_2025_shows_its_tier_without_tac_or_acl():
+    filer = {"surplus": 4_121_783_748, "dta_admitted": 417_544_333, "tac": None, "acl": None}
+    row = result(PLENTY | filer | {"year": 2025, "filed_surplus_limit": 555_635_912})
+    assert (row["gate"], row["horizon_years"], row["limit_share"]) == ("own_tier", 3, 0.15)
+
+
+def test_the_own_tier_does_not_stand_for_a_gate_with_other_edges(tmp_path):
+    (tmp_path / "mine.toml").write_text(
+        "[[tiers]]\nratio_above = 4.0\nhorizon_years = 3\nlimit_share = 0.2"
+    )
+    filer = PLENTY | {"tac": None, "filed_surplus_limit": 150}
+    assert result(filer, "mine", rules=tmp_path)["basis"] == "insufficient"
+
+
+def test_once_a_preparer_has_filed_its_balance_sheet_stands():
+    assert result(PLENTY | {"surplus_without_dta": 400})["adjusted_surplus"] == 1000
+
+
+def test_half_of_reversals_can_fall_below_no_dta():
+    filer = note9(gross_dta=100, dtl=80)
+    assert [result(filer, name)["net_admitted"] for name in ("half_of_reversals", "no_dta")] == [
+        -30,
+        0,
+    ]

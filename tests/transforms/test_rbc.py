@@ -95,11 +95,11 @@ def test_a_factor_inside_the_root_counts_by_its_components_share():
 
 def test_naic_2009_by_sector():
     assert result({"sector": "health"}, "naic_2009")["charge"] == 0
-    plain = result({"sector": "pc"}, "naic_2009")
+    plain = result({"sector": "pc", "year": 2000}, "naic_2009")
     assert (plain["charge"], plain["acl_after"], plain["estimated"]) == pytest.approx(
         (0.6, 100.3, True)
     )
-    inside = result({"sector": "pc"} | components(PC), "naic_2009")
+    inside = result({"sector": "pc", "year": 2000} | components(PC), "naic_2009")
     assert (inside["charge"], inside["acl_added"]) == pytest.approx(
         (5, (hypot(35, 40, 120) - 130) / 2)
     )
@@ -137,6 +137,22 @@ def test_the_charge_in_force_is_never_counted_twice():
     assert result({"sector": "pc", "year": 2009} | components(PC), "naic_2009")[
         "acl_after"
     ] == pytest.approx(100)
+
+
+@pytest.mark.parametrize(("year", "acl"), [(2000, 100.3), (2001, 100), (2011, 100), (2012, 100.3)])
+def test_the_pc_charge_of_naic_2009_was_in_force_from_2001_to_2011(year, acl):
+    assert result({"sector": "pc", "year": year}, "naic_2009")["acl_after"] == pytest.approx(acl)
+
+
+def test_the_charge_in_force_leaves_acl_as_filed_even_where_its_amount_is_unknown():
+    row = result({"year": 2024}, "naic_current")
+    assert (row["charge"], row["acl_after"]) == (None, 100)
+
+
+def test_an_avr_shields_surplus_from_a_small_loss():
+    filer = note9(gross_dta=900, filed_realizable=900) | {"surplus": 1150, "dta_admitted": 150}
+    row = one(surplus_volatility(position(filings(filer, tac=850, acl=100, avr=50))))
+    assert (row["fall_with_limits"], row["fall_without_limits"]) == pytest.approx((0.21 * 1.15, 0))
 
 
 def test_a_rule_without_its_inputs_gives_no_figure():

@@ -22,7 +22,7 @@ FILER = note9(gross_dta=20, filed_realizable=20) | {
 def run(text, rows, listed=None):
     listed = schedules() if listed is None else listed
     return results.run_study(
-        load_study("s.toml", text.encode(), load_rules()), rows, position(rows, listed)
+        load_study("s.toml", text.encode(), load_rules()), position(rows, listed)
     )
 
 
@@ -59,7 +59,7 @@ def test_a_loss_is_an_amount_or_a_share_and_its_dta_is_not_realizable_unless_sta
     ] == pytest.approx(-22)
 
 
-def test_a_tax_cut_rescales_the_deferred_amounts_but_not_taxes_paid():
+def test_a_tax_cut_rescales_step_a_and_the_realizable_dta_together():
     filer = note9(gross_dta=420, dtl=21, filed_carryback=10, filed_realizable=42) | {
         "surplus": 2000,
         "dta_admitted": 52,
@@ -68,7 +68,7 @@ def test_a_tax_cut_rescales_the_deferred_amounts_but_not_taxes_paid():
     }
     assert one(run("shocks.tax_rate = 0.15", filings(filer)).study_results)[
         "dta_after"
-    ] == pytest.approx(10 + 30)
+    ] == pytest.approx((10 + 42) * 15 / 21)
 
 
 def test_the_shock_comes_before_the_gate_and_admission_before_the_charge():
@@ -241,3 +241,71 @@ def test_a_grid_may_be_as_large_as_the_limit():
         len(load_study("s.toml", b"shocks.loss = {from = 1, to = 20000}", load_rules()).variants)
         == 20_000
     )
+
+
+def test_every_study_starts_from_the_same_ratio_and_carries_what_it_cannot_compute():
+    thin = {"year": 2008, "dta_admitted": 5, "tac": 500, "acl": 10}
+    rows = filings(FILER | note9(gross_dta=90, filed_realizable=20), thin)
+    texts = (
+        "",
+        'regime = "acli_2008"',
+        'charge_rule = "naic_current"',
+        'baseline.regime = "acli_2008"',
+    )
+    same, acli, charged, from_acli = (
+        one(run(text, rows).study_summary, sector="all", band="all") for text in texts
+    )
+    assert {total["ratio_before"] for total in (same, acli, charged)} == {720 / 50}
+    assert (acli["tac_after"], acli["not_computed"], acli["filers_with_ratio"]) == (750, 1, 2)
+    assert (charged["charge_unknown"], charged["acl_after"]) == (1, pytest.approx(50.1))
+    assert (from_acli["tac_before"], from_acli["acl_before"]) == (750, 50)
+
+
+@pytest.mark.parametrize(
+    ("sector", "share", "acl"), [("life", 0, 40), ("life", 0.5, 44), ("life", 1, 48), ("pc", 1, 40)]
+)
+def test_a_lower_rate_raises_the_stated_share_of_a_life_acl(sector, share, acl):
+    text = f"[shocks]\ntax_rate = 0.22\nacl_tax_share = {share}"
+    found = run(text, filings(FILER, sector=sector))
+    assert one(found.study_results)["acl_after"] == pytest.approx(acl)
+    total = one(found.study_summary, sector=sector, band="all")
+    bound = pytest.approx(212.57 / 48) if sector == "life" else None
+    assert total["ratio_if_acl_moves"] == bound
+
+
+@pytest.mark.parametrize(("avr", "release"), [(None, 0), (12.99, 12.99), (13.01, 13)])
+def test_the_avr_releases_at_most_the_loss_after_tax(avr, release):
+    found = run('regime = "uncapped"\nshocks.loss = 20', filings(FILER, avr=avr))
+    row = one(found.study_results)
+    assert (row["surplus_change"], row["tac_after"]) == pytest.approx((release - 13, 207))
+    assert one(found.study_summary, sector="all", band="all")["filers_without_avr"] == (avr is None)
+
+
+@pytest.mark.parametrize(("filed", "after"), [(60, 100), (105, 105)])
+def test_the_dta_after_stays_within_what_there_is_or_what_was_filed(filed, after):
+    filer = note9(gross_dta=100, filed_realizable=20) | {"dta_admitted": filed, "surplus": 9000}
+    row = one(run('regime = "acli_2008"', filings(FILER | filer)).study_results)
+    assert row["dta_after"] == after
+
+
+def test_a_blank_net_dtl_is_not_taken_for_a_gain_or_a_loss():
+    filer = FILER | note9(gross_dta=10, dtl=30) | {"dta_admitted": 0}
+    assert one(run('regime = "uncapped"', filings(filer)).study_results)["surplus_change"] == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "acl"), [("shocks.loss = 1", 200), ("charge.future_factor = 0.03", 200.618)]
+)
+def test_the_charge_in_force_moves_acl_only_if_the_dta_or_a_factor_does(text, acl):
+    # Our gate gives one year, where the filer took three.
+    filer = note9(gross_dta=100, filed_realizable=60, filed_future=60) | {"filed_surplus_limit": 87}
+    rows = filings(filer, surplus=640, tac=640, acl=200, dta_admitted=60)
+    row = one(run(f'charge_rule = "naic_current"\n{text}', rows).study_results)
+    assert row["acl_after"] == pytest.approx(acl)
+
+
+def test_a_grid_gives_the_same_in_small_batches(industry, monkeypatch):
+    text = "admission.horizon_years = [1, 2, 4]\nshocks.loss = [0, 1e5, 1e6, 1e7, 1e8]"
+    whole = run(text, *industry)
+    monkeypatch.setattr("transforms.studies.batches._ROWS_AT_ONCE", 300)
+    assert run(text, *industry).study_results.equals(whole.study_results)

@@ -3,244 +3,241 @@
 from dataclasses import dataclass
 
 import polars as pl
+from polars import col, when
 
-from transforms.admission import gates
-from transforms.admission.schedule import Projection, schedule_coverage
-from transforms.arithmetic import lesser, positive, ratio
+from transforms.admission import from_note9, shocks, tiers
+from transforms.admission.machinery.grid import worked_out
+from transforms.admission.machinery.schedule_lookup import ScheduleLookup
+from transforms.admission.own_tier import with_own_terms
+from transforms.arithmetic import Step, both, lesser, positive, ratio
 from transforms.columns import CHARACTERS, split_lines
 from transforms.frames import empty
 from transforms.rules import Rulebook
-from transforms.rules.regime import IN_FORCE, ByYear, Limits
+from transforms.rules.regime import IN_FORCE, ByYear
 from transforms.valuation.filer_blocks import block_reserves, with_block_reversals
 
-_RESCALED = ("gross_dta", "valuation_allowance", "dtl", "filed_realizable", "filed_future")
+_KEY = ["cocode", "year"]
+# A schedule is used if it has the income of at least this many years of ordinary reversals.
+_INCOME_YEARS = 3
 
 
 @dataclass(frozen=True)
 class Facts:
+    """`frame` has a row for each filing. `schedules` includes what run-off blocks supply."""
+
     frame: pl.DataFrame
-    projection: Projection
+    lookup: ScheduleLookup
     rulebook: Rulebook
     schedules: pl.DataFrame
 
 
-def both(line: str) -> pl.Expr:
-    """Ordinary plus capital."""
-    return pl.col(f"{line}_ordinary") + pl.col(f"{line}_capital")
-
-
-def _settled_note9(filings: pl.LazyFrame) -> pl.LazyFrame:
+def _settled_note9() -> Step:
     """Fill a half-given line and a missing allowance with 0, and remember that it was assumed.
 
     A negative amount has no meaning on these lines, so it makes its line unknown.
     """
-    settled: dict[str, pl.Expr] = {}
+    settled: Step = {}
     half_given = {}
     for line in split_lines():
-        parts = [pl.col(f"{line}_{it}") for it in CHARACTERS]
-        given = pl.any_horizontal(it.is_not_null() for it in parts) | (
-            line == "valuation_allowance"
-        )
-        usable = given & pl.all_horizontal(it.fill_null(0) >= 0 for it in parts)
-        settled |= {it.meta.output_name(): pl.when(usable).then(it.fill_null(0)) for it in parts}
+        names = [f"{line}_{character}" for character in CHARACTERS]
+        given = pl.any_horizontal(col(name).is_not_null() for name in names)
+        if line == "valuation_allowance":
+            given = pl.lit(True)
+        usable = given & pl.all_horizontal(col(name).fill_null(0) >= 0 for name in names)
+        settled |= {name: when(usable).then(col(name).fill_null(0)) for name in names}
         half_given[line] = given & both(line).is_null()
-    return filings.with_columns(
-        **settled,
-        assumes_balances=pl.any_horizontal(
-            half_given[it] for it in ("gross_dta", "valuation_allowance", "dtl")
-        ),
-        assumes_steps=half_given["filed_carryback"] | half_given["filed_realizable"],
-    )
+    balances = half_given["gross_dta"] | half_given["valuation_allowance"] | half_given["dtl"]
+    steps = half_given["filed_carryback"] | half_given["filed_realizable"]
+    return settled | {"assumes_balances": balances, "assumes_steps": steps}
 
 
-def _balance_sheet(filings: pl.LazyFrame) -> pl.LazyFrame:
-    """Surplus and TAC with the filed DTA taken out, which is the same under every regime."""
-    note_net = both("filed_carryback") + both("filed_future") + both("filed_offset") - both("dtl")
-    owed = pl.col("net_dtl")
-    booked = pl.coalesce(pl.col("dta_admitted") - owed.fill_null(0), pl.when(owed > 0).then(-owed))
-    filed = pl.coalesce(booked, note_net, pl.when(pl.col("sector") == "fraternal").then(0.0))
-    admitted = pl.coalesce("dta_admitted", positive(filed))
-    intangible = pl.col("edp").fill_null(0) + pl.col("goodwill").fill_null(0)
-    return filings.with_columns(
-        filed_net=filed,
-        filed_total=booked + pl.col("dta_nonadmitted"),
-        intangible=intangible,
-        tac_without_dta=pl.col("tac") - admitted,
-        surplus_on_sheet=pl.col("surplus") - admitted - intangible,
-    ).with_columns(
-        current_surplus=pl.coalesce("surplus_on_sheet", "filed_adjusted_surplus"),
-        filer_gate=gates.gate_of_filer(),
-    )
+def _balance_sheet() -> list[Step]:
+    """Surplus and TAC before any net DTA, which are the same under every regime.
+
+    A preparer, who does not know its DTA yet, states them. For the others, the filed DTA is
+    taken out.
+    """
+    owed = col("net_dtl")
+    booked = pl.coalesce(col("dta_admitted") - owed.fill_null(0), when(owed > 0).then(-owed))
+    admitted = pl.coalesce(col("dta_admitted"), positive(col("filed_net")))
+
+    def before_dta(name: str) -> pl.Expr:
+        stated = col(f"{name}_without_dta")
+        return pl.coalesce(when("is_preparer").then(stated), col(name) - admitted, stated)
+
+    stated = col("surplus_without_dta").is_not_null() | col("tac_without_dta").is_not_null()
+    note_steps = both("filed_carryback") + both("filed_future") + both("filed_offset")
+    return [
+        {
+            "untaxed": (col("sector") == "fraternal").fill_null(False),
+            "is_preparer": col("dta_admitted").is_null() & stated,
+            "note9_net": note_steps - both("dtl"),
+            "intangible": col("edp").fill_null(0) + col("goodwill").fill_null(0),
+        },
+        {
+            "filed_net": pl.coalesce(booked, col("note9_net"), when("untaxed").then(0.0)),
+            "filed_total": booked + col("dta_nonadmitted"),
+        },
+        {"surplus_before_dta": before_dta("surplus"), "tac_before_dta": before_dta("tac")},
+        {"surplus_on_sheet": col("surplus_before_dta") - col("intangible")},
+        {
+            "year_end_base": pl.coalesce("surplus_on_sheet", "filed_adjusted_surplus"),
+            "filer_gate": tiers.gate_of_filer(),
+        },
+    ]
 
 
-def _at_rate(filings: pl.LazyFrame, old: pl.Expr, new: float | None) -> pl.LazyFrame:
-    """A new rate rescales the deferred amounts. Taxes already paid stay as they are."""
-    if new is None:
-        return filings.with_columns(rate=old, rate_scale=1.0)
-    scale = pl.when(old == new).then(1.0).otherwise(ratio(pl.lit(new), old))
-    names = [f"{line}_{it}" for line in _RESCALED for it in CHARACTERS]
-    rescaled = pl.col(*names, "filed_total", "dta_carryforwards") * scale
-    return filings.with_columns(rescaled, rate=pl.lit(new), rate_scale=scale)
-
-
-def _adjusted_gross(filings: pl.LazyFrame) -> pl.LazyFrame:
+def _adjusted_gross() -> Step:
     """An allowance larger than the DTA of its character comes out of the other character."""
-    left = {
-        it: pl.col(f"gross_dta_{it}") - pl.col(f"valuation_allowance_{it}") for it in CHARACTERS
+    ordinary = col("gross_dta_ordinary") - col("valuation_allowance_ordinary")
+    capital = col("gross_dta_capital") - col("valuation_allowance_capital")
+    total = positive(ordinary + capital)
+    capital = lesser(positive(capital), total)
+    return {
+        "gross_dta": both("gross_dta"),
+        "valuation_allowance": both("gross_dta") - total,
+        "adjusted_gross_dta": total,
+        "adjusted_capital": capital,
+        "adjusted_ordinary": total - capital,
+        "dtl": both("dtl"),
     }
-    total = positive(left["ordinary"] + left["capital"])
-    capital = lesser(positive(left["capital"]), total)
-    return filings.with_columns(
-        gross_dta=both("gross_dta"),
-        valuation_allowance=both("gross_dta") - total,
-        adjusted_gross_dta=total,
-        adjusted_capital=capital,
-        adjusted_ordinary=total - capital,
-        dtl=both("dtl"),
-    )
 
 
-def _within(name: str, amounts: dict[str, pl.Expr], room: dict[str, pl.Expr]) -> dict[str, pl.Expr]:
+def _within(name: str, amounts: Step, room: Step) -> Step:
     """Cap by character. A total that came without its split may hold capital too."""
-    spill = positive(amounts["ordinary"] - room["ordinary"]) * pl.col("note9_unsplit")
+    spill = positive(amounts["ordinary"] - room["ordinary"]) * col("note9_unsplit")
     return {
         f"{name}_ordinary": lesser(amounts["ordinary"], room["ordinary"]),
         f"{name}_capital": lesser(amounts["capital"] + spill, room["capital"]),
     }
 
 
-def _filed_steps(filings: pl.LazyFrame) -> pl.LazyFrame:
+def _filed_steps() -> list[Step]:
     """Step (a) and the realizable DTA as filed, but never more than there is: filers print more."""
-    adjusted = {it: pl.col(f"adjusted_{it}") for it in CHARACTERS}
-    carryback = {it: pl.col(f"filed_carryback_{it}") for it in CHARACTERS}
-    realizable = {
-        it: pl.coalesce(f"filed_realizable_{it}", f"filed_future_{it}") for it in CHARACTERS
-    }
-    refund = pl.col("parent_refund_limit").fill_null(float("inf"))
-    capital = lesser(pl.col("own_carryback_capital"), refund)
-    left = {it: adjusted[it] - pl.col(f"own_carryback_{it}") for it in CHARACTERS}
-    return (
-        filings.with_columns(**_within("own_carryback", carryback, adjusted))
-        .with_columns(
-            own_carryback_capital=capital,
-            own_carryback_ordinary=lesser(pl.col("own_carryback_ordinary"), refund - capital),
+    adjusted, carryback, realizable, left = {}, {}, {}, {}
+    for character in CHARACTERS:
+        adjusted[character] = col(f"adjusted_{character}")
+        carryback[character] = col(f"filed_carryback_{character}")
+        realizable[character] = pl.coalesce(
+            f"filed_realizable_{character}", f"filed_future_{character}"
         )
-        .with_columns(
-            **_within("own_realizable", realizable, left),
-            assumes_future=both("filed_realizable").is_null(),
-        )
-    )
+        left[character] = adjusted[character] - col(f"own_carryback_{character}")
+    refund = positive(col("parent_refund_limit")).fill_null(float("inf"))
+    capital = lesser(col("own_carryback_capital"), refund)
+    return [
+        _within("own_carryback", carryback, adjusted),
+        {
+            "own_carryback_capital": capital,
+            "own_carryback_ordinary": lesser(col("own_carryback_ordinary"), refund - capital),
+        },
+        _within("own_realizable", realizable, left),
+        {"assumes_future": both("filed_realizable").is_null()},
+    ]
 
 
-def _regime_in_force(rulebook: Rulebook) -> pl.Expr:
-    in_force = rulebook.regimes[IN_FORCE]
+def _law(rulebook: Rulebook) -> Step:
+    """The tax law and the regime of each filing's year."""
+    law, in_force = rulebook.tax_law, rulebook.regimes[IN_FORCE]
     assert isinstance(in_force, ByYear)
     by_year = [
-        pl.when(pl.col("year") >= it.from_year).then(pl.lit(it.regime))
-        for it in reversed(in_force.periods)
+        when(col("year") >= period.from_year).then(pl.lit(period.regime))
+        for period in reversed(in_force.periods)
     ]
-    # Before the first period, no DTA was an asset.
-    return pl.coalesce(
-        pl.when(pl.col("regime") != IN_FORCE).then("regime"), *by_year, pl.lit("no_dta")
-    )
-
-
-def _own_terms(filers: pl.DataFrame, name: str, rulebook: Rulebook) -> pl.DataFrame:
-    """The window, horizon and share behind the filed amounts: what the filer used, right or wrong."""
-    regime, terms = rulebook.regime(name), ("own_window", "own_horizon", "own_share")
-    if not isinstance(regime, Limits):
-        return filers.with_columns(pl.lit(None, pl.Float64).alias(it) for it in terms)
-    states_ratio = (pl.col("filer_gate") == "rbc") & (pl.col("filed_ratio_pct") > 0)
-    gate = pl.when(states_ratio).then(pl.lit("filed_ratio", gates.GATES)).otherwise("filer_gate")
-    found = (
-        filers.with_columns(**gates.gate_terms(gate, both("own_carryback"), pl.lit(0.0)))
-        .with_columns(tier=gates.tier_number(regime, gate))
-        .select(
-            own_window=pl.lit(float(regime.carryback_years)),
-            own_horizon=gates.tier_value(regime, "horizon_years"),
-            own_share=gates.tier_value(regime, "limit_share"),
-        )
-    )
-    if not regime.election:
-        return filers.hstack(found)
-    otherwise = _own_terms(filers, regime.election.otherwise, rulebook)
-    return otherwise.with_columns(
-        pl.when("elects_in_force").then(found[it]).otherwise(it).alias(it) for it in terms
-    )
-
-
-def _own_pace(character: str) -> dict[str, pl.Expr]:
-    """What a year less, or a year more, would change in the filed realizable DTA."""
-    reach, horizon = (
-        lesser(pl.col("own_window"), pl.col(f"period_{character}")),
-        pl.col("own_horizon"),
-    )
-    yearly = ratio(pl.col(f"own_realizable_{character}"), horizon)
-    carried = (
-        pl.col(f"own_carryback_{character}")
-        * pl.col("rate_scale")
-        / pl.max_horizontal(reach, horizon)
-    )
+    permitted_practice = when(col("regime") != IN_FORCE).then("regime")
     return {
-        f"own_reach_{character}": reach,
-        f"own_shrinking_{character}": yearly,
-        f"own_growing_{character}": yearly + carried,
+        **law.loss_rules(),
+        "filed_rate": law.rate(),
+        "rate": law.rate(),
+        "rate_scale": pl.lit(1.0),
+        # Before the first period, no DTA was an asset.
+        "regime_in_force": pl.coalesce(permitted_practice, *by_year, pl.lit("no_dta")),
+        "elects_in_force": pl.coalesce("elects_10r", permitted_practice.is_not_null()),
     }
+
+
+def schedule_coverage(schedules: pl.DataFrame) -> pl.DataFrame:
+    """For each filer with a usable schedule, how far it goes and what it leaves unsaid."""
+    ahead, reversal, income = col("tax_year") - col("year"), col("reversal"), col("taxable_income")
+    ordinary, carries_loss = col("character") == "ordinary", col("loss_carryforward") > 0
+    could_use_loss = (ahead > 0) & carries_loss.any().over(*_KEY, "character")
+    rows = schedules.with_columns(no_income=((reversal > 0) | could_use_loss) & income.is_null())
+    income_ends = ahead.filter(ordinary & col("no_income")).min()
+    no_reversal = income.is_not_null() & reversal.is_null()
+    projects_income = (ahead > 0) & income.is_not_null()
+    has_deductions = (reversal.count() > 0) | (carries_loss.any() & projects_income.any())
+    return (
+        rows.group_by(_KEY)
+        .agg(
+            usable=has_deductions & (income_ends > _INCOME_YEARS).fill_null(True),
+            income_ends=income_ends,
+            schedule_years=ahead.max(),
+            schedule_has_blanks=((col("no_income") & ~ordinary) | no_reversal).any(),
+            schedule_has_taxes=col("taxes_paid").count() > 0,
+            scheduled_reversals=reversal.sum(),
+            carried_loss=col("loss_carryforward").sum(),
+        )
+        .filter("usable")
+        .drop("usable")
+    )
+
+
+def _ready(frame: pl.DataFrame, schedules: pl.DataFrame, rulebook: Rulebook, horizon: int) -> Facts:
+    """Add what follows from the amounts at their tax rate, for horizons up to this one."""
+    scheduled = col("schedule_years").is_not_null() & col("adjusted_gross_dta").is_not_null()
+    frame = frame.with_columns(
+        **from_note9.yearly_amounts("ordinary"),
+        **from_note9.yearly_amounts("capital"),
+        scheduled=scheduled,
+        schedule_row=when(scheduled).then(scheduled.cum_sum() - 1),
+    )
+    lookup = ScheduleLookup(
+        frame.filter("scheduled"),
+        schedules,
+        rulebook.tax_law.longest_carryback,
+        max(horizon, rulebook.longest_horizon),
+    )
+    return Facts(frame, lookup, rulebook, schedules)
 
 
 def gather_facts(
     filings: pl.DataFrame,
     schedules: pl.DataFrame,
     rulebook: Rulebook,
-    tax_rate: float | None = None,
-    longest_horizon: int = 0,
     runoff: pl.DataFrame | None = None,
 ) -> Facts:
-    """`tax_rate` and `longest_horizon` are a study's."""
-    law, runoff = rulebook.tax_law, empty("runoff") if runoff is None else runoff
+    """Each filer's amounts, tax law and schedule, ready for any regime."""
+    runoff = empty("runoff") if runoff is None else runoff
     schedules = with_block_reversals(schedules, runoff)
-    lazy = (
-        filings.lazy()
-        .filter(pl.col("level") != "industry")
-        .pipe(_settled_note9)
-        .pipe(_balance_sheet)
-    )
+    steps = [
+        _settled_note9(),
+        *_balance_sheet(),
+        _adjusted_gross(),
+        *_filed_steps(),
+        _law(rulebook),
+    ]
     frame = (
-        _at_rate(lazy, law.rate(), tax_rate)
-        .pipe(_adjusted_gross)
-        .pipe(_filed_steps)
-        .with_columns(
-            **law.loss_rules(),
-            regime_in_force=_regime_in_force(rulebook),
-            elects_in_force=pl.coalesce(
-                "elects_10r", (pl.col("regime") != IN_FORCE).fill_null(False)
-            ),
-            untaxed=(pl.col("sector") == "fraternal").fill_null(False),
-        )
-        .join(
-            schedule_coverage(schedules).lazy(),
-            on=["cocode", "year"],
-            how="left",
-            maintain_order="left",
-        )
-        .join(
-            block_reserves(runoff).lazy(), on=["cocode", "year"], how="left", maintain_order="left"
-        )
+        worked_out(filings.lazy().filter(col("level") != "industry"), steps)
+        .join(schedule_coverage(schedules).lazy(), on=_KEY, how="left", maintain_order="left")
+        .join(block_reserves(runoff).lazy(), on=_KEY, how="left", maintain_order="left")
         .with_row_index("filing_row")
         .collect(engine="in-memory")
     )
     parts = frame.partition_by("regime_in_force", as_dict=True) or {("no_dta",): frame}
-    frame = pl.concat(
-        _own_terms(part, str(name), rulebook) for (name,), part in parts.items()
-    ).sort("filing_row")
-    scheduled = pl.col("schedule_years").is_not_null() & pl.col("adjusted_gross_dta").is_not_null()
-    frame = frame.with_columns(
-        **_own_pace("ordinary"),
-        **_own_pace("capital"),
-        scheduled=scheduled,
-        schedule_row=pl.when(scheduled).then(scheduled.cum_sum() - 1),
-        implied_surplus=ratio(pl.col("filed_surplus_limit"), pl.col("own_share")),
+    frame = (
+        pl.concat(
+            with_own_terms(part.lazy(), str(name), rulebook) for (name,), part in parts.items()
+        )
+        .with_columns(surplus_behind_limit=ratio(col("filed_surplus_limit"), col("own_share")))
+        .sort("filing_row")
+        .collect(engine="in-memory")
     )
-    horizon = max(longest_horizon, rulebook.longest_horizon)
-    projection = Projection(frame.filter("scheduled"), schedules, law.longest_carryback, horizon)
-    return Facts(frame, projection, rulebook, schedules)
+    return _ready(frame, schedules, rulebook, 0)
+
+
+def for_study(facts: Facts, tax_rate: float | None, longest_horizon: int) -> Facts:
+    """The same filers at a study's tax rate, and ready for its longest horizon."""
+    if tax_rate is None and facts.lookup.covers(longest_horizon):
+        return facts
+    steps = [] if tax_rate is None else shocks.new_tax_rate(float(tax_rate))
+    frame = worked_out(facts.frame.lazy(), steps).collect(engine="in-memory")
+    return _ready(frame, facts.schedules, facts.rulebook, longest_horizon)

@@ -104,7 +104,7 @@ def _by_timing(rows: pl.LazyFrame, factors: list[float], facts: Facts) -> pl.Laz
 
     def reversed_by(year: int) -> pl.Expr:
         evenly = _dta * ratio(pl.lit(year), pl.col("horizon_years").clip(1))
-        return lesser(pl.coalesce(facts.projection.reversed_by(year), evenly), _dta)
+        return lesser(pl.coalesce(facts.lookup.reversed_by(year), evenly), _dta)
 
     reached = [pl.lit(0.0), *map(reversed_by, range(1, len(factors))), _dta]
     parts = (
@@ -156,7 +156,7 @@ def _added_to_acl(rule: Charge, facts: Facts) -> pl.Expr:
 
 
 def with_charge(rows: pl.LazyFrame, terms: Terms, facts: Facts) -> pl.LazyFrame:
-    """Add `charge`, `tac_removed`, `acl_added`, `tac_after` and `acl_after`. The rows have `acl_base`."""
+    """Add `charge`, `tac_removed`, `acl_added`, `tac_after` and `acl_after`. The rows have `acl_before_charge`."""
     rows = rows.with_columns(
         ex_dta_ratio=ratio(_ex_dta, pl.col("acl_base")),
         factor=pl.lit(None, pl.Float64),
@@ -168,9 +168,10 @@ def with_charge(rows: pl.LazyFrame, terms: Terms, facts: Facts) -> pl.LazyFrame:
     rows = _amounts(rows, terms, facts).with_columns(
         pl.coalesce(it, nothing) for it in ("charge", "tac_removed")
     )
+    acl_after = pl.when("acl_stays").then("acl").otherwise(pl.col("acl_base") + pl.col("acl_added"))
     return rows.with_columns(acl_added=_added_to_acl(terms.rule, facts)).with_columns(
         tac_after=pl.col("tac_moved") - pl.col("tac_removed"),
-        acl_after=pl.when(pl.col("acl_base") > 0).then(pl.col("acl_base") + pl.col("acl_added")),
+        acl_after=pl.when(pl.col("acl_base") > 0).then(acl_after),
         charge_estimated=pl.col("charge_estimated").fill_null(False)
         & (_charge > 0).fill_null(False),
     )

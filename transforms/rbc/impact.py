@@ -39,7 +39,8 @@ def by_charge_rule(rbc_position: Facts) -> Iterator[pl.DataFrame]:
     for name, rule in rbc_position.rulebook.charges.items():
         if rule.unstated:
             continue
-        rows = with_charge(filed.with_columns(**acl_before_charge(name)), Terms(rule), rbc_position)
+        rows = filed.with_columns(**acl_before_charge(name, all_as_filed=pl.lit(True)))
+        rows = with_charge(rows, Terms(rule), rbc_position)
         rows = with_level(rows, "after", law).with_columns(
             **level_labels("after", law),
             charge_rule=pl.lit(name),
@@ -63,7 +64,7 @@ def rbc_covariance(rbc_position: Facts) -> pl.DataFrame:
 
 
 def _totals(rbc_impact: Table, key: list[str]) -> pl.DataFrame:
-    known = pl.col("ratio_before").is_not_null() & pl.col("ratio_after").is_not_null()
+    known = pl.all_horizontal(pl.col("ratio_before", "ratio_after", "charge").is_not_null())
     amounts = ("dta_admitted", "charge", "tac_removed", "acl_added", *_SUMMED)
     sums = sector_totals(
         rbc_impact.lazy().filter(level="company").drop_nulls(key),

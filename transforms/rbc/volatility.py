@@ -4,21 +4,23 @@ from dataclasses import replace
 
 import polars as pl
 
-from transforms.admission.engine import WhatIf, admit
 from transforms.admission.facts import Facts
-from transforms.arithmetic import ratio, reaches
+from transforms.admission.regimes import admit
+from transforms.admission.shocks import WhatIf
+from transforms.arithmetic import positive, ratio, reaches
 from transforms.frames import conform, empty
 from transforms.rbc.levels import LEVELS, level_by_ratio, level_name
+from transforms.rbc.position import change_from_baseline
 from transforms.rules.regime import IN_FORCE
 
 # Each round narrows the search to one of this many parts, so that the last is within cents.
 _PARTS, _ROUNDS = 12, 10
 _FIRST_LOSS = 1e-6
-_KEPT = ("filing_row", "loss", "net_admitted", "horizon_years", "limit_share")
+_KEPT = ("filing_row", "loss", "surplus_loss", "net_change", "horizon_years", "limit_share")
 
 
-def _admitted(facts: Facts, what_if: WhatIf, variants: pl.DataFrame | None = None) -> pl.LazyFrame:
-    return admit(facts, IN_FORCE, what_if, variants)
+def _admitted(facts: Facts, what_if: WhatIf, cases: pl.DataFrame) -> pl.LazyFrame:
+    return admit(facts, IN_FORCE, what_if, [cases]).with_columns(net_change=change_from_baseline())
 
 
 def _first_dollars(facts: Facts) -> pl.DataFrame:
@@ -39,18 +41,18 @@ def _first_dollars(facts: Facts) -> pl.DataFrame:
     still, lost, realized = (rows.filter(case=it).sort("filing_row") for it in range(3))
 
     def fall(after: pl.DataFrame) -> pl.Expr:
-        return (
-            1 - ratio(pl.lit(after["net_admitted"] - still["net_admitted"]), pl.lit(after["loss"]))
-        ).round(6)
+        fallen = pl.lit(after["surplus_loss"] - after["net_change"])
+        return ratio(fallen, pl.lit(after["loss"])).round(6) + 0.0
 
+    tax_share = pl.when("untaxed").then(0.0).otherwise("rate")
+    surplus_share = pl.lit(lost["surplus_loss"] / lost["loss"])
     return facts.frame.with_columns(
-        net_still=still["net_admitted"],
         horizon_still=still["horizon_years"],
         share_still=still["limit_share"],
         estimated=still["estimated"],
         fall_with_limits=fall(lost),
         fall_if_realizable=fall(realized),
-        fall_without_limits=pl.when("untaxed").then(1.0).otherwise(1 - pl.col("rate")),
+        fall_without_limits=positive(surplus_share - tax_share).round(6),
     )
 
 
@@ -85,7 +87,9 @@ def surplus_volatility(rbc_position: Facts) -> pl.DataFrame:
         next_action_level=level_name(pl.when(level < len(LEVELS) - 1).then(level + 1)),
         edge=pl.lit(edges).gather(level.cast(pl.UInt8)),
         # At most the tax on a loss is ever regained.
-        high=1.01 * pl.max_horizontal(tac, "surplus") / (1 - pl.col("rate")),
+        high=1.01
+        * pl.max_horizontal(tac, pl.sum_horizontal("surplus", "avr"))
+        / (1 - pl.col("rate")),
     )
     searches = pl.concat(filers.with_columns(for_tier=it) for it in (True, False)).with_row_index(
         "search"
@@ -93,9 +97,7 @@ def surplus_volatility(rbc_position: Facts) -> pl.DataFrame:
     narrower = (pl.col("horizon_years") < pl.col("horizon_still")) | (
         pl.col("limit_share") < pl.col("share_still")
     )
-    weaker = ~reaches(
-        tac - pl.col("loss") + pl.col("net_admitted") - pl.col("net_still"), pl.col("edge"), acl
-    )
+    weaker = ~reaches(tac - pl.col("loss") + pl.col("net_change"), pl.col("edge"), acl)
     losses = _least_loss(
         replace(rbc_position, frame=searches), pl.when("for_tier").then(narrower).otherwise(weaker)
     )

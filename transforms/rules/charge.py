@@ -60,6 +60,7 @@ class BySector(BaseCharge):
     life_factor: Share
     pc_factor: Share
     pc_factor_outside: Share
+    pc_from_year: int | None = None
 
 
 class ByStep(Placed):

@@ -18,6 +18,12 @@ def in_year(steps: list[Dated]) -> pl.Expr:
     )
 
 
+def tax_status() -> pl.Expr:
+    """Life or nonlife, as the filing says or else as its sector suggests."""
+    life = pl.col("sector") == "life"
+    return pl.coalesce("taxed_as", pl.when(life).then(pl.lit("life")).otherwise(pl.lit("nonlife")))
+
+
 class TaxLaw(Strict):
     checked_through: int
     deferred_rate: list[Dated]
@@ -25,6 +31,7 @@ class TaxLaw(Strict):
     other_carryback_years: list[Dated]
     capital_carryback_years: list[Dated]
     life_loss_limit: list[Dated]
+    life_carried_loss_limit: list[Dated]
     other_loss_limit: list[Dated]
     revenue_offset: list[Dated]
     tax_reserve_share: list[Dated]
@@ -38,13 +45,17 @@ class TaxLaw(Strict):
         return pl.coalesce("tax_rate", in_year(self.deferred_rate))
 
     def loss_rules(self) -> dict[str, pl.Expr]:
-        def by_sector(life: list[Dated], other: list[Dated]) -> pl.Expr:
-            return pl.when(pl.col("sector") == "life").then(in_year(life)).otherwise(in_year(other))
+        """How each filer may carry a loss, by its tax status."""
+
+        def by_status(life: list[Dated], other: list[Dated]) -> pl.Expr:
+            return pl.when(tax_status() == "life").then(in_year(life)).otherwise(in_year(other))
 
         return {
-            "period_ordinary": by_sector(self.life_carryback_years, self.other_carryback_years),
+            "taxed_as": tax_status(),
+            "period_ordinary": by_status(self.life_carryback_years, self.other_carryback_years),
             "period_capital": in_year(self.capital_carryback_years),
-            "loss_limit": by_sector(self.life_loss_limit, self.other_loss_limit),
+            "loss_limit": by_status(self.life_loss_limit, self.other_loss_limit),
+            "carried_loss_limit": by_status(self.life_carried_loss_limit, self.other_loss_limit),
         }
 
     @property

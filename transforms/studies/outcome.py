@@ -1,183 +1,134 @@
-"""Where each filer ends up under a study's settings."""
-
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+"""Where each filer ends up under one variant: shock, admission, TAC, charge, action level."""
 
 import polars as pl
+from polars import col, lit, when
 
-from transforms.admission.engine import WhatIf, admit
-from transforms.admission.facts import Facts, gather_facts
-from transforms.arithmetic import positive
+from transforms.admission.facts import Facts
+from transforms.admission.machinery.grid import Grid, worked_out
+from transforms.admission.regimes import admit
+from transforms.admission.shocks import WhatIf
+from transforms.arithmetic import Step, positive
 from transforms.rbc.charges import Terms, with_charge
-from transforms.rbc.levels import with_level
-from transforms.rbc.position import NARROWER, acl_before_charge, narrower_dta
-from transforms.rules.charge import BySector
-from transforms.rules.regime import IN_FORCE, FixedShare, Limits
+from transforms.rbc.position import NARROWER, acl_before_charge, change_from_baseline, narrower_dta
+from transforms.rules.charge import BySector, Charge
+from transforms.rules.regime import IN_FORCE, FixedShare, Limits, OffsetOnly, Regime
 from transforms.studies.spec import LOSSES, Settings, charge_rule
-
-# Enough to keep the cores busy, and few enough to keep memory flat.
-_ROWS_AT_ONCE = 1_500_000
-_TAX_RATE = "shocks.tax_rate"
-
-
-@dataclass(frozen=True)
-class Population:
-    """The filers of a study. `position` holds a row for each of `filings`, in the same order."""
-
-    filings: pl.DataFrame
-    position: Facts
-
-    def facts(self, tax_rate: float | None, longest_horizon: int) -> Facts:
-        if tax_rate is None and self.position.projection.covers(longest_horizon):
-            return self.position
-        facts = gather_facts(
-            self.filings, self.position.schedules, self.position.rulebook, tax_rate, longest_horizon
-        )
-        position = self.position.frame
-        # The position's R3 is without the charge that the filed one holds, and it has the blocks.
-        own = facts.frame.drop("rbc_r3", "block_reserve", "block_difference", "economic_reserve")
-        return replace(
-            facts,
-            frame=own.hstack(
-                position.select(it for it in position.columns if it not in own.columns)
-            ),
-        )
-
-
-def _is_column(key: str, value: object) -> bool:
-    """Numbers vary within one query. A name, a list or a tax rate makes a query of its own."""
-    return isinstance(value, int | float) and key != _TAX_RATE
 
 
 def _what_if(settings: Settings) -> WhatIf:
-    def varied(key: str) -> pl.Expr | None:
-        return pl.col(key) if key in settings else None
+    """Each number that the study states is a column of its grid."""
 
-    bases = (pl.lit(1.0), positive(pl.col("surplus")), positive(pl.col("admitted_assets")))
+    def stated(key: str) -> pl.Expr | None:
+        return col(key) if key in settings else None
+
+    bases = (lit(1.0), positive(col("surplus")), positive(col("admitted_assets")))
     losses = (
-        pl.when(pl.col(key) == 0).then(0.0).otherwise(pl.col(key) * base)
+        when(col(key) == 0).then(0.0).otherwise(col(key) * base)
         for key, base in zip(LOSSES, bases, strict=True)
         if key in settings
     )
     realizable = "shocks.loss_is_realizable"
     return WhatIf(
-        loss=next(losses, pl.lit(0.0)),
-        loss_is_realizable=pl.col(realizable) > 0 if realizable in settings else pl.lit(False),
-        carryback_years=varied("admission.carryback_years"),
-        horizon_years=varied("admission.horizon_years"),
-        limit_share=varied("admission.limit_share"),
+        loss=next(losses, lit(0.0)),
+        loss_is_realizable=col(realizable) > 0 if realizable in settings else lit(False),
+        acl_tax_share=stated("shocks.acl_tax_share"),
+        carryback_years=stated("admission.carryback_years"),
+        horizon_years=stated("admission.horizon_years"),
+        limit_share=stated("admission.limit_share"),
     )
 
 
-def _moved(rows: pl.LazyFrame, settings: Settings, facts: Facts) -> pl.LazyFrame:
-    """The filed figures move by the change from our own baseline, so that a difference between
-    our recomputation and the filing is never taken for an effect."""
-    name = settings.get("regime", IN_FORCE)
-    regime = facts.rulebook.regimes[name]
+def _admits_all(regime: Regime) -> bool:
+    return isinstance(regime, FixedShare) and regime.share == 1
+
+
+def _changes_nothing(settings: Settings, regime: Regime) -> pl.Expr:
+    """Whether the variant is, for this filer, the rule in force with no shock to its DTA."""
+    if any(key.startswith("admission.") for key in settings):
+        return lit(False)
+    no_shock = (col("loss") == 0) & (col("rate_scale") == 1) & (col("acl_scale") == 1)
+    name: str = settings.get("regime", IN_FORCE)
+    if name == IN_FORCE:
+        return no_shock
+    # Named on its own, a regime with an election takes every silent filer to elect.
     has_election = isinstance(regime, Limits) and regime.election is not None
-    same_rule = (
-        pl.lit(True)
-        if name == IN_FORCE
-        else (pl.col("regime_in_force") == name) & (not has_election)
-    )
-    overridden = any(key.startswith("admission.") for key in settings)
-    untouched = (
-        pl.lit(False)
-        if overridden
-        else same_rule & (pl.col("loss") == 0) & (pl.col("rate_scale") == 1)
-    )
-    change = pl.col("net_change")
-
-    def moved(filed: str, ours: str) -> pl.Expr:
-        return pl.when("untouched").then(filed).otherwise(ours)
-
-    dta = (
-        pl.when(change == 0)
-        .then("dta")
-        .otherwise(positive(pl.coalesce("filed_net", "baseline_net") + change))
-    )
-    return (
-        rows.with_columns(untouched=untouched)
-        .with_columns(
-            net_change=pl.when("untouched")
-            .then(0.0)
-            .otherwise(pl.col("net_admitted") - pl.col("baseline_net"))
-        )
-        .with_columns(
-            dta=dta,
-            dta_carryback=moved("dta_carryback", "carryback"),
-            dta_future=moved("dta_future", "future"),
-            surplus_moved=change - pl.col("loss"),
-            tac_moved=pl.col("tac") + change - pl.col("loss"),
-            estimated=(
-                pl.any_horizontal("estimated", "baseline_estimated")
-                | (pl.col("from_balance_sheet") & ~pl.col("untaxed"))
-            )
-            & ~pl.col("untouched"),
-        )
-    )
+    return no_shock & (col("regime_in_force") == name) & (not has_election)
 
 
-def _outcome(facts: Facts, settings: Settings, variants: pl.DataFrame) -> pl.LazyFrame:
-    rulebook, name = facts.rulebook, settings.get("regime", IN_FORCE)
-    rule = charge_rule(settings, rulebook)
-    if rule:
-        facts = replace(
-            facts, frame=facts.frame.with_columns(**acl_before_charge(settings["charge_rule"]))
-        )
-    beside = NARROWER if isinstance(rule, BySector) else None
-    rows = _moved(admit(facts, name, _what_if(settings), variants, beside), settings, facts)
-    if beside:
-        rows = rows.with_columns(**narrower_dta(pl.col("dta")))
-    if rule:
-        regime = rulebook.regimes[name]
-        varied = {
-            it.removeprefix("charge."): pl.col(it)
-            for it in variants.columns
-            if it.startswith("charge.")
-        }
-        terms = Terms(
-            rule, varied, with_limits=not (isinstance(regime, FixedShare) and regime.share == 1)
-        )
-        rows = with_charge(rows, terms, facts).with_columns(
-            estimated=pl.col("estimated") | pl.col("charge_estimated")
-        )
+def _dta_after(settings: Settings, regime: Regime) -> list[Step]:
+    """The filed DTA moves as our own figure does. Under the two bounds, it becomes that figure."""
+    is_bound = _admits_all(regime) or isinstance(regime, OffsetOnly)
+    untouched, change = col("untouched"), col("net_change")
+    estimated = col("estimated") | (col("from_balance_sheet") & ~col("untaxed"))
+    if is_bound:
+        moves = when(untouched).then(0.0).otherwise(col("net_admitted") - col("starting_net"))
     else:
-        rows = rows.with_columns(
-            tac_after="tac_moved",
-            acl_after="acl",
-            charge=pl.lit(None, pl.Float64),
-            acl_basis=pl.lit("as_filed"),
-        )
-    return with_level(rows, "after", rulebook.rbc)
+        moves = pl.coalesce(change_from_baseline(), when(untouched).then(0.0))
+        estimated |= col("baseline_estimated")
 
+    def step_after(step: str) -> pl.Expr:
+        filed, ours, baseline = col(f"dta_{step}"), col(step), col(f"baseline_{step}")
+        if is_bound:
+            return when(untouched).then(filed).otherwise(ours)
+        moved = positive(filed + (ours - baseline))
+        return when(untouched).then(filed).otherwise(pl.coalesce(moved, ours))
 
-def outcomes(population: Population, variants: Sequence[Settings]) -> Iterator[pl.LazyFrame]:
-    """A row for each filer and `variant`, counted from 1, in batches."""
-    alike: dict[str, list[int]] = defaultdict(list)
-    for number, settings in enumerate(variants):
-        alike[
-            repr([settings.get(_TAX_RATE), *(it for it in settings.items() if not _is_column(*it))])
-        ].append(number)
-    longest = max(
-        max(it.get("admission.horizon_years", 0), len(it.get("charge.yearly_factors", ())))
-        for it in variants
+    same_steps = pl.all_horizontal(
+        col(step).eq_missing(col(f"baseline_{step}")) for step in ("carryback", "future")
     )
-    at_once = max(_ROWS_AT_ONCE // max(population.filings.height, 1), 1)
-    rate, facts = None, None
-    for _, numbers in sorted(alike.items()):
-        first = variants[numbers[0]]
-        if facts is None or first.get(_TAX_RATE) != rate:
-            rate = first.get(_TAX_RATE)
-            facts = population.facts(rate, longest)
-        table = pl.DataFrame(
-            {"variant": [it + 1 for it in numbers]}
-            | {
-                key: [float(variants[it][key]) for it in numbers]
-                for key, value in first.items()
-                if _is_column(key, value)
-            }
-        )
-        for batch in table.iter_slices(at_once):
-            yield _outcome(facts, first, batch)
+    return [
+        {"untouched": _changes_nothing(settings, regime)},
+        {"net_change": moves},
+        {
+            "dta": when(change == 0).then("dta").otherwise(positive(col("starting_net") + change)),
+            "dta_carryback": step_after("carryback"),
+            "dta_future": step_after("future"),
+            "dta_is_as_filed": untouched | ((change == 0) & same_steps).fill_null(False),
+            "surplus_moved": change - col("surplus_loss"),
+            "tac_moved": col("tac") + change - col("loss"),
+            "estimated": estimated & ~untouched,
+        },
+    ]
+
+
+def _charged(rows: pl.LazyFrame, rule: Charge, settings: Settings, facts: Facts) -> pl.LazyFrame:
+    name, regime = settings["charge_rule"], facts.rulebook.regimes[settings.get("regime", IN_FORCE)]
+    varied = {
+        key.removeprefix("charge."): col(key)
+        for key, value in settings.items()
+        if key.startswith("charge.") and isinstance(value, int | float)
+    }
+    usual = facts.rulebook.charges[name]
+    usual_factors = [
+        factor == getattr(usual, key)
+        for key, factor in varied.items()
+        if getattr(usual, key, None) is not None
+    ]
+    usual_placement = getattr(rule, "placement", None) == getattr(usual, "placement", None)
+    as_filed = pl.all_horizontal("dta_is_as_filed", usual_placement, *usual_factors)
+    rows = rows.with_columns(**acl_before_charge(name, as_filed))
+    if isinstance(rule, BySector):
+        rows = rows.with_columns(**narrower_dta())
+    terms = Terms(rule, varied, with_limits=not _admits_all(regime))
+    return with_charge(rows, terms, facts).with_columns(
+        estimated=col("estimated") | col("charge_estimated")
+    )
+
+
+def outcome(facts: Facts, settings: Settings, grid: Grid) -> pl.LazyFrame:
+    """A row for each filer and each combination of the grid's numbers.
+
+    `settings` gives the names, and says which numbers are stated. `facts` is at its tax rate.
+    """
+    name, rule = settings.get("regime", IN_FORCE), charge_rule(settings, facts.rulebook)
+    beside = NARROWER if isinstance(rule, BySector) else None
+    rows = admit(facts, name, _what_if(settings), grid, beside)
+    rows = worked_out(rows, _dta_after(settings, facts.rulebook.regimes[name]))
+    if rule:
+        return _charged(rows, rule, settings, facts)
+    return rows.with_columns(
+        tac_after="tac_moved",
+        acl_after="acl",
+        charge=lit(None, pl.Float64),
+        acl_basis=lit("as_filed"),
+    )

@@ -1,20 +1,24 @@
 """Run studies, and give their results by filer and in sum."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import polars as pl
+from polars import col, when
 
+from transforms.admission.assumptions import assumptions, lacking
 from transforms.admission.facts import Facts
-from transforms.arithmetic import ratio
+from transforms.arithmetic import Step, both
 from transforms.bands import band
 from transforms.frames import complete, conform, schema, stack
-from transforms.populations import ALL_SECTORS
-from transforms.rbc.levels import level_labels
-from transforms.studies.outcome import Population, outcomes
-from transforms.studies.spec import AS_FILED, Study
+from transforms.rbc.levels import level_labels, with_level
+from transforms.rules.charge import RbcLaw
+from transforms.studies import summary
+from transforms.studies.batches import Batch, batches
+from transforms.studies.spec import ACL_TAX_SHARE, AS_FILED, TAX_RATE, Choices, Study
 
 MOST_DETAIL_ROWS = 2_000_000
+# What the baseline's outcome is called once it stands beside a variant's.
 _BEFORE = {
     "dta": "dta_before",
     "surplus_moved": "surplus_moved_before",
@@ -22,29 +26,12 @@ _BEFORE = {
     "acl_after": "acl_before",
     "level_after": "level_before",
     "trend_after": "trend_before",
-    "charge": "charge_before",
     "estimated": "estimated_before",
 }
-_GROUP = ["year", "sector", "band"]
-
-_surplus_change = pl.col("surplus_moved") - pl.col("surplus_moved_before")
-_computed, _rated = pl.col("surplus_change").is_not_null(), pl.col("level_change").is_not_null()
-_COUNTS = {
-    "computed": _computed,
-    "filers_estimated": _computed & pl.col("estimated"),
-    "filers_with_ratio": _rated,
-    "moved_down": pl.col("level_change") > 0,
-    "moved_up": pl.col("level_change") < 0,
-    "trend_unknown": _rated & pl.col("trend_after").is_null(),
-}
-_AMOUNTS = {
-    "surplus_change": pl.col("surplus_change"),
-    "surplus_change_estimated": pl.col("surplus_change") * pl.col("estimated"),
-    "loss": pl.when(_computed).then("loss"),
-    **{
-        name: pl.when(_rated).then(name)
-        for name in ("charge", "tac_before", "acl_before", "tac_after", "acl_after")
-    },
+_STUDY_ASSUMPTIONS = {
+    "our own figure under the rule in force is an estimate": col("baseline_estimated")
+    & col("estimated"),
+    "avr is not given, so surplus takes all of the loss": col("lacks_avr"),
 }
 
 
@@ -63,14 +50,12 @@ class StudyTables:
 def _chosen(study: Study, position: pl.DataFrame) -> pl.DataFrame:
     selection = study.selection
     rows = position.filter(
-        pl.col("cocode").is_in(selection.cocodes)
-        if selection.cocodes
-        else pl.col("level") == "company",
-        pl.col("sector").is_in(selection.sectors) if selection.sectors else pl.lit(True),
+        col("cocode").is_in(selection.cocodes) if selection.cocodes else col("level") == "company",
+        col("sector").is_in(selection.sectors) if selection.sectors else pl.lit(True),
     )
     if selection.years == "latest":
-        return rows.filter(pl.col("year") == pl.col("year").max())
-    return rows if selection.years == "all" else rows.filter(pl.col("year").is_in(selection.years))
+        return rows.filter(col("year") == col("year").max())
+    return rows if selection.years == "all" else rows.filter(col("year").is_in(selection.years))
 
 
 def _absent(study: Study, chosen: pl.DataFrame) -> str:
@@ -80,61 +65,80 @@ def _absent(study: Study, chosen: pl.DataFrame) -> str:
     return ", ".join(str(it) for it in asked if it not in found) or ("" if found else "its sectors")
 
 
-def _with_baseline(population: Population, study: Study) -> Population:
-    (baseline,) = outcomes(population, [study.baseline])
-    before = baseline.sort("filing_row").select(
-        pl.col(old).alias(new) for old, new in _BEFORE.items()
-    )
-    frame = population.position.frame.hstack(before.collect(engine="in-memory"))
-    frame = frame.with_columns(
-        band=band(pl.col("tac_before"), pl.col("acl_before")).fill_null("no_ratio")
-    )
-    group = pl.when(level="company").then(pl.struct(_GROUP).rank("dense"))
-    return replace(
-        population, position=replace(population.position, frame=frame.with_columns(group=group))
-    )
+def _carried(dta: str, tac: str, acl: str, computed: pl.Expr) -> Step:
+    """A filer that cannot be computed is carried unchanged, at these columns.
 
-
-def _sums(rows: pl.LazyFrame) -> pl.LazyFrame:
-    """In whole cents, so that a total does not depend on the order of adding or on the batch."""
-    cents = {name: (amount * 100).round() for name, amount in _AMOUNTS.items()}
-    return rows.select("variant", "group", **_COUNTS, **cents).group_by("variant", "group").sum()
-
-
-def _summary(sums: pl.DataFrame, position: pl.DataFrame, charged: Sequence[int]) -> pl.DataFrame:
-    groups = (
-        position.drop_nulls("group")
-        .group_by("group", *_GROUP)
-        .agg(pl.col("synthetic").any(), filers=pl.len())
-    )
-    rows = sums.join(groups, on="group")
-    added = [pl.col("synthetic").any(), pl.col("filers", *_COUNTS, *_AMOUNTS).sum()]
-    for name in ("band", "sector"):
-        total = (
-            rows.with_columns(pl.lit(ALL_SECTORS).alias(name))
-            .group_by("variant", *_GROUP)
-            .agg(added)
-        )
-        rows = pl.concat([rows, total], how="diagonal_relaxed")
-    by_surplus, by_ratio = pl.col("computed") > 0, pl.col("filers_with_ratio") > 0
-    known = {
-        name: by_surplus if name.startswith(("surplus", "loss")) else by_ratio for name in _AMOUNTS
-    }
-    known["charge"] &= pl.col("variant").is_in(charged)
-    return (
-        rows.with_columns(
-            *(pl.when(known[name]).then(pl.col(name) / 100) for name in _AMOUNTS),
-            not_computed=pl.col("filers") - pl.col("computed"),
-        )
-        .with_columns(**_ratios())
-        .sort("variant", *_GROUP)
-    )
-
-
-def _ratios() -> dict[str, pl.Expr]:
+    One that lacks only what the charge needs keeps its ACL.
+    """
     return {
-        f"ratio_{it}": ratio(pl.col(f"tac_{it}"), pl.col(f"acl_{it}")) for it in ("before", "after")
+        "dta": when(computed).then("dta").otherwise(dta),
+        "tac_after": when(computed).then(pl.coalesce("tac_after", "tac_moved")).otherwise(tac),
+        "acl_after": pl.coalesce(when(computed).then("acl_after"), acl),
+        "charge": when(computed).then("charge"),
     }
+
+
+def _with_baseline(position: Facts, study: Study) -> Facts:
+    filed = position.frame.with_columns(dta_before="dta", tac_before="tac", acl_before="acl")
+    (batch,) = batches(
+        replace(position, frame=filed), {key: [it] for key, it in study.baseline.items()}
+    )
+    computed = col("surplus_moved").is_not_null()
+    rows = batch.rows.with_columns(**_carried("dta_before", "tac_before", "acl_before", computed))
+    before = (
+        with_level(rows, "after", position.rulebook.rbc)
+        .sort("filing_row")
+        .select(col(old).alias(new) for old, new in _BEFORE.items())
+    )
+    frame = position.frame.hstack(before.collect(engine="in-memory")).with_columns(
+        band=band(col("tac_before"), col("acl_before")).fill_null("no_ratio"),
+        has_ratio=col("level_before").is_not_null(),
+    )
+    return replace(position, frame=frame.with_columns(group=summary.group_number()))
+
+
+def _against_baseline(position: Facts, choices: Choices) -> Iterator[Batch]:
+    computed = col("surplus_change").is_not_null()
+    for batch in batches(position, choices):
+        rows = batch.rows.with_columns(
+            surplus_change=col("surplus_moved") - col("surplus_moved_before"),
+            estimated=col("estimated") | col("estimated_before"),
+        ).with_columns(**_carried("dta_before", "tac_before", "acl_before", computed))
+        yield replace(batch, rows=with_level(rows, "after", position.rulebook.rbc))
+
+
+def _details(rows: pl.LazyFrame, named: Step, law: RbcLaw) -> pl.DataFrame:
+    """The columns of study_results, and those that the summary reads."""
+    computed = col("surplus_change").is_not_null()
+    rows = rows.with_columns(
+        **named,
+        **summary.ratios(),
+        **level_labels("before", law),
+        **level_labels("after", law),
+        dta_after="dta",
+        carried=~computed,
+        realizable=both("realizable"),
+        net_after=when(computed).then(col("starting_net") + col("net_change")),
+        assumptions=when(~col("untouched")).then(assumptions(_STUDY_ASSUMPTIONS)),
+        lacking=when(~computed).then(lacking()),
+    )
+    summed = ("group", "has_ratio", "lacks_avr", "level_before", "level_after", "trend_after")
+    return rows.select(*schema("study_results"), *summed).collect(engine="in-memory")
+
+
+def _with_acl_bound(totals: pl.DataFrame, position: Facts, study: Study) -> pl.DataFrame:
+    """For a new tax rate, the life ratio if all of ACL moved with the rate."""
+    life = position.frame.filter(sector="life", level="company")
+    if TAX_RATE not in study.choices or life.is_empty():
+        return totals
+    in_full = [1.0] * len(study.choices.get(ACL_TAX_SHARE, [0.0]))
+    again = _against_baseline(
+        replace(position, frame=life), {**study.choices, ACL_TAX_SHARE: in_full}
+    )
+    bound = summary.summary(pl.concat(summary.sums(batch.rows) for batch in again), life, [])
+    key = ["variant", "year", "sector", "band"]
+    bound = bound.filter(sector="life").select(*key, ratio_if_acl_moves="ratio_after")
+    return totals.join(bound, on=key, how="left", maintain_order="left")
 
 
 def _shown(value: object) -> str:
@@ -175,58 +179,37 @@ def _labels(study: Study) -> pl.Series:
 
 
 def run_study(
-    study: Study,
-    filings: pl.DataFrame,
-    position: Facts,
-    advance: Callable[[int], None] = lambda done: None,
+    study: Study, position: Facts, advance: Callable[[int], None] = lambda done: None
 ) -> StudyTables:
     """`advance` hears how many variants are done."""
     # Filers of one sector and band stand together, which makes summing a fifth quicker.
     chosen = _chosen(study, position.frame).sort(
-        "year", "sector", pl.col("tac") / pl.col("acl"), "cocode"
+        "year", "sector", col("tac") / col("acl"), "cocode"
     )
     chosen = chosen.drop("filing_row").with_row_index("filing_row")
-    own = chosen.select("cocode", "year").join(
-        filings, on=["cocode", "year"], maintain_order="left"
-    )
     detailed = study.selection.details and chosen.height * len(study.variants) <= MOST_DETAIL_ROWS
     named = {
         "study": pl.lit(study.name),
-        "label": pl.lit(_labels(study)).gather(pl.col("variant") - 1),
+        "label": pl.lit(_labels(study)).gather(col("variant") - 1),
     }
     details, summaries = [], []
     if chosen.height:
-        population = _with_baseline(Population(own, replace(position, frame=chosen)), study)
-        law, sums, done = position.rulebook.rbc, [], 0
-        for batch in outcomes(population, study.variants):
-            rows = batch.with_columns(
-                surplus_change=_surplus_change,
-                level_change=pl.col("level_after") - pl.col("level_before"),
-                estimated=pl.col("estimated") | pl.col("estimated_before"),
-            )
+        position = _with_baseline(replace(position, frame=chosen), study)
+        sums, done = [], 0
+        for batch in _against_baseline(position, study.choices):
+            rows = batch.rows
             if detailed:
-                rows = rows.with_columns(
-                    **named,
-                    **_ratios(),
-                    **level_labels("before", law),
-                    **level_labels("after", law),
-                    dta_after="dta",
-                )
-                kept = rows.select(
-                    *schema("study_results"), "group", "level_change", "trend_after"
-                ).collect(engine="in-memory")
-                details.append(conform(kept, "study_results"))
-                rows = kept.lazy()
-            sums.append(_sums(rows).collect())
-            advance(done := done + sums[-1]["variant"].n_unique())
+                details.append(_details(rows, named, position.rulebook.rbc))
+                rows = details[-1].lazy()
+            sums.append(summary.sums(rows))
+            advance(done := done + batch.variants)
         charged = [
-            n
-            for n, it in enumerate(study.variants, 1)
-            if it.get("charge_rule", AS_FILED) != AS_FILED
+            number
+            for number, settings in enumerate(study.variants, 1)
+            if settings.get("charge_rule", AS_FILED) != AS_FILED
         ]
-        summaries.append(
-            _summary(pl.concat(sums), population.position.frame, charged).with_columns(**named)
-        )
+        totals = summary.summary(pl.concat(sums), position.frame, charged)
+        summaries.append(_with_acl_bound(totals, position, study).with_columns(**named))
     about = {
         "study": study.name,
         "title": study.selection.title or study.name,

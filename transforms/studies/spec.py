@@ -18,8 +18,10 @@ from transforms.studies.values import MOST_VARIANTS, expanded, too_many
 
 AS_FILED = "as_filed"
 LOSSES = ("shocks.loss", "shocks.loss_share_of_surplus", "shocks.loss_share_of_assets")
+TAX_RATE, ACL_TAX_SHARE = "shocks.tax_rate", "shocks.acl_tax_share"
 # Settings by their dotted keys, such as "shocks.tax_rate".
 Settings = Mapping[str, Any]
+Choices = Mapping[str, Sequence[Any]]
 
 
 class _Admission(Strict):
@@ -34,6 +36,7 @@ class _Shocks(Strict):
     loss_share_of_surplus: Share = 0
     loss_share_of_assets: Share = 0
     loss_is_realizable: bool = False
+    acl_tax_share: Share = 0
 
 
 class _Scenario(Strict):
@@ -60,14 +63,19 @@ class _Keys(Selection, _Scenario):
 
 @dataclass(frozen=True)
 class Study:
-    """`varied` has the keys with more than one value. Each variant holds the baseline's settings too."""
+    """`choices` has the values of each key, the baseline's too. `variants` has every combination."""
 
     name: str
     file: str
     selection: Selection
     baseline: Settings
+    choices: Choices
     variants: Sequence[Settings]
-    varied: Sequence[str]
+
+    @property
+    def varied(self) -> list[str]:
+        """The keys with more than one value."""
+        return [key for key, values in self.choices.items() if len(values) > 1]
 
 
 def _dotted(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -180,14 +188,14 @@ def load_study(file: str, content: bytes, rulebook: Rulebook) -> Study:
     _check_names(f"{file} [baseline]", base, rulebook, list(base))
     _check_names(file, base | own, rulebook, list(own))
     baseline = {key: it[0] for key, it in base.items()}
-    variants = [baseline | dict(zip(own, it, strict=True)) for it in product(*own.values())]
+    choices = {key: values for key, values in base.items() if key not in own} | own
+    variants = [dict(zip(choices, it, strict=True)) for it in product(*choices.values())]
     charges = {
         repr([it for it in one.items() if it[0].startswith("charge")]): one
         for one in (baseline, *variants)
     }
     for settings in charges.values():
         charge_rule(settings, rulebook, file)
-    varied = [key for key, it in own.items() if len(it) > 1]
     return Study(
-        PurePosixPath(file.replace("\\", "/")).stem, file, selection, baseline, variants, varied
+        PurePosixPath(file.replace("\\", "/")).stem, file, selection, baseline, choices, variants
     )

@@ -5,7 +5,7 @@ import polars as pl
 
 from transforms.admission.facts import gather_facts
 from transforms.admission.table import under
-from transforms.arithmetic import positive
+from transforms.arithmetic import lesser, positive
 from transforms.columns import CHARACTERS, tables
 from transforms.frames import complete
 from transforms.rules import Rulebook
@@ -29,6 +29,9 @@ def invent_tax_positions(
         return pl.lit(random.uniform(low, high, company[-1] + 1)[company])
 
     law, trend, core = rulebook.tax_law, pl.col("trend"), pl.col("core_surplus")
+    # A life blank may be taxed as non-life. One in 29 is, by its number and not by a draw.
+    odd_one = (pl.col("cocode").rle_id() % 29 == 0) & (pl.col("sector") == "life")
+    rows = rows.with_columns(taxed_as=pl.when(odd_one).then(pl.lit("nonlife")))
     rows = rows.with_columns(**law.loss_rules(), rate=in_year(law.deferred_rate)).with_columns(
         (pl.col(f"{it}_differences") * pl.col("rate")).round().alias(f"gross_dta_{it}")
         for it in CHARACTERS
@@ -60,6 +63,14 @@ def invent_tax_positions(
         surplus=core.round(),
         tac=tac,
         dta_admitted=0.0,
+        avr=pl.when(pl.col("sector").is_in(["life", "fraternal"])).then(
+            positive(tac - core.round())
+        ),
+    )
+    # Those with schedules prepared their own figure before they filed it.
+    rows = rows.with_columns(
+        surplus_without_dta=pl.when("has_schedule").then("surplus"),
+        tac_without_dta=pl.when("has_schedule").then("tac"),
     )
     return rows.with_columns(level=pl.lit("company"), synthetic=True, note9_unsplit=False)
 
@@ -72,6 +83,10 @@ def invent_schedules(rows: pl.DataFrame) -> pl.DataFrame:
         left = (
             pl.col(f"gross_dta_{character}") - pl.col(f"valuation_allowance_{character}")
         ) / pl.col("rate")
+        carried_loss = pl.lit(0.0)
+        if character == "ordinary":
+            carried_loss = lesser(pl.col("dta_carryforwards") / pl.col("rate"), left).floor()
+        left -= carried_loss
         yearly = pl.col("yearly_reversal")
         parts.append(
             years.select(
@@ -84,6 +99,7 @@ def invent_schedules(rows: pl.DataFrame) -> pl.DataFrame:
                 .then(left * yearly * (1 - yearly) ** (ahead - 1).clip(0))
                 .round(),
                 taxable_income=pl.when(ahead > 0).then(income).round(),
+                loss_carryforward=pl.when(ahead == 0, carried_loss > 0).then(carried_loss),
             )
         )
     return complete(pl.concat(parts), "schedules").sort(tables()["schedules"].key)

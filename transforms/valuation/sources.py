@@ -2,8 +2,7 @@
 
 import polars as pl
 
-from transforms.admission.facts import both
-from transforms.arithmetic import known_sum, lesser, positive, ratio
+from transforms.arithmetic import both, known_sum, lesser, positive, ratio
 from transforms.frames import conform
 from transforms.rules import Rulebook
 from transforms.rules.tax_law import TaxLaw, in_year

@@ -146,6 +146,9 @@ def liabilities(sector="life", year=2023, **style):
     sheet.head("Current Year", "Prior Year").line(f"1. {first}", 60_000_000, 55_000_000)
     sheet.line("15.2 Net deferred tax liability", 0, 0)
     sheet.line("16. Unearned investment income", 4_000, 3_000)
+    if sector != "pc":
+        sheet.line("24. Miscellaneous liabilities:")
+        sheet.line("24.01 Asset valuation reserve (AVR, Line 16, Col. 7)", 2_000_000, 1_500_000)
     sheet.line(surplus, 31_000_000, 28_500_000)
     return sheet.line("39. Totals of Lines 28 and 38", 98_400_000, 91_000_000)
 

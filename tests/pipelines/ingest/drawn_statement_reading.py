@@ -11,7 +11,7 @@ _DESCRIPTIVE |= {"years_later", "printed_unit", "note9_unsplit"}
 THIS_YEAR = {
     "dta_admitted": 4_100_000, "dta_nonadmitted": 1_100_000, "edp": 64_000,
     "admitted_assets": 98_400_000, "net_dtl": 0, "surplus": 31_000_000,
-    "unrealized_change": -420_000, "tac": 33_000_000, "acl": 4_400,
+    "unrealized_change": -420_000, "tac": 33_000_000, "acl": 4_400, "avr": 2_000_000,
     "gross_dta_ordinary": 7_000_000, "gross_dta_capital": 900_000,
     "valuation_allowance_ordinary": 0, "valuation_allowance_capital": 200_000,
     "dtl_ordinary": 2_000_000, "dtl_capital": 500_000,
@@ -24,6 +24,7 @@ THIS_YEAR = {
 LAST_YEAR = {
     "dta_admitted": 3_700_000, "edp": 0, "admitted_assets": 91_000_000, "net_dtl": 0,
     "surplus": 28_500_000, "unrealized_change": 310_000, "tac": 30_000_000, "acl": 4_300,
+    "avr": 1_500_000,
     "gross_dta_ordinary": 6_000_000, "gross_dta_capital": 800_000,
     "valuation_allowance_ordinary": 0, "valuation_allowance_capital": 0,
     "dtl_ordinary": 1_800_000, "dtl_capital": 400_000,
@@ -57,8 +58,9 @@ class Read:
 
     def assert_as_usual(self):
         assert self.findings == []
-        assert self.amounts(0) == THIS_YEAR
-        assert self.amounts(1) == LAST_YEAR
+        absent = () if self.filer["sector"] in ("life", "fraternal") else ("avr",)
+        assert self.amounts(0) == without(THIS_YEAR, *absent)
+        assert self.amounts(1) == without(LAST_YEAR, *absent)
 
 
 def without(amounts, *starts):

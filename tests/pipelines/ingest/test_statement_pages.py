@@ -136,7 +136,7 @@ def test_a_page_whose_amounts_are_not_text_does_not_read_as_zeros():
     sheet = drawn.liabilities()
     sheet.marks = [it for it in sheet.marks if it.align != "right"]
     read = Read(statement(liabilities=sheet))
-    assert read.amounts() == without(THIS_YEAR, "net_dtl", "surplus")
+    assert read.amounts() == without(THIS_YEAR, "net_dtl", "surplus", "avr")
     assert read.findings[0].startswith("page 3: Liabilities cannot be read")
 
 

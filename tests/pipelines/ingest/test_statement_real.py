@@ -7,6 +7,14 @@ from tests.making import PUBLISHED
 from tests.pipelines.ingest.drawn_statement_reading import Read, without
 
 PARTIAL = "aaia-statutory-4q2021-partial-notes"
+# Line 24.01 of each Liabilities page, as pdftotext prints it.
+AVR = {
+    ("84824", 2024): 570_217_807,
+    ("69140", 2024): 63_652_395,
+    ("91642", 2023): 438_687_415,
+    ("91642", 2024): 413_897_302,
+    ("61689", 2021): 1_313_954_239,
+}
 
 
 def _read(shared, name, **options):
@@ -19,7 +27,10 @@ def _published(cocode, year):
             it for it in csv.DictReader(file) if (it["cocode"], it["year"]) == (cocode, str(year))
         )
     filer = {it: row.pop(it) for it in ("cocode", "company", "sector", "year")} | {"year": year}
-    return filer, {name: False if it == "false" else float(it) for name, it in row.items() if it}
+    amounts = {name: False if it == "false" else float(it) for name, it in row.items() if it}
+    if (cocode, year) in AVR:
+        amounts["avr"] = AVR[cocode, year]
+    return filer, amounts
 
 
 @pytest.mark.parametrize(

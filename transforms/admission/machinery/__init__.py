@@ -1,0 +1,1 @@
+"""What makes admission fast over many filers and variants. No rule is decided here."""

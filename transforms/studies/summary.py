@@ -1,0 +1,87 @@
+"""Sum a study's results by year, sector and band. Every company is in every variant's sums."""
+
+from collections.abc import Sequence
+
+import polars as pl
+from polars import col, when
+
+from transforms.arithmetic import Step, ratio
+from transforms.populations import ALL_SECTORS
+
+_GROUP = ["year", "sector", "band"]
+_computed, _rated = col("surplus_change").is_not_null(), col("has_ratio")
+
+# The same in every variant, so they are summed once.
+_COUNTS_BEFORE = {"filers": pl.lit(1), "filers_with_ratio": _rated}
+_AMOUNTS_BEFORE: Step = {name: when(_rated).then(name) for name in ("tac_before", "acl_before")}
+_COUNTS = {
+    "computed": _computed,
+    "filers_estimated": _computed & col("estimated"),
+    "charged": _rated & col("charge").is_not_null(),
+    "filers_without_avr": _computed & col("lacks_avr"),
+    "moved_down": col("level_after") > col("level_before"),
+    "moved_up": col("level_after") < col("level_before"),
+    "trend_unknown": _rated & col("trend_after").is_null(),
+}
+_AMOUNTS = {
+    "surplus_change": col("surplus_change"),
+    "surplus_change_estimated": col("surplus_change") * col("estimated"),
+    "loss": when(_computed).then("loss"),
+    **{name: when(_rated).then(name) for name in ("charge", "tac_after", "acl_after")},
+}
+# An amount is unknown, not 0, where this count is 0.
+_KNOWN_IF = {
+    **dict.fromkeys(("surplus_change", "surplus_change_estimated", "loss"), "computed"),
+    **dict.fromkeys(("tac_before", "acl_before", "tac_after", "acl_after"), "filers_with_ratio"),
+    "charge": "charged",
+}
+
+
+def group_number() -> pl.Expr:
+    """Only companies are summed."""
+    return when(level="company").then(pl.struct(_GROUP).rank("dense"))
+
+
+def _in_cents(amounts: Step) -> Step:
+    """Whole cents, so that a total does not depend on the order of adding or on the batch."""
+    return {name: (amount * 100).round() for name, amount in amounts.items()}
+
+
+def sums(rows: pl.LazyFrame) -> pl.DataFrame:
+    """One batch, by variant and group."""
+    terms = rows.select("variant", "group", **_COUNTS, **_in_cents(_AMOUNTS))
+    return terms.group_by("variant", "group").sum().collect()
+
+
+def ratios() -> Step:
+    return {
+        f"ratio_{side}": ratio(col(f"tac_{side}"), col(f"acl_{side}"))
+        for side in ("before", "after")
+    }
+
+
+def summary(summed: pl.DataFrame, filers: pl.DataFrame, charged: Sequence[int]) -> pl.DataFrame:
+    """The batches' sums, with totals over bands and sectors. `charged` are the variants with a charge."""
+    before = [*_COUNTS_BEFORE, *_AMOUNTS_BEFORE]
+    groups = (
+        filers.drop_nulls("group")
+        .select("group", *_GROUP, "synthetic", **_COUNTS_BEFORE, **_in_cents(_AMOUNTS_BEFORE))
+        .group_by("group", *_GROUP)
+        .agg(col("synthetic").any(), col(before).sum())
+    )
+    rows = summed.join(groups, on="group")
+    added = [col("synthetic").any(), col(*before, *_COUNTS, *_AMOUNTS).sum()]
+    for name in ("band", "sector"):
+        total = rows.with_columns(pl.lit(ALL_SECTORS).alias(name)).group_by("variant", *_GROUP)
+        rows = pl.concat([rows, total.agg(added)], how="diagonal_relaxed")
+    return (
+        rows.with_columns(
+            *(when(col(count) > 0).then(col(name) / 100) for name, count in _KNOWN_IF.items()),
+            not_computed=col("filers") - col("computed"),
+            charge_unknown=when(col("variant").is_in(charged)).then(
+                col("filers_with_ratio") - col("charged")
+            ),
+        )
+        .with_columns(**ratios())
+        .sort("variant", *_GROUP)
+    )

@@ -8,7 +8,7 @@ demo: $(READY)
 	$(BIN)/dtabridge demo
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -17,7 +17,7 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 docs: $(READY)
-	$(BIN)/python -m pipelines.dictionary docs/dictionary.md
+	$(BIN)/python -m pipelines.present.dictionary docs/dictionary.md
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.pipeline
@@ -26,10 +26,11 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.scenarios
 
 kills: $(READY)
-	$(BIN)/python -m tests.pipelines.random_kills
+	$(BIN)/python -m tests.pipelines.home.random_kills
+	$(BIN)/python -m tests.pipelines.assets.sequences
 
 $(READY): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dtabridge needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "dtabridge needs Python 3.11 to 3.14: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	@echo "Installing into .venv. The first time takes a few minutes."
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines import query as warehouse
-from pipelines.in_memory import table_from_files, table_from_frame
-from pipelines.ingest.mapping import read_mapping
+from pipelines.home.folder import Home
+from pipelines.ingest.in_memory import table_from_files, table_from_frame
 from pipelines.ingest.options import ReadOptions
-from pipelines.storage.home import Home
+from pipelines.ingest.tables.mapping import read_mapping
+from pipelines.present import query as warehouse
 from transforms import bands, history
 from transforms import implied_charge as implied
 from transforms.admission.facts import gather_facts

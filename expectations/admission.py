@@ -3,7 +3,7 @@
 import polars as pl
 
 from expectations.structure import row_name, structure
-from expectations.suite import Suite, agree, between, float_noise, known, one_of
+from expectations.suite import Suite, agree, between, compare, float_noise, known, one_of
 from transforms.admission.facts import schedule_coverage
 from transforms.arithmetic import both
 from transforms.frames import Table
@@ -52,7 +52,7 @@ def _in_force_beside_bounds(admission: Table) -> pl.DataFrame:
     return rows.collect()
 
 
-_ahead, _row = pl.col("tax_year") - pl.col("year"), row_name("schedules")
+_row = row_name("schedules")
 _scheduled_tax = (pl.col("scheduled_reversals") + pl.col("carried_loss")) * pl.col("rate")
 _net, _whole_net = pl.col("net_admitted"), pl.col("adjusted_gross_dta") - pl.col("dtl")
 _parts = pl.col("valuation_allowance") + pl.col("admitted_before_dtl") + pl.col("nonadmitted")
@@ -86,38 +86,43 @@ SUITES = (
         False,
         rows=_years_beside_law,
         checks=(
-            between(
+            compare(
                 "rules_are_checked_for_year",
                 "The rules were checked for every loaded year",
-                pl.col("year") - pl.col("checked"),
+                "checked",
+                ">=",
+                "year",
                 pl.format(
                     "The rules were last checked for {}. {} runs on the same ones: check that they still hold.",
                     "checked",
                     "year",
                 ),
-                high=0,
             ),
         ),
     ),
     structure(
         "schedules",
-        between(
+        compare(
             "taxes_paid_are_past",
             "Taxes paid are for the statement year or before",
-            pl.when(pl.col("taxes_paid") != 0).then(_ahead),
+            "year",
+            ">=",
+            "tax_year",
             pl.format(
                 "{}: taxes_paid stands in a future year. Move it, or correct the year.", _row
             ),
-            high=0,
+            where=("taxes_paid", "!="),
         ),
-        between(
+        compare(
             "reversals_are_future",
             "Reversals are in later years",
-            pl.when(pl.col("reversal") != 0).then(_ahead),
+            "tax_year",
+            ">",
+            "year",
             pl.format(
                 "{}: a reversal must fall after the statement year. Correct its tax_year.", _row
             ),
-            low=1,
+            where=("reversal", "!="),
         ),
         between(
             "reversal_is_not_negative",
@@ -130,17 +135,18 @@ SUITES = (
             ),
             low=0,
         ),
-        between(
+        compare(
             "carried_loss_is_on_the_statement_year",
             "A carried loss stands on the statement year's row",
-            pl.when(pl.col("loss_carryforward") != 0).then(_ahead),
+            "tax_year",
+            "==",
+            "year",
             pl.format(
                 "{}: loss_carryforward is the balance at the year end. Put it on the row whose tax_year is {}.",
                 _row,
                 "year",
             ),
-            low=0,
-            high=0,
+            where=("loss_carryforward", "!="),
         ),
         between(
             "carried_loss_is_not_negative",
@@ -208,10 +214,9 @@ SUITES = (
         between(
             "admission_parts_are_not_negative",
             "No step admits a negative amount",
-            pl.min_horizontal("carryback", "future", "dtl_offset")
-            + float_noise(pl.col("gross_dta")),
+            ["carryback", "future", "dtl_offset"],
             pl.format("{}: a step is negative.", row_name("admission")),
-            low=0,
+            low=-0.005,
         ),
         between(
             "net_dta_is_within_gross",

@@ -156,7 +156,7 @@ CHECKS = (
     between(
         "note9_is_not_negative",
         "No Note 9 amount is negative",
-        pl.min_horizontal(_NOTE),
+        _NOTE,
         pl.format(
             "A Note 9 amount is {}. DTLs and allowances are positive here; that line was not used.",
             dollars(pl.min_horizontal(_NOTE)),

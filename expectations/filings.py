@@ -3,7 +3,7 @@
 import polars as pl
 
 from expectations.structure import structure
-from expectations.suite import Check, Suite, agree, between, known, one_of
+from expectations.suite import Check, Suite, agree, between, compare, known, one_of
 from transforms.arithmetic import ratio
 from transforms.columns import tables
 from transforms.merge import FILING_KEY, disagreements
@@ -116,18 +116,18 @@ SUITES = (
         rows=_with_last_year,
         checks=(
             *map(_not_negative, _NEVER_NEGATIVE),
-            between(
+            compare(
                 "admitted_dta_is_within_surplus",
                 "An admitted DTA is not above surplus",
-                pl.when(pl.col("dta_admitted") > 0).then(
-                    pl.col("dta_admitted") - pl.col("surplus")
-                ),
+                "surplus",
+                ">=",
+                "dta_admitted",
                 pl.format(
                     "The admitted DTA of {} is above the surplus of {}.",
                     dollars("dta_admitted"),
                     dollars("surplus"),
                 ),
-                high=0,
+                where=("dta_admitted", ">"),
             ),
             *map(_no_jump, _JUMPING),
             one_of(

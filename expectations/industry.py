@@ -3,7 +3,7 @@
 import polars as pl
 
 from expectations.structure import row_name, structure
-from expectations.suite import Suite, agree, between, float_noise
+from expectations.suite import Suite, agree, between, compare, float_noise
 from transforms.arithmetic import ratio
 from transforms.populations import ALL_SECTORS, COMPANIES, companies, populations, with_all_sectors
 from transforms.wording import dollars, percent
@@ -163,12 +163,12 @@ SUITES = (
         True,
         rows=_band_counts,
         checks=(
-            agree(
+            compare(
                 "band_counts_add_up",
                 "Companies in bands and companies left out add to all companies",
-                pl.col("companies"),
-                pl.col("filed"),
-                pl.lit(0),
+                "companies",
+                "==",
+                "filed",
                 pl.format(
                     "{}, {}: {} companies are counted, of {}.",
                     "sector",

@@ -4,17 +4,7 @@ import polars as pl
 
 from expectations.structure import row_name, structure
 from expectations.suite import Suite, agree, between, float_noise, one_of
-from transforms.studies.results import StudyTables
 from transforms.wording import dollars
-
-
-def _absences(study_runs: list[StudyTables]) -> pl.DataFrame:
-    return pl.DataFrame(
-        [(it.name, it.absent) for it in study_runs],
-        {"study": pl.String, "absent": pl.String},
-        orient="row",
-    )
-
 
 _dta = pl.col("dta_admitted").clip(0)
 
@@ -60,7 +50,7 @@ SUITES = (
             between(
                 "a_loss_does_not_raise_surplus",
                 "A small unrealized loss does not raise surplus",
-                pl.min_horizontal("fall_with_limits", "fall_if_realizable"),
+                ["fall_with_limits", "fall_if_realizable"],
                 pl.lit(
                     "A small loss would raise this filer's surplus. That can happen at the edge of a "
                     "tier, where a shorter horizon leaves out a projected loss. Check its schedule."
@@ -73,14 +63,13 @@ SUITES = (
         "studies",
         "selection",
         False,
-        rows=_absences,
         checks=(
             one_of(
                 "study_finds_its_filers",
                 "A study finds every year and filer that it names",
-                pl.col("absent"),
+                pl.col("not_found"),
                 [""],
-                pl.format("{}: there is no filing for {}.", "study", "absent"),
+                pl.format("{}: there is no filing for {}.", "study", "not_found"),
             ),
         ),
     ),

@@ -1,16 +1,22 @@
 """Run a suite, and name every row that fails it."""
 
 import inspect
-from collections.abc import Mapping
-from concurrent.futures import Executor
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import polars as pl
 
 from expectations.engine import failing_rows
-from expectations.suite import ROW_NUMBER, Check, Outcome, Suite
+from expectations.suite import Check, Outcome, Suite
 from transforms.columns import tables as declared
 from transforms.frames import Table, complete, empty, portions, schema, stack
+
+# Calls a function of expectations/engine.py with its arguments, here or in another process.
+Caller = Callable[..., Any]
+
+
+def call_here(function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(*arguments)
 
 
 def needs(suite: Suite) -> list[str]:
@@ -33,11 +39,9 @@ def _failed_rows(
         "check_name": pl.lit(check.name),
         "severity": pl.lit(check.severity),
     }
-    return (
-        _whole(rows.with_columns(**worded))[positions]
-        if suite.blocking
-        else _whole(rows)[positions].with_columns(**worded)
-    )
+    if suite.blocking:
+        return _whole(rows.with_columns(**worded))[positions]
+    return _whole(rows)[positions].with_columns(**worded)
 
 
 def _rows(suite: Suite, tables: Mapping[str, Any]) -> pl.LazyFrame:
@@ -48,72 +52,89 @@ def _rows(suite: Suite, tables: Mapping[str, Any]) -> pl.LazyFrame:
 
 def failures_in_polars(suite: Suite, tables: Mapping[str, Any], but: str = "") -> list[str]:
     """The suite's messages, without the wait for Great Expectations."""
-    rows, messages = _rows(suite, tables).with_row_index(ROW_NUMBER), list[str]()
+    rows, messages = _rows(suite, tables), list[str]()
     filer = pl.format("{}, {}: {}", pl.coalesce("cocode", "company"), "year", "message")
-    for check in (it for it in suite.checks if it.name != but):
-        found = _failed_rows(
-            suite, check, rows, _whole(rows.select(check.fails())).to_series().arg_true()
-        )
+    for check in (check for check in suite.checks if check.name != but):
+        positions = _whole(rows.select(check.fails)).to_series().arg_true()
+        found = complete(_failed_rows(suite, check, rows, positions), "findings")
         messages.extend(found.select("message" if suite.blocking else filer).to_series())
     return messages
 
 
-def run_suite(
-    suite: Suite, tables: Mapping[str, Any], executor: Executor | None = None
-) -> list[Outcome]:
+def _validated(suite: Suite, rows: pl.LazyFrame, call: Caller) -> list[tuple[int, pl.DataFrame]]:
+    """For each check, how many rows it applies to, and the findings of those that fail."""
+    measures = {check.name: check.measure for check in suite.checks if check.measure is not None}
+    asks = [ask for check in suite.checks for ask in check.asks]
+    read = [name for ask in asks for name in (*ask.columns, *(ask.where or ())[:1])]
+    applies = {
+        f"applies:{check.name}": check.applies for check in suite.checks if check.measure is None
+    }
+    judged = _whole(
+        rows.select(
+            *(name for name in dict.fromkeys(read) if name not in measures), **measures, **applies
+        )
+    )
+
+    def count(check: Check) -> int:
+        if check.measure is None:
+            return int(judged[f"applies:{check.name}"].sum())
+        of_every_row = check.asks[0].expectation == "ExpectColumnValuesToNotBeNull"
+        return judged.height if of_every_row else judged[check.name].count()
+
+    counts = {check.name: count(check) for check in suite.checks}
+    wanted = [
+        (check.name, ask) for check in suite.checks if counts[check.name] for ask in check.asks
+    ]
+    failing: dict[str, set[int]] = {check.name: set() for check in suite.checks}
+    if wanted:
+        # pandas takes categories far more quickly than text.
+        texts = (
+            pl.col(one.name).cast(pl.Enum(one.drop_nulls().unique()))
+            for one in judged
+            if one.dtype == pl.String
+        )
+        table = judged.drop(applies).with_columns(texts).to_arrow()
+        asked = [(ask.expectation, ask.arguments, ask.where) for _, ask in wanted]
+        for (name, _), positions in zip(wanted, call(failing_rows, table, asked), strict=True):
+            failing[name].update(positions)
+    return [
+        (
+            counts[check.name],
+            complete(
+                _failed_rows(
+                    suite, check, rows, pl.Series(sorted(failing[check.name]), dtype=pl.UInt32)
+                ),
+                "findings",
+            ),
+        )
+        for check in suite.checks
+    ]
+
+
+def _validation_row(suite: Suite, check: Check, checked: int, failed: int) -> dict[str, Any]:
+    columns = ", ".join(name for ask in check.asks for name in ask.columns)
+    return {
+        "check_name": check.name,
+        "table_name": suite.table,
+        "blocking": suite.blocking,
+        "description": check.description,
+        "expectation": check.asks[0].expectation,
+        "rows_checked": checked,
+        "rows_failed": failed,
+        "passed": not failed if checked else None,
+        "columns_judged": columns if check.measure is None else None,
+    }
+
+
+def run_suite(suite: Suite, tables: Mapping[str, Any], call: Caller = call_here) -> Outcome:
     """Rows that differ in a part of their key cannot clash, so a large table is checked in portions."""
     rows = _rows(suite, tables)
     on_disk = not suite.rows and isinstance(tables[suite.table], pl.LazyFrame)
     parts = portions(rows, declared()[suite.table].key[-1]) if on_disk else [rows]
-    found = [_validated(suite, it.with_row_index(ROW_NUMBER), executor) for it in parts]
-    return [
-        Outcome(
-            suite, check, sum(it.rows_checked for it in same), pl.concat(it.failures for it in same)
-        )
-        for check, *same in zip(suite.checks, *found, strict=True)
-    ]
-
-
-def _validated(suite: Suite, rows: pl.LazyFrame, executor: Executor | None) -> list[Outcome]:
-    measures = _whole(rows.select(ROW_NUMBER, *(it.measure.alias(it.name) for it in suite.checks)))
-    checked = {
-        check.name: measures.height
-        if "NotBeNull" in check.expectation
-        else measures[check.name].count()
-        for check in suite.checks
-    }
-    wanted = {it.name: (it.expectation, it.arguments) for it in suite.checks if checked[it.name]}
-    failing: dict[str, list[int]] = {}
-    if wanted:
-        asked = (suite.table, measures.select(list(wanted)).to_arrow(), wanted)
-        failing = (
-            executor.submit(failing_rows, *asked).result() if executor else failing_rows(*asked)
-        )
-    outcomes = []
-    for check in suite.checks:
-        failures = _failed_rows(
-            suite, check, rows, pl.Series(failing.get(check.name, []), dtype=pl.UInt32)
-        )
-        outcomes.append(Outcome(suite, check, checked[check.name], complete(failures, "findings")))
-    return outcomes
-
-
-def validation_table(outcomes: list[Outcome]) -> pl.DataFrame:
-    rows = [
-        (
-            it.check.name,
-            it.suite.table,
-            it.suite.blocking,
-            it.check.description,
-            it.check.expectation,
-            it.rows_checked,
-            it.failures.height,
-            it.passed if it.rows_checked else None,
-        )
-        for it in outcomes
-    ]
-    return pl.DataFrame(rows, schema("validation"), orient="row").sort("table_name", "check_name")
-
-
-def warnings_table(outcomes: list[Outcome]) -> pl.DataFrame:
-    return stack((it.failures for it in outcomes if not it.suite.blocking), "findings")
+    found = [_validated(suite, part, call) for part in parts]
+    validation, failures = [], []
+    for check, *of_parts in zip(suite.checks, *found, strict=True):
+        failures.append(pl.concat(failed for _, failed in of_parts))
+        checked = sum(count for count, _ in of_parts)
+        validation.append(_validation_row(suite, check, checked, failures[-1].height))
+    return Outcome(pl.DataFrame(validation, schema("validation")), stack(failures, "findings"))

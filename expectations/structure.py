@@ -23,7 +23,7 @@ def key_checks(table: str) -> tuple[Check, ...]:
         known(
             f"{table}_key_is_known",
             f"Every row has its {', '.join(key)}",
-            pl.when(pl.all_horizontal(pl.col(key).is_not_null())).then(True),
+            key,
             pl.format("{} lacks a part of its key.", row),
         ),
     )

@@ -1,41 +1,46 @@
-"""How a suite is declared. Importing this does not import Great Expectations, which is slow."""
+"""How a suite is declared. Importing this does not import Great Expectations, which is slow.
+
+Where one of Great Expectations' own expectations fits a table's columns, it judges those columns.
+Otherwise Polars works out a measure, such as the gap between two sums, and it judges that.
+"""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import polars as pl
 
-# The runner adds this column to the rows that it checks.
-ROW_NUMBER = "_row_number"
+# Only the rows in which this column is known, and is not 0 or is above 0.
+Where = tuple[str, Literal["!=", ">"]]
+
+
+@dataclass(frozen=True)
+class Ask:
+    """One call on Great Expectations: the name of an expectation, and its arguments."""
+
+    expectation: str
+    arguments: Mapping[str, Any]
+    columns: tuple[str, ...]
+    where: Where | None = None
 
 
 @dataclass(frozen=True)
 class Check:
-    """One expectation on one measure, and the message for each row that fails it.
+    """What must hold of each row, and the message for one that fails.
 
-    A row whose measure is unknown is not checked, unless the expectation is about just that.
+    `applies` says which rows can be checked. `fails` is the same test in Polars, for a notebook,
+    where no suite is run. `measure`, if any, becomes a column with the check's name.
     """
 
     name: str
     description: str
-    measure: pl.Expr
-    expectation: str
+    asks: tuple[Ask, ...]
+    applies: pl.Expr
+    fails: pl.Expr
     message: pl.Expr
-    arguments: Mapping[str, Any] = field(default_factory=dict)
+    measure: pl.Expr | None = None
     severity: str = "warning"
-
-    def fails(self) -> pl.Expr:
-        """The same test in Polars, for a notebook, where no suite is run."""
-        measure, given = self.measure, self.arguments
-        if "value_set" in given:
-            return ~measure.is_in(given["value_set"])
-        if "min_value" in given:
-            low, high = (given[it] for it in ("min_value", "max_value"))
-            ends = (-math.inf if low is None else low, math.inf if high is None else high)
-            return ~measure.is_between(*ends, closed="none" if given["strict_min"] else "both")
-        return measure.is_duplicated() if "Unique" in self.expectation else measure.is_null()
 
 
 @dataclass(frozen=True)
@@ -55,22 +60,29 @@ class Suite:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`failures` has the columns of `findings`, a row for each row that failed."""
+    """What came of a suite: its rows of `validation`, and of `findings` for each row that failed."""
 
-    suite: Suite
-    check: Check
-    rows_checked: int
+    validation: pl.DataFrame
     failures: pl.DataFrame
 
     @property
     def passed(self) -> bool:
         return self.failures.is_empty()
 
+    @property
+    def blocks(self) -> bool:
+        return not self.passed and bool(self.validation["blocking"].any())
+
+
+def _judged(name: str, measure: pl.Expr) -> tuple[str, pl.Expr | None]:
+    """The column to judge, and its formula unless the rows have it already."""
+    return (measure.meta.output_name(), None) if measure.meta.is_column() else (name, measure)
+
 
 def between(
     name: str,
     description: str,
-    measure: pl.Expr,
+    measure: pl.Expr | Sequence[str],
     message: pl.Expr,
     low: float | None = None,
     high: float | None = None,
@@ -78,11 +90,28 @@ def between(
     strict: bool = False,
     severity: str = "warning",
 ) -> Check:
-    """The bounds themselves pass, unless `strict`."""
-    arguments = {"min_value": low, "max_value": high, "strict_min": strict, "strict_max": strict}
-    expectation = "ExpectColumnValuesToBeBetween"
+    """A measure, or each of several columns, is within bounds. The bounds pass, unless `strict`."""
+    if isinstance(measure, pl.Expr):
+        column, formula = _judged(name, measure)
+        columns, values = [column], [measure]
+    else:
+        columns, values, formula = list(measure), [pl.col(column) for column in measure], None
+    bounds = {"min_value": low, "max_value": high, "strict_min": strict, "strict_max": strict}
+    asks = (
+        Ask("ExpectColumnValuesToBeBetween", {"column": one, **bounds}, (one,)) for one in columns
+    )
+    ends = (-math.inf if low is None else low, math.inf if high is None else high)
+    inside = (value.is_between(*ends, closed="none" if strict else "both") for value in values)
+    applies = pl.any_horizontal(value.is_not_null() for value in values)
     return Check(
-        name, description, measure.cast(pl.Float64), expectation, message, arguments, severity
+        name,
+        description,
+        tuple(asks),
+        applies,
+        ~pl.all_horizontal(inside),
+        message,
+        formula,
+        severity,
     )
 
 
@@ -93,24 +122,64 @@ def agree(
     return between(name, description, (first - second).abs() - allowed, message, high=0)
 
 
+def compare(
+    name: str,
+    description: str,
+    first: str,
+    sign: Literal[">", ">=", "=="],
+    second: str,
+    message: pl.Expr,
+    where: Where | None = None,
+) -> Check:
+    """One column against another, in the rows that have both."""
+    arguments: dict[str, Any] = {
+        "column_A": first,
+        "column_B": second,
+        "ignore_row_if": "either_value_is_missing",
+    }
+    expectation = "ExpectColumnPairValuesToBeEqual"
+    if sign != "==":
+        expectation, arguments["or_equal"] = "ExpectColumnPairValuesAToBeGreaterThanB", sign == ">="
+    one, other = pl.col(first), pl.col(second)
+    holds = {">": one > other, ">=": one >= other, "==": one == other}[sign]
+    applies = holds.is_not_null()
+    if where:
+        applies &= (pl.col(where[0]) != 0 if where[1] == "!=" else pl.col(where[0]) > 0).fill_null(
+            False
+        )
+    ask = Ask(expectation, arguments, (first, second), where)
+    return Check(name, description, (ask,), applies, applies & ~holds, message)
+
+
 def one_of(
     name: str, description: str, measure: pl.Expr, values: list[Any], message: pl.Expr
 ) -> Check:
+    column, formula = _judged(name, measure)
+    ask = Ask("ExpectColumnValuesToBeInSet", {"column": column, "value_set": values}, (column,))
     return Check(
-        name, description, measure, "ExpectColumnValuesToBeInSet", message, {"value_set": values}
+        name, description, (ask,), measure.is_not_null(), ~measure.is_in(values), message, formula
     )
 
 
-def known(name: str, description: str, measure: pl.Expr, message: pl.Expr) -> Check:
-    # Only whether it is null matters, and pandas takes numbers faster than text.
-    present = pl.when(measure.is_not_null()).then(1.0)
-    return Check(name, description, present, "ExpectColumnValuesToNotBeNull", message)
+def known(name: str, description: str, measure: pl.Expr | Sequence[str], message: pl.Expr) -> Check:
+    """A measure, or each of several columns, is not empty."""
+    if isinstance(measure, pl.Expr):
+        column, formula = _judged(name, measure)
+        columns, empty = [column], measure.is_null()
+    else:
+        columns, formula, empty = list(measure), None, pl.any_horizontal(pl.col(measure).is_null())
+    asks = tuple(Ask("ExpectColumnValuesToNotBeNull", {"column": one}, (one,)) for one in columns)
+    return Check(name, description, asks, empty.is_not_null(), empty, message, formula)
 
 
 def unique(name: str, description: str, key: tuple[str, ...], message: pl.Expr) -> Check:
-    # The number of the first row with the same key stands for the key, exactly and cheaply.
-    first_row = pl.col(ROW_NUMBER).min().over(key)
-    return Check(name, description, first_row, "ExpectColumnValuesToBeUnique", message)
+    if len(key) == 1:
+        ask = Ask("ExpectColumnValuesToBeUnique", {"column": key[0]}, key)
+    else:
+        arguments = {"column_list": list(key), "ignore_row_if": "any_value_is_missing"}
+        ask = Ask("ExpectCompoundColumnsToBeUnique", arguments, key)
+    whole = pl.all_horizontal(pl.col(key).is_not_null())
+    return Check(name, description, (ask,), whole, whole & pl.struct(key).is_duplicated(), message)
 
 
 def float_noise(*amounts: pl.Expr) -> pl.Expr:

@@ -1,15 +1,19 @@
 """What Dagster loads: the assets, the job that builds them all, the sensor and the schedule."""
 
+import base64
 import os
 
 import dagster as dg
+from dagster._core.definitions.definitions_load_context import StateBackedDefinitionsLoader
 
-from pipelines.graph.assets import ASSETS
-from pipelines.graph.automation import HOME_TAG, filing_season, inbox_sensor
-from pipelines.graph.build_resource import build_resource
-from pipelines.serve.report_server import URL_VARIABLE
-from pipelines.storage.home import Home
-from pipelines.storage.settings import load_settings
+from pipelines.assets.automation import filing_season, inbox_sensor
+from pipelines.assets.dagster_assets import dagster_assets
+from pipelines.assets.graph import Graph
+from pipelines.assets.metadata import URL_VARIABLE
+from pipelines.assets.resources import HOME_TAG, session_resource, staging_io_manager
+from pipelines.home.folder import Home
+from pipelines.home.settings import load_settings
+from transforms.errors import Refusal
 
 
 def _with_link(spec: dg.AssetSpec) -> dg.AssetSpec:
@@ -19,21 +23,43 @@ def _with_link(spec: dg.AssetSpec) -> dg.AssetSpec:
     return spec
 
 
+class _OfHome(StateBackedDefinitionsLoader[dict[str, str]]):
+    """The user's studies, views and suites are assets and checks too. A run's process gets the
+    list that its code server had, so that adding or removing a file cannot break a run."""
+
+    defs_key = "dtabridge"
+
+    def fetch_state(self) -> dict[str, str]:
+        files = Home.at().user_files()
+        try:
+            Graph(files)
+        except Refusal:
+            # The definitions still load, and each run names the faulty file.
+            files = {
+                path: content for path, content in files.items() if path.startswith("studies/")
+            }
+        return {path: base64.b64encode(content).decode() for path, content in files.items()}
+
+    def defs_from_state(self, state: dict[str, str]) -> dg.Definitions:
+        home = Home.at()
+        graph = Graph({path: base64.b64decode(content) for path, content in state.items()})
+        job = dg.define_asset_job(
+            "publish",
+            description="Build, validate and publish everything.",
+            run_tags={HOME_TAG: home.identity},
+        )
+        # A run holds the home's lock from its first asset to its last, so it is one process.
+        return dg.Definitions(
+            assets=dg.map_asset_specs(_with_link, dagster_assets(graph)),
+            jobs=[job],
+            sensors=[inbox_sensor(home)],
+            schedules=[filing_season(home, load_settings(home))],
+            resources={"session": session_resource, "io_manager": staging_io_manager},
+            executor=dg.in_process_executor,
+        )
+
+
 @dg.definitions
 def defs() -> dg.Definitions:
     """For the home that DTABRIDGE_HOME names."""
-    home = Home.at()
-    job = dg.define_asset_job(
-        "publish",
-        description="Build, validate and publish everything.",
-        run_tags={HOME_TAG: str(home.root)},
-    )
-    # Frames pass between the assets in memory, so a run is one process.
-    return dg.Definitions(
-        assets=dg.map_asset_specs(_with_link, ASSETS),
-        jobs=[job],
-        sensors=[inbox_sensor(home)],
-        schedules=[filing_season(home, load_settings(home))],
-        resources={"build": build_resource, "io_manager": dg.mem_io_manager},
-        executor=dg.in_process_executor,
-    )
+    return _OfHome().build_defs()

@@ -3,7 +3,6 @@ import io
 import json
 import shutil
 import sys
-from dataclasses import dataclass
 from unittest import mock
 
 import pytest
@@ -11,6 +10,8 @@ from hypothesis import settings
 
 from pipelines.cli import main
 from tests.making import CLEAN, PUBLISHED, ROOT
+from tests.pipelines.faults import Done
+from tests.pipelines.quick import quickly
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=150, deadline=None, database=None
@@ -18,18 +19,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@dataclass
-class Done:
-    code: int
-    out: str
-    err: str
-
-
-def call(*arguments):
-    """The command line, in this process, so that the slow imports happen once."""
+def call(*arguments, whole=False, drawn=False):
+    """The command line, in this process. With `whole`, a run uses Dagster and Great Expectations."""
+    is_run = arguments[0] in ("run", "study", "forget", "rebuild")
     out, err = io.StringIO(), io.StringIO()
     with (
         mock.patch.object(sys, "argv", ["dtabridge", *map(str, arguments)]),
+        quickly(drawn) if is_run and not whole else contextlib.nullcontext(),
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),
         pytest.raises(SystemExit) as stop,
@@ -41,11 +37,11 @@ def call(*arguments):
 class Desk:
     """A folder for files, with a home in it."""
 
-    def __init__(self, folder):
-        self.folder, self.home = folder, folder / "home"
+    def __init__(self, folder, whole=False):
+        self.folder, self.home, self.whole, self.drawn = folder, folder / "home", whole, False
 
     def __call__(self, command, *arguments):
-        return call(command, *arguments, "--home", self.home)
+        return call(command, *arguments, "--home", self.home, whole=self.whole, drawn=self.drawn)
 
     def command(self, name, *arguments):
         """For a real process."""
@@ -103,8 +99,8 @@ def _started(tmp_path_factory):
 @pytest.fixture
 def started(_started, tmp_path):
     """A desk whose home has one publication, of clean.csv, under a path with spaces and accents."""
-    shutil.copytree(_started.folder, tmp_path / "Société [d'été] 100%")
-    desk = Desk(tmp_path / "Société [d'été] 100%")
+    shutil.copytree(_started.folder, tmp_path / "Société [d'été] 100%20")
+    desk = Desk(tmp_path / "Société [d'été] 100%20")
     desk.write("home/settings.toml", "settle_seconds = 0")
     return desk
 
@@ -112,7 +108,7 @@ def started(_started, tmp_path):
 @pytest.fixture(scope="session")
 def published(tmp_path_factory):
     """The demo's published home. Tests only read it."""
-    desk = Desk(tmp_path_factory.mktemp("published"))
+    desk = Desk(tmp_path_factory.mktemp("published"), whole=True)
     desk.first_run = desk.run(PUBLISHED)
     return desk
 

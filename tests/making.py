@@ -5,11 +5,11 @@ from pathlib import Path
 
 import polars as pl
 
+from pipelines.home.catalog import Load
 from pipelines.ingest.formats import read_file
 from pipelines.ingest.kinds import KINDS
 from pipelines.ingest.options import ReadOptions
-from pipelines.records import records
-from pipelines.storage.catalog import Load
+from pipelines.ingest.records import records
 from transforms import merge
 from transforms.admission.facts import gather_facts
 from transforms.columns import CHARACTERS

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from transforms.columns import tables
-from transforms.frames import empty, stack
+from transforms.frames import complete, empty, stack
 
 SUMMARIES = (
     "industry_history",
@@ -48,6 +48,14 @@ def _listed() -> pl.Expr:
     return (names.head(3).str.join(", ") + more).alias("through")
 
 
+def _not_in(rows: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
+    """The rows that `other` does not have exactly. Most do not move, and this spares comparing them."""
+    names = [name for name in rows.columns if rows.schema[name] == other.schema.get(name)]
+    return rows.filter(
+        ~rows.select(names).hash_rows().is_in(other.select(names).hash_rows().implode())
+    )
+
+
 def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """With the key columns, to find the loads by."""
     key = list(tables()[name].key)
@@ -55,11 +63,19 @@ def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame) -> Iterator[pl
         yield one.join(other, on=key, how="anti").select(
             *key, remark=pl.lit(remark), column_name=pl.lit(None, pl.String)
         )
-    both = old.join(new, on=key, suffix=":new")
+    # A column that an earlier release lacked had no figures.
+    old = old.with_columns(
+        pl.lit(None, new.schema[one]).alias(one)
+        for one in tables()[name].inputs
+        if one not in old and one in new
+    )
+    both = _not_in(old, new).join(new, on=key, suffix=":new")
+    if both.is_empty():
+        return
     shown = tables()[name].inputs or [
         it for it in new.columns if not it.endswith(("_top", "_bottom"))
     ]
-    for column in (it for it in shown if it in old and it not in key):
+    for column in (it for it in shown if it in old and it in new and it not in key):
         before, now = pl.col(column), pl.col(f"{column}:new")
         if new.schema[column].is_numeric():
             moved = ((before - now).abs() > 1e-11 * before.abs() + 1e-9).fill_null(
@@ -97,14 +113,28 @@ def _through(name: str, found: pl.DataFrame, touched: Tables, loads: pl.DataFram
     )
 
 
-def changes(old: Tables | None, new: Tables, same_method: bool = True) -> pl.DataFrame:
-    """Without `same_method`, the rules, the studies or the code differ too."""
-    if old is None:
-        return empty("changes")
+def not_compared(number: int) -> pl.DataFrame:
+    """In place of the changes, since an empty view would say that nothing moved."""
+    remark = f"Publication {number} was deleted or changed, so nothing could be compared with it."
+    remark += " Any figure may have moved."
+    return complete(
+        pl.DataFrame(
+            {"table_name": ["publication"], "figure_of": [str(number)], "remark": [remark]}
+        ),
+        "changes",
+    )
+
+
+def changes(old: Tables, new: Tables, same_method: bool = True) -> pl.DataFrame:
+    """Without `same_method`, the rules, the studies or the code differ too.
+
+    A table that is known not to have moved may be left out of both, apart from the loads.
+    """
     loads = _moved_loads(old, new)
     touched = {
         name: pl.concat(
-            (it[name].join(loads, on="load_id") for it in (old, new)), how="diagonal_relaxed"
+            (side.get(name, empty(name)).join(loads, on="load_id") for side in (old, new)),
+            how="diagonal_relaxed",
         )
         for name in _RECORDS
     }

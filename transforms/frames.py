@@ -1,6 +1,7 @@
 """Give a frame the columns and types that the registry declares for its table."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 import polars as pl
 
@@ -18,7 +19,7 @@ _TYPES: dict[str, pl.DataType] = {
 
 # The largest tables may be given lazily, from disk.
 Table = pl.DataFrame | pl.LazyFrame
-MOST_ROWS_AT_ONCE = 600_000
+MOST_ROWS_AT_ONCE = 1_200_000
 
 
 def dtype(column: Column) -> pl.DataType:
@@ -29,19 +30,29 @@ def schema(table: str) -> dict[str, pl.DataType]:
     return {name: dtype(column) for name, column in tables()[table].columns.items()}
 
 
-def empty(table: str) -> pl.DataFrame:
+@cache
+def _no_rows(table: str) -> pl.DataFrame:
     return pl.DataFrame(schema=schema(table))
+
+
+def empty(table: str) -> pl.DataFrame:
+    return _no_rows(table).clone()
 
 
 def conform(frame: pl.DataFrame, table: str) -> pl.DataFrame:
     """The table's columns in order. A column that the frame lacks is an error."""
+    if frame.schema == _no_rows(table).schema:
+        return frame
     return frame.select(pl.col(name).cast(kind) for name, kind in schema(table).items())
 
 
 def complete(frame: pl.DataFrame, table: str) -> pl.DataFrame:
     """The table's columns in order. A column that the frame lacks is unknown."""
-    lacking = (pl.lit(None).alias(name) for name in schema(table) if name not in frame.columns)
-    return conform(frame.with_columns(lacking), table) if frame.width else empty(table)
+    if not frame.height:
+        return empty(table)
+    has = set(frame.columns)
+    lacking = [pl.lit(None).alias(name) for name in schema(table) if name not in has]
+    return conform(frame.with_columns(lacking) if lacking else frame, table)
 
 
 def stack(frames: Iterable[pl.DataFrame], table: str) -> pl.DataFrame:

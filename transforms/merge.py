@@ -75,7 +75,9 @@ def disagreements(
     shared = by_precedence(records.filter(pl.len().over(group) > 1))
     source = ["file", "place", "years_later", "printed_unit", "load_id"]
     found = []
-    for name in (name for name in names if name not in key):
+    values = [name for name in names if name not in key]
+    # Most columns are empty in the records that share a key. One is kept, to give the result its shape.
+    for name in [name for name in values if shared[name].count() > 1] or values[:1]:
         cells = shared.filter(pl.col(name).is_not_null()).select(
             *dict.fromkeys(group + source), value=name
         )

@@ -3,7 +3,9 @@
 import atexit
 import gc
 import io
+import signal
 import sys
+from typing import NoReturn
 
 import typer
 
@@ -11,6 +13,8 @@ from pipelines.cli import keeping, loading, querying
 from pipelines.cli.console import complain
 from pipelines.version import VERSION
 from transforms.errors import Refusal
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Deferred tax assets and risk-based capital of US insurers, from statutory filings.",
@@ -50,6 +54,44 @@ def _options(
     pass
 
 
+def _was_interrupted(error: BaseException | None) -> bool:
+    """Libraries turn Ctrl-C into errors of their own."""
+    seen = set()
+    while error and id(error) not in seen:
+        if "Interrupt" in type(error).__name__ or str(error) == "Query interrupted":
+            return True
+        seen.add(id(error))
+        error = error.__cause__ or error.__context__
+    return False
+
+
+def _stop_interrupted() -> NoReturn:
+    from pipelines.assets.worker import WORKER
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    WORKER.stop()
+    complain("Interrupted. What was published is unharmed.")
+    sys.exit(_INTERRUPTED)
+
+
+def _in_plain_words(error: BaseException) -> str | None:
+    """None for a fault of ours, whose traceback is worth having."""
+    if isinstance(error, Refusal):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return (
+            f"The machine ran out of memory {error}".rstrip() + ". Close other programs, or load "
+            "less at once, and try again. No file was judged by it, and what was published is unharmed."
+        )
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        return (
+            f"{place}{error.strerror or error}.\nCheck the path, its permissions and the free "
+            "space, and try again. What was published is unharmed."
+        )
+    return None
+
+
 def main() -> None:
     # Imports make millions of objects that last to the end, and frames are freed without it.
     gc.set_threshold(200_000)
@@ -60,13 +102,15 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
         app(prog_name="dtabridge")
-    except Refusal as refusal:
-        complain(str(refusal))
-        sys.exit(1)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        complain(
-            f"{place}{error.strerror or error}.\nCheck the path, its permissions and the free "
-            "space, and try again. What was published is unharmed."
-        )
+    except SystemExit as stop:
+        # Typer turns Ctrl-C into this code, and says nothing.
+        if stop.code == _INTERRUPTED:
+            _stop_interrupted()
+        raise
+    except BaseException as error:
+        if _was_interrupted(error):
+            _stop_interrupted()
+        if (message := _in_plain_words(error)) is None:
+            raise
+        complain(message)
         sys.exit(1)

@@ -1,10 +1,12 @@
 """The options that several commands share."""
 
-import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
+
+from pipelines.ingest.options import checked_cocode, checked_encoding, checked_sector
 
 HomeOption = Annotated[
     Path | None,
@@ -28,45 +30,28 @@ Year = Annotated[
 ]
 
 
-def _sector(text: str | None) -> str | None:
-    if text is None:
-        return None
-    from pipelines.ingest.cells import expected, parse_choice
-    from transforms.columns import columns
+def checked(check: Callable[[str], str]) -> Callable[[str | None], str | None]:
+    """A callback that shows a `ValueError` as a mistake in the call."""
 
-    if sector := parse_choice(text, columns()["sector"]):
-        return sector
-    raise typer.BadParameter(f'"{text}" is not {expected(columns()["sector"])}.')
+    def callback(text: str | None) -> str | None:
+        try:
+            return None if text is None else check(text)
+        except ValueError as error:
+            raise typer.BadParameter(str(error)) from None
 
-
-def company_code(text: str | None) -> str | None:
-    code = text and text.strip()
-    return code.lstrip("0").zfill(5) if code and code.isdigit() else code
-
-
-def _cocode(text: str | None) -> str | None:
-    if text is not None and not re.fullmatch(r"[0-9]+|[A-Za-z][A-Za-z0-9_-]{0,29}", text.strip()):
-        raise typer.BadParameter(f'"{text}" is not a company code, such as 61689.')
-    return company_code(text)
+    return callback
 
 
 Sector = Annotated[
-    str | None, typer.Option(callback=_sector, help="The sector, where the file gives none.")
+    str | None,
+    typer.Option(callback=checked(checked_sector), help="The sector, where the file gives none."),
 ]
 Cocode = Annotated[
     str | None,
-    typer.Option(callback=_cocode, help="The company code, where the file gives none."),
+    typer.Option(
+        callback=checked(checked_cocode), help="The company code, where the file gives none."
+    ),
 ]
-
-
-def _encoding(name: str | None) -> str | None:
-    try:
-        "".encode(name or "utf-8")
-    except LookupError:
-        raise typer.BadParameter(
-            f'"{name}" is not an encoding, such as cp1252 or mac-roman.'
-        ) from None
-    return name
 
 
 Decimal = Annotated[
@@ -76,7 +61,8 @@ Decimal = Annotated[
 Encoding = Annotated[
     str | None,
     typer.Option(
-        callback=_encoding, help="The code page of a text file that is not Unicode or Windows-1252."
+        callback=checked(checked_encoding),
+        help="The code page of a text file that is not Unicode or Windows-1252.",
     ),
 ]
 Mapping = Annotated[
@@ -90,6 +76,6 @@ SkipBad = Annotated[
 def mapping_text(path: Path | None) -> str | None:
     if path is None:
         return None
-    from pipelines.ingest.mapping import read_mapping
+    from pipelines.ingest.tables.mapping import read_mapping
 
     return read_mapping(path)

@@ -6,9 +6,9 @@ import polars as pl
 
 from pipelines.cli.console import complain, showing_progress
 from pipelines.cli.printing import print_result
-from pipelines.in_memory import failures, read_paths
-from pipelines.ingest.options import ReadOptions
-from pipelines.query import Result
+from pipelines.ingest.file_options import Options
+from pipelines.ingest.in_memory import failures, read_paths
+from pipelines.present.query import Result
 from transforms.columns import tables
 
 
@@ -22,10 +22,10 @@ def _understood(name: str, table: pl.DataFrame) -> Result:
     return Result(shown.columns, shown.rows())
 
 
-def check_files(paths: list[Path], options: ReadOptions, form: str) -> bool:
+def check_files(paths: list[Path], options: Options, form: str) -> bool:
     """Returns whether a run would accept the files."""
     with showing_progress() as progress:
-        found, verdict = read_paths(paths, options, progress)
+        found, report = read_paths(paths, options, progress)
     for index, (name, table) in enumerate(found.items()):
         if form == "table":
             print(f"{chr(10) * bool(index)}{name}")
@@ -46,15 +46,17 @@ def check_files(paths: list[Path], options: ReadOptions, form: str) -> bool:
         warnings.append(
             f"{unplaced:,} filings have no sector. Unless the home knows it, add a column or pass --sector."
         )
-    problems = verdict.bad_files + verdict.bad_rows + verdict.conflicts + invalid
+    problems = report.faults + report.set_aside + report.conflicts + invalid
     for line in (
-        *verdict.notices,
+        *report.notices,
         *(f"Warning: {it}" for it in warnings),
-        *verdict.tally()[: bool(verdict.readings)],
+        *report.tally()[: bool(report.readings)],
     ):
         complain(line)
-    if refused := bool(verdict.problems(options.skip_bad) or invalid):
-        remedy = "" if options.skip_bad or invalid or verdict.conflicts else ", or pass --skip-bad"
+    if refused := bool(report.problems() or invalid):
+        remedy = (
+            ", or pass --skip-bad" if report.faults and not invalid and not report.conflicts else ""
+        )
         complain(f"A run would load nothing. Correct the following{remedy}.")
     for line in problems:
         complain(line)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from pipelines.progress import Progress
+from pipelines.home.progress import Progress
 
 if TYPE_CHECKING:
     import rich.progress

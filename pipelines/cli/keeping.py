@@ -6,7 +6,7 @@ import typer
 
 from pipelines.cli.arguments import FormatOption, HomeOption
 from pipelines.cli.console import complain, showing_progress
-from pipelines.storage.home import Home
+from pipelines.home.folder import Home
 
 _MOST_SHOWN = 40
 
@@ -16,7 +16,7 @@ def serve(
     home: HomeOption = None,
 ) -> None:
     """Run Dagster's UI and daemon on 127.0.0.1, with the inbox and the schedule on."""
-    from pipelines.serve import server
+    from pipelines.web import server
 
     server.serve(Home.at(home), port, complain)
 
@@ -30,12 +30,13 @@ def status(home: HomeOption = None) -> None:
 
 def rebuild(home: HomeOption = None) -> None:
     """Make the warehouse and the report again, from the archive alone."""
+    from pipelines.assets.run import publishing
     from pipelines.cli.summary import print_summary
-    from pipelines.run import as_archived, publishing
+    from pipelines.ingest.intake import as_archived
 
-    with showing_progress() as progress, publishing(Home.at(home), progress, "rebuild") as build:
-        as_archived(build)
-    print_summary(build)
+    with showing_progress() as progress, publishing(Home.at(home), progress, "rebuild") as run:
+        as_archived(run.proposal)
+    print_summary(run)
 
 
 def diff(
@@ -48,8 +49,8 @@ def diff(
 ) -> None:
     """Say which figures moved between two publications, and through which load."""
     from pipelines.cli.printing import print_result
-    from pipelines.query import Result
-    from pipelines.storage.history import difference
+    from pipelines.present.comparison import difference
+    from pipelines.present.query import Result
 
     old, new, moved = difference(Home.at(home), old, new)
     if form != "table":

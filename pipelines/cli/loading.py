@@ -10,8 +10,8 @@ import typer
 from pipelines.cli import arguments as given
 from pipelines.cli.arguments import HomeOption
 from pipelines.cli.console import complain, showing_progress
+from pipelines.home.folder import Home
 from pipelines.ingest.options import ReadOptions
-from pipelines.storage.home import Home
 from pipelines.version import DATA
 
 
@@ -22,20 +22,17 @@ def _run(
     studies: Sequence[Path] = (),
     report_year: int | None = None,
 ) -> None:
+    from pipelines.assets.run import publishing
     from pipelines.cli.summary import print_summary
-    from pipelines.run import load, publishing
 
-    with showing_progress() as progress, publishing(home, progress, "run") as build:
-        build.report_year = report_year or build.report_year
-        if studies:
-            from pipelines.studies import add_study
-
-            for path in studies:
-                add_study(build, path)
-        load(build, paths, options)
-    print_summary(build)
-    if build.rejected:
-        complain(f"Moved to {home.rejected}, each beside its reason: {', '.join(build.rejected)}.")
+    with showing_progress() as progress, publishing(home, progress, "run") as run:
+        run.proposal.report_year = report_year or run.proposal.report_year
+        for path in studies:
+            run.add_study(path)
+        run.load(paths, options)
+    print_summary(run)
+    if rejected := run.proposal.rejected:
+        complain(f"Moved to {home.rejected}, each beside its reason: {', '.join(rejected)}.")
         raise typer.Exit(1)
 
 
@@ -80,11 +77,14 @@ def check(
 ) -> None:
     """Read files without loading them: print what is understood, and every problem."""
     from pipelines.cli.checking import check_files
+    from pipelines.home.settings import load_settings
+    from pipelines.ingest.file_options import Options
 
     options = ReadOptions(
         units, year, sector, cocode, decimal, encoding, given.mapping_text(mapping), skip_bad
     )
-    if not check_files(paths, options, form):
+    at = Home.at(home)
+    if not check_files(paths, Options(options, at, load_settings(at)), form):
         raise typer.Exit(1)
 
 
@@ -93,13 +93,13 @@ def forget(
     home: HomeOption = None,
 ) -> None:
     """Undo a load, and publish without it. Values that it amended come back."""
-    from pipelines import intake
+    from pipelines.assets.run import publishing
     from pipelines.cli.summary import print_summary
-    from pipelines.run import publishing
+    from pipelines.ingest import intake
 
-    with showing_progress() as progress, publishing(Home.at(home), progress, "forget") as build:
-        intake.forget(build, file)
-    print_summary(build)
+    with showing_progress() as progress, publishing(Home.at(home), progress, "forget") as run:
+        intake.forget(run.proposal, file)
+    print_summary(run)
 
 
 def study(
@@ -107,18 +107,17 @@ def study(
     home: HomeOption = None,
 ) -> None:
     """Run a what-if, or a grid of them. The home keeps it, and runs it again when filings change."""
+    from pipelines.assets.run import publishing
     from pipelines.cli.study_answer import print_answer
-    from pipelines.run import publishing
-    from pipelines.studies import add_study
 
-    with showing_progress() as progress, publishing(Home.at(home), progress, "study") as build:
-        name = add_study(build, file)
-    print_answer(build.home, name)
+    with showing_progress() as progress, publishing(Home.at(home), progress, "study") as run:
+        name = run.add_study(file)
+    print_answer(run.proposal.home, name)
 
 
 def demo(home: HomeOption = None) -> None:
     """Build two homes under the home: published/ from real figures, synthetic/ at full size."""
-    from pipelines.sample import write_sample
+    from pipelines.cli.sample_files import write_sample
 
     top = Home.at(home).root
     studies = sorted((DATA / "examples" / "studies").glob("*.toml"))
@@ -137,7 +136,7 @@ def sample(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same files.")] = 1,
 ) -> None:
     """Write a synthetic industry, as files that run loads."""
-    from pipelines.sample import write_sample
+    from pipelines.cli.sample_files import write_sample
 
     found = re.fullmatch(r"(\d{4})(?:[-–](\d{4}))?", years.strip())
     first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)

@@ -1,19 +1,18 @@
 """Print a result as a table, CSV or JSON, on standard output."""
 
-import csv
 import json
-import math
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
 from pipelines.cli.console import complain, printable
-from pipelines.figures import UNKNOWN
-from pipelines.query import Result
+from pipelines.present.export import distinct_names, exact, write_csv
+from pipelines.present.figures import UNKNOWN
+from pipelines.present.query import Result
 
 if TYPE_CHECKING:
-    from pipelines.worksheet import Worksheet
+    from pipelines.present.worksheet import Worksheet
 
 MOST_TABLE_ROWS = 1000
 
@@ -56,41 +55,12 @@ def print_table(
     print("\n".join(line.rstrip() for line in drawn.get().splitlines()))
 
 
-def _exact(value: Any) -> Any:
-    """A whole amount without its .0, and no number that JSON lacks."""
-    if isinstance(value, Decimal):
-        value = float(value)
-    if isinstance(value, float):
-        if not math.isfinite(value):
-            return None
-        return int(value) if value.is_integer() and abs(value) < 1e15 else value
-    return value
-
-
-def write_csv(result: Result, file: TextIO) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(result.columns)
-    writer.writerows(
-        [_shown(it) if isinstance(it, bool) else _exact(it) for it in row] for row in result.rows
-    )
-
-
-def distinct_names(names: Sequence[str]) -> list[str]:
-    """A join may repeat a name, which would lose a column wherever names are keys."""
-    distinct: list[str] = []
-    for name in names:
-        while name in distinct:
-            name += "_"
-        distinct.append(name)
-    return distinct
-
-
 def print_result(result: Result, form: str) -> None:
     if form == "csv":
         write_csv(result, sys.stdout)
     elif form == "json":
         names = distinct_names(result.columns)
-        objects = [dict(zip(names, map(_exact, row), strict=True)) for row in result.rows]
+        objects = [dict(zip(names, map(exact, row), strict=True)) for row in result.rows]
         print(json.dumps(objects, ensure_ascii=False, indent=1, default=str))
     else:
         rows = result.rows[:MOST_TABLE_ROWS]

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.arguments import FormatOption, HomeOption, PublicationOption, company_code
+from pipelines.cli.arguments import FormatOption, HomeOption, PublicationOption, checked
 from pipelines.cli.console import complain
-from pipelines.storage.home import Home
+from pipelines.home.folder import Home
+from pipelines.ingest.options import company_code
 
 _VIEWS = """
 SELECT table_name AS name, 'view' AS kind, comment AS gives FROM duckdb_tables()
@@ -28,9 +29,9 @@ def sql(
     home: HomeOption = None,
 ) -> None:
     """Query the warehouse, read-only. With no query, list the views and ready-made queries."""
-    from pipelines.cli.export import SUFFIXES, export
     from pipelines.cli.printing import print_result
-    from pipelines.query import fetch, reading, ready_made, spelled_out
+    from pipelines.present.export import SUFFIXES, export
+    from pipelines.present.query import fetch, reading, ready_made, spelled_out
 
     if output and (output.suffix.lower() not in SUFFIXES or query is None):
         raise typer.BadParameter(
@@ -51,7 +52,9 @@ def sql(
 
 
 def explain(
-    cocode: Annotated[str, typer.Argument(callback=company_code, help="The NAIC company code.")],
+    cocode: Annotated[
+        str, typer.Argument(callback=checked(company_code), help="The NAIC company code.")
+    ],
     year: Annotated[int | None, typer.Option(help="By default, the filer's latest year.")] = None,
     regime: Annotated[str, typer.Option(help="The admission regime.")] = "in_force",
     publication: PublicationOption = None,
@@ -59,8 +62,8 @@ def explain(
 ) -> None:
     """Show one filer's calculation step by step, with the source of each input."""
     from pipelines.cli.printing import print_worksheet
-    from pipelines.query import reading
-    from pipelines.worksheet import worksheet
+    from pipelines.present.query import reading
+    from pipelines.present.worksheet import worksheet
 
     with reading(Home.at(home), publication) as connection:
         print_worksheet(worksheet(connection, cocode, year, regime))

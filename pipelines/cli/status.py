@@ -1,13 +1,17 @@
 """What dtabridge status prints."""
 
-from pipelines import inbox
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pipelines.cli.console import printable
 from pipelines.cli.printing import print_result
-from pipelines.query import fetch, reading, ready_made
-from pipelines.storage import run_log
-from pipelines.storage.catalog import Catalog
-from pipelines.storage.home import Home, holds_publication
-from pipelines.storage.settings import load_settings
+from pipelines.home import run_log
+from pipelines.home.catalog import Catalog
+from pipelines.home.copies import Copies
+from pipelines.home.folder import Home
+from pipelines.home.settings import load_settings
+from pipelines.ingest import inbox
+from pipelines.present.query import fetch, reading, ready_made
 from transforms.errors import Refusal
 
 _MOST_RUNS, _MOST_FILES = 5, 10
@@ -31,16 +35,26 @@ def _files(title: str, lines: list[str]) -> None:
         _say("\n".join(f"  {it}" for it in lines[:_MOST_FILES]))
 
 
+@contextmanager
+def _told_if_refused() -> Iterator[None]:
+    """The rest of the status matters most when the publication cannot be read."""
+    try:
+        yield
+    except Refusal as refusal:
+        _say(str(refusal))
+
+
 def _publication(home: Home) -> None:
     made = Catalog(home).publications()
     if not made:
         _say("Nothing is published yet.")
         return
-    if not made[-1].installed or not holds_publication(home.root):
-        _say(f"Publication {made[-1].publication_id} is NOT IN PLACE. dtabridge run puts it there.")
-    if not home.warehouse.exists():
-        return
-    with reading(home) as connection:
+    if not made[-1].installed or not Copies(home, Catalog(home), _say).are_in_place(made[-1]):
+        _say(
+            f"Publication {made[-1].publication_id} is NOT IN PLACE: warehouse.duckdb or the report is "
+            "missing, older or changed. dtabridge run puts it there."
+        )
+    with _told_if_refused(), reading(home) as connection:
         (last,) = fetch(connection, "FROM publication").dicts()
         _say(
             f"Publication {last['publication_id']}, of {last['published_at']:%Y-%m-%d %H:%M} "
@@ -65,6 +79,7 @@ def print_status(home: Home) -> None:
         )
     _publication(home)
     _files("Waiting in the inbox", list(inbox.waiting(home)))
+    _files("Options in the inbox whose file is not there", inbox.lone_options(home))
     rejected = (
         (path.relative_to(home.rejected), it.partition("\n")[0])
         for path, it in inbox.open_rejections(home).items()

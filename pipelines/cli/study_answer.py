@@ -2,10 +2,10 @@
 
 from pipelines.cli.console import printable
 from pipelines.cli.printing import print_table
-from pipelines.figures import amount, percentage
-from pipelines.query import Result, fetch, literal, reading
-from pipelines.storage.home import Home
-from pipelines.study_notes import study_notes
+from pipelines.home.folder import Home
+from pipelines.present.figures import amount, percentage
+from pipelines.present.query import Result, fetch, literal, reading
+from pipelines.present.study_notes import study_notes
 from transforms.errors import Refusal
 
 _MOST_ROWS = 40

@@ -1,11 +1,11 @@
 """What a run prints when it is done."""
 
-from pipelines.build import Build
+from pipelines.assets.run import Run
 from pipelines.cli.console import printable
 from pipelines.cli.printing import print_table
-from pipelines.figures import percentage
-from pipelines.query import Result, fetch, reading, ready_made
-from pipelines.storage.home import Home
+from pipelines.home.folder import Home
+from pipelines.present.figures import percentage
+from pipelines.present.query import Result, fetch, reading, ready_made
 
 _BANDS = {
     "below_100": "below 100%",
@@ -80,10 +80,10 @@ def _print_tables(home: Home) -> None:
         _print_bands(fetch(connection, queries["bands_latest"]))
 
 
-def print_summary(build: Build) -> None:
-    home = build.home
-    print(printable("\n".join([*build.tally, build.attempt.outcome])))
-    if build.steps_done:
+def print_summary(run: Run) -> None:
+    home = run.proposal.home
+    print(printable("\n".join([*run.proposal.tally, run.proposal.attempt.outcome])))
+    if run.built:
         _print_tables(home)
     with reading(home) as connection:
         ((findings,),) = fetch(connection, "SELECT count(*) FROM findings").rows

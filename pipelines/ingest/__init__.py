@@ -1,1 +1,1 @@
-"""Readers: one a format, all giving the same records."""
+"""From files to records: the readers, the intake of new files, and the inbox."""

@@ -5,18 +5,19 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.decoding import as_utf8
-from pipelines.ingest.delimited import read_delimited
-from pipelines.ingest.extracts import read_extract
-from pipelines.ingest.grid import Grid, grid_of_frame, grid_of_rows
-from pipelines.ingest.headers import Vocabulary, squeeze, units_in
-from pipelines.ingest.layout import find_layout
+from pipelines.ingest.extract_names import extract_name
 from pipelines.ingest.limits import within_limit, within_table_limits
-from pipelines.ingest.mapping import Mapping, extract_name, load_mapping
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import NotNeeded, Reading, Remark, Unreadable
-from pipelines.ingest.table import read_table, without_blanks
-from pipelines.ingest.workbook import read_workbook
+from pipelines.ingest.tables.decoding import as_utf8
+from pipelines.ingest.tables.delimited import read_delimited
+from pipelines.ingest.tables.extracts import read_extract
+from pipelines.ingest.tables.grid import Grid, grid_of_frame, grid_of_rows
+from pipelines.ingest.tables.headers import Vocabulary, squeeze, units_in
+from pipelines.ingest.tables.layout import find_layout
+from pipelines.ingest.tables.mapping import Mapping, load_mapping
+from pipelines.ingest.tables.table import read_table, without_blanks
+from pipelines.ingest.tables.workbook import read_workbook
 
 _NO_HEADER = (
     "no row has headers that dtabridge knows, such as cocode, year and surplus. Rename them as in the "

@@ -2,22 +2,36 @@
 
 import multiprocessing
 import os
+import re
+import signal
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 
+from pipelines.home.progress import Progress
 from pipelines.ingest.formats import read_file
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
 from pipelines.ingest.sources import Source
-from pipelines.progress import Progress
 from transforms.errors import Refusal
 
 Job = tuple[Source, ReadOptions]
 # Polars reads text on all cores already. These libraries use one, and a worker costs a second.
 _SINGLE_CORE = (".pdf", ".xlsx", ".xlsm", ".xls")
 _FEWEST_FOR_WORKERS = 4
+_NO_MEMORY = re.compile(
+    r"(?i)out of memory|bad_alloc|(cannot|unable to|failed to) allocate|alloc.* failed"
+    r"|(insufficient|not enough) memory|resource temporarily unavailable|failed to map segment"
+)
+
+
+def _machine_failed(error: BaseException | None) -> bool:
+    """Whether a library gave up for lack of memory or threads, which says nothing of the file."""
+    while error := error and error.__context__:
+        if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
+            return True
+    return False
 
 
 def _read(job: Job) -> Reading | Unreadable:
@@ -25,11 +39,14 @@ def _read(job: Job) -> Reading | Unreadable:
     try:
         return read_file(source.name, source.read(), options)
     except Unreadable as error:
+        if _machine_failed(error):
+            raise MemoryError(f"while reading {source.name}") from None
         return error
 
 
 def end_with_parent() -> None:
-    """For a worker process: do not outlive a run that is killed."""
+    """For a worker process: do not outlive a run that is killed. Ctrl-C is the run's to answer."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
@@ -67,6 +84,7 @@ def read_many(
     except BrokenProcessPool:
         name = jobs[len(results)][0].name
         raise Refusal(
-            f"Reading stopped at {name} or a file soon after it. Try them one by one with dtabridge check."
+            f"Reading stopped at {name} or a file soon after it, perhaps for lack of memory. "
+            "Try them one by one with dtabridge check."
         ) from None
     return results

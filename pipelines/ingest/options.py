@@ -1,7 +1,8 @@
 """What the user says about files that do not say it themselves."""
 
 import json
-from dataclasses import asdict, dataclass
+import re
+from dataclasses import asdict, dataclass, replace
 
 from transforms.errors import Refusal
 
@@ -25,9 +26,42 @@ class ReadOptions:
         if self.units not in (None, *UNIT_EXPONENTS):
             raise Refusal(f'units is "{self.units}". Give one of {", ".join(UNIT_EXPONENTS)}.')
 
+    def over(self, weaker: "ReadOptions") -> "ReadOptions":
+        """These options, and the weaker ones for each key that these leave unsaid."""
+        return replace(weaker, **{key: value for key, value in asdict(self).items() if value})
+
     def to_json(self) -> str:
         return json.dumps({key: it for key, it in asdict(self).items() if it}, sort_keys=True)
 
     @classmethod
     def from_json(cls, text: str) -> "ReadOptions":
         return cls(**json.loads(text))
+
+
+def company_code(text: str) -> str:
+    """Digits are padded to five, as in the NAIC's codes."""
+    code = text.strip()
+    return code.lstrip("0").zfill(5) if code.isdigit() else code
+
+
+def checked_cocode(given: str | int) -> str:
+    if not re.fullmatch(r"[0-9]+|[A-Za-z][A-Za-z0-9_-]{0,29}", str(given).strip()):
+        raise ValueError(f'"{given}" is not a company code, such as 61689.')
+    return company_code(str(given))
+
+
+def checked_sector(text: str) -> str:
+    from pipelines.ingest.tables.cells import expected, parse_choice
+    from transforms.columns import columns
+
+    if sector := parse_choice(text, columns()["sector"]):
+        return sector
+    raise ValueError(f'"{text}" is not {expected(columns()["sector"])}.')
+
+
+def checked_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except LookupError:
+        raise ValueError(f'"{name}" is not an encoding, such as cp1252 or mac-roman.') from None
+    return name

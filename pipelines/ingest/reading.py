@@ -1,10 +1,12 @@
 """What a reader gives back for one file."""
 
 from dataclasses import dataclass, field
-
-import polars as pl
+from typing import TYPE_CHECKING
 
 from transforms.errors import Refusal
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Reading:
     `notices` are said once, when the file is read, and are not findings.
     """
 
-    records: dict[str, pl.DataFrame] = field(default_factory=dict)
+    records: "dict[str, pl.DataFrame]" = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
@@ -75,6 +77,8 @@ class Reading:
         self.rows_set_aside += set_aside
         self.rows_skipped += read - loaded - set_aside
 
-    def add_records(self, kind: str, frame: pl.DataFrame) -> None:
+    def add_records(self, kind: str, frame: "pl.DataFrame") -> None:
+        import polars as pl
+
         earlier = [self.records[kind]] if kind in self.records else []
         self.records[kind] = pl.concat([*earlier, frame], how="diagonal_relaxed")

@@ -1,9 +1,11 @@
 """The files behind the paths that a user names. A zip is read in place, and never unpacked."""
 
+import errno
+import os
 import zipfile
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from pipelines.ingest.limits import within_limit
@@ -26,18 +28,21 @@ SUFFIXES = (
     ".pdf",
     ".zip",
 )
+OPTIONS_SUFFIX = ".options.toml"
 _BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError)
 _DAMAGED = "the zip is damaged or packed in an unusual way. Unpack it, and load the folder."
 
 
 @dataclass(frozen=True)
 class Source:
-    """`member` is the file's number within the zip at `path`."""
+    """`member` is the file's number within the zip at `path`. `option_files` go from the widest,
+    such as its folder's, to its own."""
 
     name: str
     path: Path
     member: int | None = None
     named: bool = False
+    option_files: tuple["Source", ...] = ()
 
     def read(self) -> bytes:
         try:
@@ -54,6 +59,8 @@ class Source:
         except _BAD_ZIP:
             raise Unreadable(_DAMAGED) from None
         except OSError as error:
+            if error.errno in (errno.ENOMEM, errno.EMFILE, errno.ENFILE):
+                raise
             raise Unreadable(
                 f"it cannot be opened: {error.strerror or error}. Close it in other programs."
             ) from None
@@ -73,7 +80,38 @@ def is_clutter(name: str) -> bool:
     return hidden or not parts or parts[-1].lower() in ("thumbs.db", "desktop.ini")
 
 
-def _add_zip(found: Found, name: str, path: Path) -> None:
+def is_options(name: str) -> bool:
+    return name.lower().endswith(OPTIONS_SUFFIX)
+
+
+def option_names(name: str) -> list[str]:
+    """The options of a.csv are in a.csv.options.toml. Windows hides endings, so a.options.toml counts too."""
+    stem = name.removesuffix(PurePosixPath(name).suffix)
+    return [one + OPTIONS_SUFFIX for one in dict.fromkeys((stem, name))]
+
+
+def _options_beside(path: Path) -> tuple[Source, ...]:
+    """Those of each folder above the path, and then its own."""
+    path = path.absolute()
+    folders = [
+        folder.with_name(folder.name + OPTIONS_SUFFIX) for folder in path.parents if folder.name
+    ]
+    files = [*reversed(folders), *map(path.with_name, option_names(path.name))]
+    return tuple(Source(file.name, file) for file in files if os.path.isfile(file))  # noqa: PTH113
+
+
+def _require_owners(found: Found, options: Iterable[str], sources: list[Source]) -> None:
+    """Options that reach no file were probably meant for one that would now be misread."""
+    used = {PurePosixPath(file.name).name for source in sources for file in source.option_files}
+    for name in (name for name in options if PurePosixPath(name).name not in used):
+        owner = PurePosixPath(name).name[: -len(OPTIONS_SUFFIX)]
+        found.refused.append(
+            f"{name}: there is no {owner} beside it. Rename it for its file, or remove it."
+        )
+
+
+def _add_zip(found: Found, packed_file: Source) -> None:
+    name, path = packed_file.name, packed_file.path
     try:
         within_limit("file", path.stat().st_size)
         with zipfile.ZipFile(path) as packed:
@@ -85,15 +123,31 @@ def _add_zip(found: Found, name: str, path: Path) -> None:
             (error if isinstance(error, Unreadable) else Unreadable(_DAMAGED)).describe(name)
         )
         return
-    for number, entry in sorted(enumerate(entries), key=lambda it: it[1].filename):
-        if not entry.filename.endswith("/") and not is_clutter(entry.filename):
-            _add(found, Source(f"{name}/{entry.filename}", path, number))
+    members = {
+        entry.filename: Source(f"{name}/{entry.filename}", path, number)
+        for number, entry in enumerate(entries)
+    }
+    before = len(found.sources)
+    for number, entry in sorted(enumerate(entries), key=lambda pair: pair[1].filename):
+        inner = entry.filename
+        if not inner.endswith("/") and not is_clutter(inner) and not is_options(inner):
+            own = (members[one] for one in option_names(inner) if one in members)
+            _add(
+                found,
+                Source(f"{name}/{inner}", path, number, False, (*packed_file.option_files, *own)),
+            )
+    options = (
+        one.name for inner, one in members.items() if is_options(inner) and not is_clutter(inner)
+    )
+    _require_owners(found, options, found.sources[before:])
 
 
 def _add(found: Found, source: Source) -> None:
     suffix = PurePosixPath(source.name).suffix.lower()
+    if source.member is None:
+        source = replace(source, option_files=_options_beside(source.path))
     if suffix == ".zip" and source.member is None:
-        _add_zip(found, source.name, source.path)
+        _add_zip(found, source)
     elif source.named or suffix in SUFFIXES or not suffix:
         found.sources.append(source)
     else:
@@ -125,16 +179,24 @@ def _in_folder(folder: Path) -> Iterable[Path]:
 
 
 def find_sources(paths: Iterable[Path]) -> Found:
-    found = Found()
-    for path in (it for given in paths for it in _expanded(given)):
+    found, options = Found(), []
+    for path in (one for given in paths for one in _expanded(given)):
+        if is_options(path.name) and path.is_file():
+            options.append(path.name)
+            continue
         before = len(found.sources) + len(found.refused)
         if path.is_dir():
             for file in _in_folder(path):
-                _add(found, Source(file.relative_to(path).as_posix(), file))
+                name = file.relative_to(path).as_posix()
+                if is_options(name):
+                    options.append(name)
+                else:
+                    _add(found, Source(name, file))
         else:
             _add(found, Source(path.name, path, named=True))
         if len(found.sources) + len(found.refused) == before:
             found.refused.append(
                 f"{path}: it holds no CSV, Excel, Parquet or PDF file. Check the path."
             )
+    _require_owners(found, options, found.sources)
     return found

@@ -136,9 +136,7 @@ BREAKAGES = dict(_from_the_registry()) | {
     "filed_ratio_matches": changed("filings", filed_ratio_pct=pl.col("filed_ratio_pct") + 1),
     "charge_takes_no_more_than_the_dta": changed("rbc_impact", tac_removed=1e13),
     "components_give_the_acl": changed("rbc_covariance", acl=pl.col("acl") * 1.02),
-    "study_finds_its_filers": replaced(
-        "study_runs", lambda runs: [replace(runs[0], absent="1999")]
-    ),
+    "study_finds_its_filers": changed("studies", not_found="1999"),
     "tax_discount_factor_is_a_fraction": changed("filings", tax_discount_factor=90.7),
     "runoff_inputs_settings_agree": changed("runoff_inputs", tax_rate=0.21),
     "carve_out_inputs_settings_agree": with_row("carve_out_inputs", recovery="self_sheltered"),

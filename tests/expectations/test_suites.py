@@ -1,16 +1,15 @@
 import inspect
 from dataclasses import replace
-from types import SimpleNamespace
 
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 import dtabridge
-from expectations.runner import run_suite
+from expectations.runner import failures_in_polars, run_suite
 from expectations.suites import SUITES
-from pipelines.graph.steps import STEPS
-from pipelines.progress import Progress
+from pipelines.assets.graph import Graph
+from pipelines.ingest.kinds import KINDS
 from tests.expectations.breakages import BREAKAGES
 from tests.making import PUBLISHED, filings, loaded, note9
 from transforms.admission.industry import admission_by_regime
@@ -26,21 +25,21 @@ def sound():
     files += [PUBLISHED / f"{it}.csv" for it in ("runoff", "carve-out", "cash-flow-surplus")]
     files.append("payout_pattern,payout_year,share_paid,interest_rate\np,1,0.6,0.05\np,2,0.4,\n")
     archive = [(replace(load, loaded_at="2025-03-01 00:00:00"), it) for load, it in loaded(*files)]
-    build = SimpleNamespace(
-        loads=[load for load, _ in archive],
-        own_files=lambda _: {"s.toml": b""},
-        progress=Progress(),
-    )
-    frames = {"archive": archive, "rulebook": load_rules(), "build": build}
-    for name, step in STEPS.items():
-        made = step(*(frames[it] for it in inspect.signature(step).parameters))
-        frames[name] = pl.concat(made) if inspect.isgenerator(made) else made
+    frames = {
+        "readings": archive,
+        "all_loads": [load for load, _ in archive],
+        "rulebook": load_rules(),
+    }
+    frames |= {f"readings of {kind}": archive for kind in KINDS} | {"studies/s.toml": b""}
+    for step in Graph({"studies/s.toml": b""}).assets:
+        if step.group not in ("audit", "publish"):
+            made = step.make(*(frames[name] for name in step.reads))
+            frames[step.name] = pl.concat(made) if inspect.isgenerator(made) else made
     return frames
 
 
 def failures(name, **frames):
-    (outcome,) = run_suite(CHECKS[name], frames)
-    return outcome.failures
+    return run_suite(CHECKS[name], frames).failures
 
 
 def test_the_filing_check_allows_for_the_files_unit():
@@ -58,9 +57,15 @@ def test_a_large_table_gives_the_same_failures_and_sums_in_portions(sound, monke
     twice = pl.concat([whole, whole.tail(1), whole.head(1).with_columns(regime=None)])
     sums = admission_by_regime(whole)
     monkeypatch.setattr("transforms.frames.MOST_ROWS_AT_ONCE", whole.height // 3)
-    for name, count in (("admission_key_is_unique", 2), ("admission_key_is_known", 1)):
-        (outcome,) = run_suite(CHECKS[name], {"admission": twice.lazy()})
-        assert (outcome.rows_checked, outcome.failures.height) == (whole.height + 2, count)
+    for name, checked, count in (
+        ("admission_key_is_unique", 1, 2),
+        ("admission_key_is_known", 2, 1),
+    ):
+        outcome = run_suite(CHECKS[name], {"admission": twice.lazy()})
+        assert (outcome.validation["rows_checked"].item(), outcome.failures.height) == (
+            whole.height + checked,
+            count,
+        )
     assert_frame_equal(admission_by_regime(whole.lazy()), sums)
 
 
@@ -76,6 +81,15 @@ def test_each_expectation_holds_on_sound_tables_and_fires_when_broken(name, soun
     found = failures(name, **broken)
     assert found.height
     assert found["message"].null_count() == 0
+    assert len(failures_in_polars(CHECKS[name], broken)) == found.height
+
+
+def test_great_expectations_judges_the_tables_own_columns_where_an_expectation_fits(sound):
+    (suite,) = (one for one in SUITES if (one.table, one.name) == ("schedules", "structure"))
+    judged = dict(run_suite(suite, sound).validation.select("check_name", "columns_judged").rows())
+    assert None not in judged.values()
+    assert judged["schedules_key_is_unique"] == "cocode, year, character, tax_year"
+    assert judged["reversals_are_future"] == "tax_year, year"
 
 
 def test_a_warning_names_every_filer_and_not_just_the_first_twenty():

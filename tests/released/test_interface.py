@@ -10,7 +10,7 @@ import typer
 import dtabridge
 from pipelines.cli import app
 from pipelines.ingest.kinds import KINDS
-from pipelines.query import ready_made
+from pipelines.present.query import ready_made
 from transforms.columns import tables
 
 

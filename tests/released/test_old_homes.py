@@ -11,6 +11,7 @@ import pytest
 
 from tests.conftest import Desk
 
+FORMAT_1 = Path(__file__).with_name("home-format-1.tar.xz")
 FILED = "SELECT cocode, year, surplus, dta_admitted, dta_nonadmitted, tac, acl FROM filings"
 LOADS = "SELECT load_id, batch, file, sha256, status, loaded_at FROM loads"
 
@@ -23,7 +24,7 @@ def unpacked(archive, folder):
 
 @pytest.fixture
 def old(tmp_path):
-    return unpacked(Path(__file__).with_name("home-format-1.tar.xz"), tmp_path)
+    return unpacked(FORMAT_1, tmp_path)
 
 
 def test_a_format_1_home_is_read_as_it_is(old):

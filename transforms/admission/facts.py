@@ -181,7 +181,9 @@ def schedule_coverage(schedules: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _ready(frame: pl.DataFrame, schedules: pl.DataFrame, rulebook: Rulebook, horizon: int) -> Facts:
+def facts_of(
+    frame: pl.DataFrame, schedules: pl.DataFrame, rulebook: Rulebook, horizon: int = 0
+) -> Facts:
     """Add what follows from the amounts at their tax rate, for horizons up to this one."""
     scheduled = col("schedule_years").is_not_null() & col("adjusted_gross_dta").is_not_null()
     frame = frame.with_columns(
@@ -231,7 +233,7 @@ def gather_facts(
         .sort("filing_row")
         .collect(engine="in-memory")
     )
-    return _ready(frame, schedules, rulebook, 0)
+    return facts_of(frame, schedules, rulebook)
 
 
 def for_study(facts: Facts, tax_rate: float | None, longest_horizon: int) -> Facts:
@@ -240,4 +242,4 @@ def for_study(facts: Facts, tax_rate: float | None, longest_horizon: int) -> Fac
         return facts
     steps = [] if tax_rate is None else shocks.new_tax_rate(float(tax_rate))
     frame = worked_out(facts.frame.lazy(), steps).collect(engine="in-memory")
-    return _ready(frame, facts.schedules, facts.rulebook, longest_horizon)
+    return facts_of(frame, facts.schedules, facts.rulebook, longest_horizon)

@@ -37,10 +37,8 @@ _STUDY_ASSUMPTIONS = {
 
 @dataclass(frozen=True)
 class StudyTables:
-    """`absent` names the years and filers that the study asks for and does not find."""
+    """One study's rows of each view."""
 
-    name: str
-    absent: str
     studies: pl.DataFrame
     study_variants: pl.DataFrame
     study_results: pl.DataFrame
@@ -216,10 +214,9 @@ def run_study(
         "variants": len(study.variants),
         "filings": chosen.height,
         "has_details": detailed,
+        "not_found": _absent(study, chosen),
     }
     return StudyTables(
-        study.name,
-        _absent(study, chosen),
         complete(pl.DataFrame([about]), "studies"),
         conform(_variants(study).with_columns(study=named["study"]), "study_variants"),
         stack(details, "study_results").sort("variant", "cocode", "year"),

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.ingest.cells import parse_codes
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Unreadable
 from pipelines.ingest.statement.blanks import Blank, blanks
 from pipelines.ingest.statement.document import Page
 from pipelines.ingest.statement.words import plain
+from pipelines.ingest.tables.cells import parse_codes
 
 RUNNING_HEAD = re.compile(
     r"statement (?:for the year(?: ended)?|as of) (?:december 31,? ?)?((?:19|20)\d\d),? of(?: the)?\b ?(.*)",

@@ -1,0 +1,52 @@
+"""Run the stale assets in this process, on the Dagster instance in the home."""
+
+import sqlite3
+
+import dagster as dg
+import sqlalchemy.exc
+
+from pipelines.assets.automation import QUIET
+from pipelines.assets.dagster_assets import dagster_assets
+from pipelines.assets.graph import PUBLICATION
+from pipelines.assets.history import OpenEventLog, prepare_instance, storage
+from pipelines.assets.publish import stale_assets
+from pipelines.assets.resources import HOME_TAG, Session, staging_io_manager
+from pipelines.ingest.proposal import Proposal
+from transforms.errors import Refusal
+
+
+def _materialize(session: Session) -> None:
+    home = session.proposal.home
+    stale = stale_assets(session.results)
+    session.assets_to_do = len(stale)
+    prepare_instance(home)
+    event_log = {"event_log_storage": storage(OpenEventLog, home, "history", "runs")}
+    with dg.DagsterInstance.local_temp(str(home.dagster), event_log) as instance:
+        dg.materialize(
+            dagster_assets(session.results.graph),
+            QUIET,
+            instance,
+            {"session": session, "io_manager": staging_io_manager},
+            tags={HOME_TAG: home.identity},
+            selection=[*stale, PUBLICATION],
+        )
+
+
+def execute(proposal: Proposal) -> None:
+    session = Session(proposal, selection=None)
+    try:
+        with session.open:
+            _materialize(session)
+    except (sqlalchemy.exc.DBAPIError, sqlite3.Error) as error:
+        cause = getattr(error, "orig", error)
+        raise Refusal(
+            f"Dagster cannot keep its history in {proposal.home.dagster}: {cause}. Check the free space. "
+            "If there is enough, delete that folder, which holds no filing."
+        ) from None
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
+    except Exception:
+        # Dagster wraps a step's own error, or puts one of its own in its place.
+        if session.error:
+            raise session.error from None
+        raise

@@ -1,0 +1,124 @@
+"""Dagster's own history of runs, in the home's dagster folder.
+
+Dagster puts a folder's path into a database URL as it is, and SQLAlchemy then decodes a %20 in it
+and stops at a ?. The classes here are Dagster's SQLite ones with that path quoted.
+"""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import ModuleType
+from typing import Any, Self
+from unittest.mock import patch
+from urllib.parse import quote
+
+import sqlalchemy
+from dagster import DagsterEventType, EventLogEntry
+from dagster._core.storage.event_log import SqliteEventLogStorage
+from dagster._core.storage.runs.sqlite import sqlite_run_storage
+from dagster._core.storage.schedules.sqlite import sqlite_schedule_storage
+from dagster._core.storage.sqlite import create_db_conn_string
+
+from pipelines.home.files import write_whole
+from pipelines.home.folder import Home
+from pipelines.version import DATA
+
+# Half of a run's events only say that a frame was passed on.
+_HANDING_OVER = (
+    DagsterEventType.LOADED_INPUT,
+    DagsterEventType.STEP_INPUT,
+    DagsterEventType.HANDLED_OUTPUT,
+)
+
+
+def _url(folder: str, name: str) -> str:
+    plain = create_db_conn_string(folder, name)
+    path = plain.removeprefix("sqlite:///")
+    # SQLAlchemy 2.0 decodes nothing, and takes any path as it is unless it holds a ?.
+    return plain if sqlalchemy.make_url(plain).database == path else "sqlite:///" + quote(path)
+
+
+@contextmanager
+def _quoting(module: ModuleType) -> Iterator[None]:
+    """Dagster makes the URL in the middle of opening the storage, and has no hook for it."""
+    with patch.object(module, "create_db_conn_string", _url):
+        yield
+
+
+class Runs(sqlite_run_storage.SqliteRunStorage):
+    @classmethod
+    def from_config_value(cls, inst_data: Any, config_value: Any) -> Self:
+        with _quoting(sqlite_run_storage):
+            return cls.from_local(inst_data=inst_data, **config_value)
+
+
+class Schedules(sqlite_schedule_storage.SqliteScheduleStorage):
+    @classmethod
+    def from_config_value(cls, inst_data: Any, config_value: Any) -> Any:
+        with _quoting(sqlite_schedule_storage):
+            return cls.from_local(inst_data=inst_data, **config_value)
+
+
+class EventLog(SqliteEventLogStorage):
+    @classmethod
+    def from_config_value(cls, inst_data: Any, config_value: Any) -> Self:
+        return cls(inst_data=inst_data, **config_value)
+
+    def conn_string_for_shard(self, shard_name: str) -> str:
+        return _url(self._base_dir, shard_name)
+
+
+class OpenEventLog(EventLog):
+    """For one run from the command line, with its connections kept open.
+
+    The stock class makes an engine and syncs the disk for each event, which is half of a small
+    run's time. `_connect` is private to Dagster: should it go, this falls back to the stock way.
+    """
+
+    def __init__(self, base_dir: str, inst_data: Any = None) -> None:
+        self._engines: dict[str, sqlalchemy.Engine] = {}
+        super().__init__(base_dir, inst_data)
+
+    @contextmanager
+    def _connect(self, shard: str) -> Iterator[sqlalchemy.Connection]:
+        if shard not in self._engines:
+            with super()._connect(shard):  # This makes the tables of a new shard.
+                pass
+            engine = sqlalchemy.create_engine(
+                self.conn_string_for_shard(shard), connect_args={"timeout": 60}
+            )
+            sqlalchemy.event.listen(
+                engine, "connect", lambda raw, _: raw.execute("PRAGMA synchronous = NORMAL")
+            )
+            self._engines[shard] = engine
+        with self._engines[shard].begin() as connection:
+            yield connection
+
+    def store_event(self, event: EventLogEntry) -> None:
+        if event.dagster_event_type not in _HANDING_OVER:
+            super().store_event(event)
+
+    def dispose(self) -> None:
+        for engine in self._engines.values():
+            engine.dispose()
+        super().dispose()
+
+
+def storage(kind: type, home: Home, *folders: str) -> dict[str, Any]:
+    """The setting for one of these classes, in the folders that Dagster uses by default."""
+    base_dir = str(home.dagster.joinpath(*folders))
+    return {"module": __name__, "class": kind.__name__, "config": {"base_dir": base_dir}}
+
+
+def prepare_instance(home: Home) -> None:
+    """Give the home's Dagster instance our dagster.yaml, and these classes."""
+    settings = (DATA / "dagster.yaml").read_text("utf-8")
+    for key, value in (
+        ("run_storage", storage(Runs, home, "history")),
+        ("event_log_storage", storage(EventLog, home, "history", "runs")),
+        ("schedule_storage", storage(Schedules, home, "schedules")),
+    ):
+        settings += f"\n{key}: {json.dumps(value, ensure_ascii=False)}\n"
+    target = home.dagster / "dagster.yaml"
+    if not target.exists() or target.read_bytes() != settings.encode():
+        write_whole(target, settings.encode())

@@ -1,0 +1,132 @@
+"""Views that are written in SQL: ours in sql/views, and the user's own in a home's sql folder."""
+
+import json
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+from string import Template
+
+import duckdb
+import polars as pl
+
+from pipelines.home.publications import SEALED
+from pipelines.present.query import literal, relation
+from pipelines.version import DATA
+from transforms.columns import tables
+from transforms.errors import Refusal
+from transforms.frames import Table, conform
+from transforms.rules.parsing import toml_text
+
+
+def _column_lists() -> dict[str, str]:
+    filings = tables()["filings"]
+    types = {
+        name: filings.columns[name].sql_type
+        for name in filings.inputs
+        if name not in ("cocode", "year")
+    }
+    return {
+        "numbers": ", ".join(name for name, kind in types.items() if kind == "DOUBLE"),
+        "texts": ", ".join(name for name, kind in types.items() if kind != "DOUBLE"),
+        "flags_as_text": ", ".join(
+            f"{name}::VARCHAR AS {name}" for name, kind in types.items() if kind == "BOOLEAN"
+        ),
+    }
+
+
+# These stay views in the warehouse. A user's own is stored as a table, so that it never changes.
+OUR_VIEWS = {
+    path.stem: Template(path.read_text("utf-8")).substitute(_column_lists())
+    for path in sorted((DATA / "sql" / "views").glob("*.sql"))
+}
+
+
+@contextmanager
+def _sandbox(given: Mapping[str, Table]) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A database of these tables alone, which can read no file and write none."""
+    # One thread, so that a sum does not depend on the order in which threads finish.
+    with duckdb.connect(config={"threads": 1, "temp_directory": ""}) as connection:
+        for setting, value in SEALED.items():
+            connection.execute(f"SET {setting} = {value}")
+        for name, table in given.items():
+            if name not in OUR_VIEWS:
+                whole = table.lazy().collect(engine="in-memory")
+                connection.register(
+                    name, (conform(whole, name) if name in tables() else whole).to_arrow()
+                )
+        for name in (name for name in given if name in OUR_VIEWS):
+            connection.execute(f'CREATE TEMP VIEW "{name}" AS\n{OUR_VIEWS[name]}')
+        yield connection
+
+
+def rows_of(query: str, given: Mapping[str, Table]) -> pl.DataFrame:
+    with _sandbox(given) as connection:
+        return pl.DataFrame(relation(connection, query).to_arrow_table())
+
+
+def _table_names(node: object) -> Iterator[str]:
+    if isinstance(node, dict) and node.get("type") == "BASE_TABLE":
+        yield node["table_name"].lower()
+    if isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from _table_names(child)
+
+
+def views_read(query: str, known: Collection[str]) -> list[str]:
+    """Those of the known views that a query reads."""
+    with _sandbox({}) as connection:
+        (parsed,) = connection.execute(f"SELECT json_serialize_sql({literal(query)})").fetchall()[0]
+    tree = json.loads(parsed)
+    # DuckDB gives no tree of a PIVOT. Any word in one may then be a view.
+    named = set(re.findall(r"\w+", query.lower()) if tree["error"] else _table_names(tree))
+    return sorted(named.intersection(known))
+
+
+def view_name(file: str) -> str:
+    name = PurePosixPath(file).stem.lower()
+    if not re.fullmatch(r"[a-z_][a-z0-9_]*", name):
+        raise Refusal(
+            f"{file}: a view's name has only letters, digits and _, and starts with no digit. Rename the file."
+        )
+    return name
+
+
+def own_query(file: str, content: bytes) -> str:
+    """The text of a user's view, once it is known to be one SELECT."""
+    text = toml_text(file, content)
+    try:
+        with _sandbox({}) as connection:
+            statements = connection.extract_statements(text)
+    except duckdb.Error as error:
+        raise Refusal(f"{file}: {error}\nCorrect the query.") from None
+    # DuckDB makes several statements of one PIVOT. The sandbox keeps any such from doing more.
+    if [one.type.name for one in statements] not in (["SELECT"], ["MULTI"]):
+        raise Refusal(f"{file}: a view is one SELECT, and nothing else. Correct the query.")
+    return text
+
+
+def own_view(file: str, query: str, given: Mapping[str, Table]) -> pl.DataFrame:
+    try:
+        rows = rows_of(query, given)
+    except duckdb.OutOfMemoryException:
+        raise MemoryError(f"in {file}") from None
+    except duckdb.PermissionException:
+        raise Refusal(
+            f"{file}: a view may read the warehouse, and no file. Load the file with dtabridge run."
+        ) from None
+    except duckdb.InterruptException:
+        raise
+    except (
+        duckdb.Error,
+        pl.exceptions.PolarsError,
+        pl.exceptions.PanicException,
+        Refusal,
+        ValueError,
+    ) as error:
+        raise Refusal(
+            f"{file}: {error}\nCorrect the query. dtabridge sql, with no query, lists the views."
+        ) from None
+    if len({name.lower() for name in rows.columns}) < rows.width:
+        raise Refusal(f"{file}: two columns have the same name. Rename one with AS.")
+    return rows

@@ -1,0 +1,84 @@
+"""Put a new warehouse and its report in place of the published ones, all at one instant."""
+
+import os
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from pipelines.home.files import flush, set_writable
+from pipelines.home.folder import PUBLISHED, WAREHOUSE, Home
+
+
+def _replace_by_link(path: Path, target: Path, work: Path, *, symbolic: bool) -> None:
+    link = work / "link"
+    link.unlink(missing_ok=True)
+    if symbolic:
+        link.symlink_to(
+            os.path.relpath(work.resolve() / target.relative_to(work), path.parent.resolve())
+        )
+    else:
+        link.hardlink_to(target)
+    link.replace(path)
+
+
+def settle(home: Home) -> None:
+    """End a swap, finished or not: each published name becomes a plain file again."""
+    if not home.swap.exists():
+        return
+    for path in (home.root / it for it in PUBLISHED):
+        if path.is_symlink() and path.exists():
+            _replace_by_link(path, path.resolve(), home.swap, symbolic=False)
+        elif path.is_symlink():
+            path.unlink()
+    shutil.rmtree(home.swap, ignore_errors=True)
+
+
+def _can_link(work: Path) -> bool:
+    """Windows cannot rename over a link to a folder, and some file systems have no links."""
+    try:
+        (work / "hard").hardlink_to(work / "new" / WAREHOUSE)
+        (work / "current").symlink_to("old")
+    except OSError:
+        return False
+    return os.name == "posix"
+
+
+def _by_links(home: Home, names: Sequence[str]) -> None:
+    """Each name first points, through one shared link, at its old file. Then that link turns."""
+    work = home.swap
+    for name in names:
+        if (home.root / name).exists():
+            (work / "old" / name).hardlink_to(home.root / name)
+        _replace_by_link(home.root / name, work / "current" / name, work, symbolic=True)
+    _replace_by_link(work / "current", work / "new", work, symbolic=True)
+
+
+def _by_renames(home: Home, names: Sequence[str]) -> None:
+    """The old report leaves first and the new one comes last, so it may be absent but never wrong."""
+    old, new = home.swap / "old", home.swap / "new"
+    reports, moved = [it for it in names if it != WAREHOUSE], []
+    try:
+        for name in (it for it in reports if (home.root / it).exists()):
+            (home.root / name).replace(old / name)
+            moved.append(name)
+        (new / WAREHOUSE).replace(home.warehouse)
+    except OSError:
+        for name in moved:
+            (old / name).replace(home.root / name)
+        raise
+    for name in reports:
+        (new / name).replace(home.root / name)
+
+
+def swap_in(home: Home, kept: Path) -> None:
+    """Publish a copy of `kept`, so that a client that writes to the warehouse cannot alter that."""
+    try:
+        for top in (home.root, home.swap / "old", home.swap / "new"):
+            (top / home.report.name).mkdir(parents=True, exist_ok=True)
+        for name in PUBLISHED:
+            shutil.copy2(kept / name, home.swap / "new" / name)
+            set_writable(home.swap / "new" / name, True)
+            flush(home.swap / "new" / name)
+        (_by_links if _can_link(home.swap) else _by_renames)(home, PUBLISHED)
+    finally:
+        settle(home)

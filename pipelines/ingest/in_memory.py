@@ -1,0 +1,92 @@
+"""Read files or frames into tables without a home, as strictly as a run would."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import polars as pl
+
+from expectations.runner import failures_in_polars
+from expectations.suites import SUITES
+from pipelines.home.catalog import Load
+from pipelines.home.progress import Progress
+from pipelines.ingest import records
+from pipelines.ingest.file_options import Options
+from pipelines.ingest.formats import read_frame
+from pipelines.ingest.many import Job, read_many
+from pipelines.ingest.options import ReadOptions
+from pipelines.ingest.read_report import ReadReport
+from pipelines.ingest.reading import Reading, Unreadable
+from pipelines.ingest.sources import Source, find_sources
+from transforms import merge
+from transforms.columns import tables
+from transforms.errors import Refusal
+from transforms.frames import schema
+
+
+def failures(name: str, table: pl.DataFrame, suite_name: str, but: str = "") -> list[str]:
+    """The messages of one of a table's suites, without the wait for Great Expectations."""
+    suites = (it for it in SUITES if (it.table, it.name) == (name, suite_name))
+    return [message for it in suites for message in failures_in_polars(it, {name: table}, but)]
+
+
+def _merged(
+    report: ReadReport, results: Iterable[tuple[Job, Reading | Unreadable]]
+) -> dict[str, pl.DataFrame]:
+    accepted = [
+        (source.name, reading)
+        for (source, options), result in results
+        if (reading := report.accept(source, result, options.skip_bad))
+    ]
+    loaded = [
+        (Load(number, 1, file, "", "{}", "active", ""), reading)
+        for number, (file, reading) in enumerate(accepted, 1)
+    ]
+    report.conflicts = records.conflicts(loaded)
+    return records.merged_tables(loaded)
+
+
+def read_paths(
+    paths: Sequence[Path], options: Options, progress: Progress, workers: int | None = None
+) -> tuple[dict[str, pl.DataFrame], ReadReport]:
+    """The merged table of each kind that the files hold, and all that there is to say."""
+    found, jobs = find_sources(paths), []
+    report = ReadReport.on(found, options.flags.skip_bad)
+    for source in found.sources:
+        try:
+            jobs.append((source, options.of(source)))
+        except Unreadable as error:
+            report.accept(source, error, options.flags.skip_bad)
+    return _merged(report, zip(jobs, read_many(jobs, progress, workers), strict=True)), report
+
+
+def _sound(name: str, found: dict[str, pl.DataFrame], report: ReadReport) -> pl.DataFrame:
+    problems = report.problems()
+    if not problems and name not in found:
+        problems = [f"No {name} were found. Check the columns."]
+    if problems := problems or failures(name, found[name], "structure"):
+        raise Refusal("\n".join(problems[:50]))
+    for notice in report.notices:
+        warnings.warn(notice, stacklevel=4)
+    return found[name]
+
+
+def table_from_files(name: str, paths: Iterable[str | Path], options: ReadOptions) -> pl.DataFrame:
+    # Worker processes would run a caller's script again, unless it guards its top level.
+    return _sound(
+        name, *read_paths([Path(it) for it in paths], Options(options), Progress(), workers=1)
+    )
+
+
+def table_from_frame(name: str, frame: pl.DataFrame) -> pl.DataFrame:
+    """A frame needs only the columns that a file would. One of our own passes as it is."""
+    report = ReadReport()
+    if frame.schema == pl.Schema(schema(name)):
+        keyed = frame.with_columns(merge.filer_key()) if name == "filings" else frame
+        return _sound(name, {name: keyed.fill_nan(None)}, report)
+    derived = tables()[name].columns.keys() - set(tables()[name].inputs)
+    try:
+        reading = read_frame(frame.drop(derived, strict=False), ReadOptions())
+    except Unreadable as error:
+        raise Refusal(error.describe(name)) from None
+    return _sound(name, _merged(report, [((Source(name, Path()), ReadOptions()), reading)]), report)

@@ -1,0 +1,155 @@
+"""Parse the data rows of a table into records, and say what is wrong with those that fail."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from pipelines.ingest.filing_rows import with_filer, with_groups_marked
+from pipelines.ingest.kinds import FILINGS, Kind
+from pipelines.ingest.tables.cells import expected, is_unknown, parse_cells
+from pipelines.ingest.tables.grid import BAD_CELL, Grid
+from pipelines.ingest.tables.layout import Field, Layout
+from transforms.merge import disagreements
+
+FAULTS = {"row": pl.UInt32(), "column": pl.String(), "cause": pl.String()}
+
+
+@dataclass(frozen=True)
+class Context:
+    """What holds for a whole table. `given` fills blanks, and `values` translates cells."""
+
+    grid: Grid
+    kind: Kind
+    exponent: int
+    decimal: str
+    given: Mapping[str, str | int | None]
+    values: Mapping[str, Mapping[str, str]]
+
+
+def _faults(rows: pl.DataFrame, column: str, cause: pl.Expr) -> pl.DataFrame:
+    if rows.is_empty():
+        return pl.DataFrame(schema=FAULTS)
+    found = rows.with_columns(column=pl.lit(column), cause=cause)
+    return found.select(pl.col(name).cast(kind) for name, kind in FAULTS.items())
+
+
+def _bad_cells(rows: pl.DataFrame, field: Field, context: Context) -> pl.DataFrame:
+    text = pl.col(field.cell).str.slice(0, 120)
+    decimal_comma = text.str.contains(r"^-?[0-9][0-9.]*,[0-9]+$") & (context.decimal == "point")
+    remedy = (
+        "pass --decimal comma" if context.grid.delimited else "make the cell a number, not text"
+    )
+    hint = (
+        pl.when(decimal_comma)
+        .then(pl.lit(f" If that is a decimal comma, {remedy}."))
+        .otherwise(pl.lit(""))
+    )
+    cause = (
+        pl.when(text.str.starts_with(BAD_CELL))
+        .then(text.str.slice(1))
+        .otherwise(pl.format('"{}" is not {}.{}', text, pl.lit(expected(field.column)), hint))
+    )
+    return _faults(rows, field.header, cause)
+
+
+def parse_rows(
+    body: pl.DataFrame,
+    fields: Sequence[Field],
+    context: Context,
+    year: int | None = None,
+    years_later: int = 0,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The records, with their `row`, and the faults. `year` overrides any year column."""
+    values, faults, coarsest = [body["row"]], [pl.DataFrame(schema=FAULTS)], 0
+    for field in fields:
+        column, text, exponent = field.column, body[field.cell], field.exponent
+        if column.unit == "dollars":
+            exponent = context.exponent if exponent is None else exponent
+            coarsest = max(coarsest, exponent)
+        if column.name in context.values:
+            text = text.replace(context.values[column.name])
+        parsed = parse_cells(text, column, exponent, context.decimal)
+        values.append(parsed.alias(column.name))
+        if parsed.null_count() > text.null_count():
+            faults.append(
+                _bad_cells(
+                    body.filter(parsed.is_null() & ~is_unknown(text, column)), field, context
+                )
+            )
+    records = pl.DataFrame(values)
+    if context.kind is FILINGS:
+        records = with_groups_marked(records)
+    filled = (
+        (pl.col(name).fill_null(value) if name in records else pl.lit(value)).alias(name)
+        for name, value in context.given.items()
+        if value is not None and name in context.kind.inputs
+    )
+    records = records.with_columns(
+        *filled,
+        place=pl.lit(f"{context.grid.prefix}row ") + pl.col("row").cast(pl.String),
+        printed_unit=10.0**coarsest,
+        years_later=years_later,
+    )
+    if year is not None:
+        records = records.with_columns(year=year)
+    if context.kind is FILINGS:
+        records = with_filer(records)
+    return records, pl.concat(faults)
+
+
+def misshapen(grid: Grid, layout: Layout, body: pl.DataFrame) -> pl.DataFrame:
+    """Rows of a text file with fewer cells than the header, or with more than their fellows."""
+    if not grid.delimited or body.is_empty():
+        return pl.DataFrame(schema=FAULTS)
+    fields = pl.col("fields")
+    short = fields < layout.width
+    beyond = pl.any_horizontal(
+        False, pl.col(grid.names[max(layout.fields_in_header, layout.width) :]).is_not_null()
+    )
+    # An unquoted 1,250 shifts the cells after it, also where only a blank is pushed off the end.
+    longer = fields > max(layout.fields_in_header, int(body["fields"].bottom_k(1)[0]))
+    why = (
+        pl.when(short)
+        .then(pl.lit("The file may be cut off."))
+        .otherwise(pl.lit("A name or an amount with a separator in it needs quotes."))
+    )
+    cause = pl.format("the row has {} cells, and the header {}. {}", "fields", layout.width, why)
+    return _faults(body.filter(short | beyond | longer), "", cause)
+
+
+def keyless(records: pl.DataFrame, kind: Kind) -> pl.DataFrame:
+    filer = "the company code is missing (an industry row needs a company and a sector instead)."
+    causes = {name: filer if name == "filer" else f"the {name} is missing." for name in kind.key}
+    cause = pl.coalesce(
+        pl.when(pl.col(name).is_null()).then(pl.lit(it)) for name, it in causes.items()
+    )
+    return _faults(records.filter(pl.any_horizontal(pl.col(kind.key).is_null())), "", cause)
+
+
+def contradictory(records: pl.DataFrame, kind: Kind, grid: Grid) -> pl.DataFrame:
+    """Both rows of each pair that gives one cell two values: neither can be preferred."""
+    if records.select(pl.struct(kind.key).hash().n_unique()).item() == records.height:
+        return pl.DataFrame(schema=FAULTS)
+    rows = records.with_columns(
+        batch=0, load_id=0, position="row", file=pl.col("row").cast(pl.String)
+    )
+    names = [name for name in kind.inputs if name in records]
+    found = disagreements(rows, kind.key, names, ["years_later"])
+    key = pl.concat_str(kind.key, separator=", ")
+    sides = (("", "_kept"), ("_kept", ""))
+    return pl.concat(
+        _faults(
+            found.with_columns(row=f"file{own}"),
+            "",
+            pl.format(
+                "two values for {} of {}: {} here, and {} in {}. Keep one, or load the correction in a later run.",
+                "column_name",
+                key,
+                f"value{own}",
+                f"value{other}",
+                f"place{other}",
+            ),
+        )
+        for own, other in sides
+    )

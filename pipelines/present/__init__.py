@@ -1,0 +1,1 @@
+"""What people read: the report, the worksheet and exports. They read a publication and nothing else."""

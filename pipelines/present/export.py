@@ -1,0 +1,115 @@
+"""Save a query's result as a file that Excel or another tool opens."""
+
+import csv
+import io
+import math
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TextIO
+
+import duckdb
+
+from pipelines.home.files import write_whole
+from pipelines.present.query import Result, fetch, relation
+from transforms.errors import Refusal
+
+SUFFIXES = (".csv", ".xlsx", ".parquet")
+_EXCEL_ROWS = 1_048_575
+
+
+def exact(value: Any) -> Any:
+    """A whole amount without its .0, and no number that JSON lacks."""
+    if isinstance(value, Decimal):
+        value = float(value)
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return None
+        return int(value) if value.is_integer() and abs(value) < 1e15 else value
+    return value
+
+
+def write_csv(result: Result, file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(result.columns)
+    writer.writerows(
+        [str(it).lower() if isinstance(it, bool) else exact(it) for it in row]
+        for row in result.rows
+    )
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """A join may repeat a name, which would lose a column wherever names are keys."""
+    distinct: list[str] = []
+    for name in names:
+        while name in distinct:
+            name += "_"
+        distinct.append(name)
+    return distinct
+
+
+def _defused(value: Any) -> Any:
+    """Excel runs a CSV cell that starts like a formula, unless an apostrophe stands before it."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
+
+
+def _csv(result: Result) -> bytes:
+    text = io.StringIO()
+    rows = [tuple(map(_defused, row)) for row in result.rows]
+    write_csv(Result(list(map(_defused, result.columns)), rows), text)
+    # Without the byte-order mark, Excel reads the file in the local code page.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _xlsx(result: Result) -> bytes:
+    import xlsxwriter
+
+    if len(result.rows) > _EXCEL_ROWS:
+        raise Refusal(
+            f"{len(result.rows):,} rows do not fit an Excel sheet. Save them as .csv or .parquet."
+        )
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True, "remove_timezone": True}) as book:
+        sheet = book.add_worksheet("result")
+        bold = book.add_format({"bold": True})
+        dates = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+        large = book.add_format({"num_format": "#,##0"})
+        for column, name in enumerate(result.columns):
+            sheet.write_string(0, column, name, bold)
+        for line, row in enumerate(result.rows, 1):
+            for column, value in enumerate(row):
+                if isinstance(value, bool):
+                    sheet.write_boolean(line, column, value)
+                elif isinstance(value, int | float | Decimal) and math.isfinite(value):
+                    sheet.write_number(
+                        line, column, float(value), large if math.fabs(value) >= 1e4 else None
+                    )
+                elif isinstance(value, date):
+                    sheet.write_datetime(line, column, value, dates)
+                elif value is not None:
+                    sheet.write_string(line, column, str(value))
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+    return data.getvalue()
+
+
+def _parquet(connection: duckdb.DuckDBPyConnection, query: str) -> tuple[bytes, int]:
+    import pyarrow.parquet
+
+    table = relation(connection, query).to_arrow_table()
+    data = io.BytesIO()
+    pyarrow.parquet.write_table(table.rename_columns(distinct_names(table.column_names)), data)
+    return data.getvalue(), table.num_rows
+
+
+def export(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> int:
+    """Returns the number of rows."""
+    if path.suffix.lower() == ".parquet":
+        data, rows = _parquet(connection, query)
+    else:
+        result = fetch(connection, query)
+        data, rows = (_csv if path.suffix.lower() == ".csv" else _xlsx)(result), len(result.rows)
+    write_whole(path, data)
+    return rows

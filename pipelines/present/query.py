@@ -1,0 +1,64 @@
+"""Query a publication, and nothing else."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import duckdb
+
+from pipelines.home.folder import Home
+from pipelines.home.publications import opened
+from pipelines.version import DATA
+from transforms.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Result:
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+
+    def dicts(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+def ready_made() -> dict[str, str]:
+    """The queries in sql/queries by name. The first line of each says what it gives."""
+    paths = sorted((DATA / "sql" / "queries").glob("*.sql"))
+    return {path.stem: path.read_text("utf-8") for path in paths}
+
+
+@contextmanager
+def reading(home: Home, publication: int | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
+    with opened(home, publication) as connection:
+        try:
+            yield connection
+        except duckdb.Error as error:
+            if "read-only" in str(error) or isinstance(error, duckdb.PermissionException):
+                hint = "A query may only read the warehouse. To save a result, pass --output."
+            else:
+                hint = "dtabridge sql, with no query, lists the views."
+            raise Refusal(f"The query failed. {error}\n{hint}") from None
+
+
+def fetch(connection: duckdb.DuckDBPyConnection, query: str) -> Result:
+    cursor = connection.execute(query)
+    if cursor is None or cursor.description is None:
+        raise Refusal("The query is empty. dtabridge sql, with no query, lists the views.")
+    return Result([column[0] for column in cursor.description], cursor.fetchall())
+
+
+def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDBPyRelation:
+    if (found := connection.sql(query)) is None:
+        raise Refusal("The query gives no rows. dtabridge sql, with no query, lists the views.")
+    return found
+
+
+def spelled_out(query: str) -> str:
+    """A bare name stands for a ready-made query, or for a whole view."""
+    return ready_made().get(query, f'FROM "{query}"') if query.isidentifier() else query
+
+
+def literal(text: str) -> str:
+    """Binding a parameter makes DuckDB import pandas, which takes longer than most queries."""
+    return "'" + text.replace("'", "''") + "'"

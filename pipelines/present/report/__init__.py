@@ -1,0 +1,48 @@
+"""The report and the workbook, made from a warehouse. Their libraries are imported only when needed."""
+
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pipelines.home.publications import open_file
+
+if TYPE_CHECKING:
+    from pipelines.present.report.contents import Report
+
+
+def warm_up() -> None:
+    """Load what draws the pages, which takes about as long as drawing them."""
+    from pipelines.present.report import charts, page  # noqa: F401
+
+    charts.start_renderer()
+
+
+def _gathered(warehouse: Path, year: int | None) -> "Report":
+    from pipelines.present.report.contents import gather
+
+    with open_file(warehouse) as connection:
+        return gather(connection, year)
+
+
+def _write_pages(warehouse: Path, folder: Path, year: int | None) -> None:
+    from pipelines.present.report.page import write_pages
+
+    write_pages(_gathered(warehouse, year), folder)
+
+
+def write_report(warehouse: Path, folder: Path, year: int | None, worker: Executor | None) -> None:
+    """`worker` draws the pages meanwhile."""
+    folder.mkdir(exist_ok=True)
+    pages = worker and worker.submit(_write_pages, warehouse, folder, year)
+    try:
+        from pipelines.present.report.workbook import write_workbook
+
+        report = _gathered(warehouse, year)
+        write_workbook(report, folder / "appendices.xlsx")
+    finally:
+        if pages:
+            pages.result()
+    if not pages:
+        from pipelines.present.report.page import write_pages
+
+        write_pages(report, folder)

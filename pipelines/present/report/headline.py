@@ -1,0 +1,153 @@
+"""The figures and sentences that open the report."""
+
+from dataclasses import dataclass
+
+from pipelines.present.figures import UNKNOWN, amount, percentage, rounded
+from pipelines.present.query import literal
+from pipelines.present.report.exhibit import NAMES, Row, Source, plural
+
+
+@dataclass(frozen=True)
+class Headline:
+    """The figures are `whose`, and are followed by the sentences."""
+
+    whose: str
+    figures: list[tuple[str, str]]
+    sentences: list[str]
+
+
+def money(value: float | None) -> str:
+    if value is None:
+        return UNKNOWN
+    sign, size = "-" * (value < 0), abs(value)
+    for unit, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if size >= unit:
+            return f"{sign}${rounded(size / unit, 1)} {word}"
+    return f"{sign}${amount(size)}"
+
+
+def _first(source: Source, query: str) -> Row:
+    return next(iter(source.rows(query)), {})
+
+
+def _who(history: Row) -> str:
+    if history["population"] != "companies":
+        return f"the {NAMES[history['sector']]} row of {history['population']}"
+    some: bool = history["dta_total_filers"] < history["filers"]
+    return (
+        f"the {plural(history['dta_total_filers'])} loaded" + " with both parts of the DTA" * some
+    )
+
+
+def _dta_sentences(history: Row) -> list[str]:
+    year, share, change = (
+        history["year"],
+        history["nonadmitted_share"],
+        history["dta_change_matched"],
+    )
+    of_which = "" if share is None else f", of which {percentage(share)} was not admitted"
+    sentences = [
+        f"At year-end {year}, the total DTA of {_who(history)} was {money(history['dta_total'])}{of_which}."
+    ]
+    if history["dta_unpaired"]:
+        sentences.append(
+            f"Companies that give one part only have a further {money(history['dta_unpaired'])}."
+        )
+    if change:
+        counted = plural(history["dta_change_matched_filers"])
+        whose = (
+            f"For the {counted} with a total in {year - 1} too, it"
+            if history["population"] == "companies"
+            else "It"
+        )
+        sentences.append(
+            f"{whose} {'rose' if change > 0 else 'fell'} by {money(abs(change))} in the year."
+        )
+    return sentences
+
+
+def _implied_sentence(implied: Row, history: Row) -> str:
+    fewer = implied["filers"] < history["dta_total_filers"]
+    whose = f" of the {implied['filers']:,} with RBC figures" * fewer
+    return (
+        f"With all of it admitted, the ratio to company action level{whose} would be "
+        f"{percentage(implied['ratio_full_dta'], 0)} instead of "
+        f"{percentage(implied['ratio_reported'], 0)}. The limits cost as much as an RBC "
+        f"charge of {percentage(implied['implied_charge'])} on the whole DTA."
+    )
+
+
+def _other_populations(source: Source, same: str) -> list[str]:
+    others = source.rows(
+        f"FROM implied_charge WHERE year = {source.year} AND implied_charge IS NOT NULL AND NOT ({same}) "
+        "AND (population <> 'companies' OR sector = 'all') ORDER BY dta_total DESC LIMIT 6"
+    )
+    listed = [
+        f"{percentage(it['implied_charge'])} for "
+        + (
+            f"the {plural(it['filers'])} loaded"
+            if it["population"] == "companies"
+            else f"{NAMES[it['sector']]} in {it['population']}"
+        )
+        for it in others
+    ]
+    return [f"Elsewhere that charge is {'; '.join(listed)}."] if listed else []
+
+
+def _graded_sentences(source: Source) -> list[str]:
+    where = f"year = {source.year} AND sector = 'all' AND charge_rule = 'academy_2010'"
+    if not (charged := _first(source, f"FROM charge_totals WHERE {where} AND filers > 0")):
+        return []
+    moved = source.one(
+        f"SELECT sum(filers) FROM action_level_moves WHERE {where} AND action_level_before <> action_level_after"
+    )
+    removed = (
+        f", take {money(charged['tac_removed'])} of DTA out of TAC,"
+        if charged["tac_removed"]
+        else ""
+    )
+    return [
+        f"On {plural(charged['filers'])}, the Academy's proposal would set a charge of "
+        f"{money(charged['charge'])}{removed} "
+        f"and move {moved or 'none'} to another action level."
+    ]
+
+
+def _other_years(source: Source) -> list[str]:
+    latest = source.one("SELECT max(year) FROM filings") or 0
+    return [f"There are filings up to {latest}; --report-year chooses the year."] * (
+        latest > source.year
+    )
+
+
+def headline(source: Source) -> Headline:
+    """Of the population with the largest DTA, so that a few companies do not stand for an industry."""
+    year = source.year
+    history = _first(
+        source,
+        f"SELECT history.* FROM industry_history AS history JOIN implied_charge USING (population, sector, year) "
+        f"WHERE year = {year} AND history.dta_total IS NOT NULL AND (population <> 'companies' OR sector = 'all') "
+        "ORDER BY history.dta_total DESC, implied_charge IS NULL, population LIMIT 1",
+    )
+    if not history:
+        lacking = (
+            f"No company or industry row of {year} has both an admitted and a non-admitted DTA. "
+            "Groups and examples are never summed."
+        )
+        return Headline(
+            "", [], [lacking if year else "No filing is loaded.", *_other_years(source)]
+        )
+    same = f"population = {literal(history['population'])} AND sector = '{history['sector']}'"
+    implied = _first(source, f"FROM implied_charge WHERE {same} AND year = {year}")
+    sentences = _dta_sentences(history)
+    if implied["implied_charge"] is not None:
+        sentences += [_implied_sentence(implied, history), *_other_populations(source, same)]
+    figures = [
+        ("Admitted DTA", money(history["admitted_share_top"])),
+        ("Non-admitted DTA", money(history["nonadmitted_share_top"])),
+        ("Total DTA / surplus", percentage(history["total_to_surplus"])),
+        ("Implied RBC charge", percentage(implied["implied_charge"])),
+    ]
+    return Headline(
+        _who(history), figures, [*sentences, *_graded_sentences(source), *_other_years(source)]
+    )

@@ -1,0 +1,61 @@
+"""What a reader must know beside a study's totals, in the answer and in the report."""
+
+import duckdb
+
+from pipelines.present.figures import percentage
+from pipelines.present.query import fetch, literal
+
+
+def _companies(count: int, varies: bool) -> str:
+    return f"{'up to ' if varies else ''}{count:,} {'company' if count == 1 else 'companies'}"
+
+
+def _acl_was_held(connection: duckdb.DuckDBPyConnection, where: str) -> list[str]:
+    """For the first variant that changes the tax rate and gives no acl_tax_share."""
+    life = fetch(
+        connection,
+        f"""SELECT * FROM study_summary
+        ANTI JOIN (FROM study_variants WHERE parameter = 'shocks.acl_tax_share' AND value > 0)
+        USING (study, variant)
+        {where} AND sector = 'life' AND ratio_if_acl_moves <> ratio_after
+        ORDER BY variant, year DESC LIMIT 2""",
+    ).dicts()
+    if not life:
+        return []
+    first = life[0]
+    which = f" ({first['label']}, {first['year']})" if life[1:] else ""
+    return [
+        "ACL was held, although life RBC is after tax and moves with the rate. If all of it moved "
+        f"(acl_tax_share = 1), the life ratio would be {percentage(first['ratio_if_acl_moves'])} "
+        f"in place of {percentage(first['ratio_after'])}{which}. That is the bound."
+    ]
+
+
+def study_notes(
+    connection: duckdb.DuckDBPyConnection, study: str, year: int | None = None
+) -> list[str]:
+    """For one year, or by default for all that the study has."""
+    where = f"WHERE study = {literal(study)} AND band = 'all'" + (
+        f" AND year = {year}" if year else ""
+    )
+    ((carried, uncharged, without_avr, cases),) = fetch(
+        connection,
+        f"""SELECT max(not_computed), max(charge_unknown), max(filers_without_avr), count(*)
+        FROM study_summary {where} AND sector = 'all'""",
+    ).rows
+    notes = []
+    if carried:
+        notes.append(
+            f"Carried unchanged, for lack of what the study needs: {_companies(carried, cases > 1)}. "
+            "The totals leave out the study's effect on them."
+        )
+    if uncharged:
+        notes.append(
+            f"The charge is unknown, and ACL stays as it was, for {_companies(uncharged, cases > 1)}."
+        )
+    if without_avr:
+        notes.append(
+            f"No asset valuation reserve (avr) is given for {_companies(without_avr, cases > 1)} "
+            "on the life blank, so surplus takes all of the loss there."
+        )
+    return notes + _acl_was_held(connection, where)

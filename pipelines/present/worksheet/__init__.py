@@ -1,0 +1,114 @@
+"""One filer's calculation, read back from the warehouse. Nothing is computed again."""
+
+import duckdb
+
+from pipelines.present.figures import amount
+from pipelines.present.query import fetch, literal
+from pipelines.present.worksheet.admission import admission_parts
+from pipelines.present.worksheet.charge import charge_part
+from pipelines.present.worksheet.sheet import Case, Part, Row, Worksheet
+from pipelines.present.worksheet.study import study_parts
+from transforms.errors import Refusal
+
+__all__ = ["Worksheet", "worksheet"]
+
+_BASES = {
+    "schedule": "its schedule of reversals, taxes paid and projected income",
+    "note9": "Note 9, with the gate, the limit and the offset recomputed",
+    "estimated": "an ESTIMATE; the result says why",
+    "balance_sheet": "the balance sheet alone",
+    "insufficient": "too little for a figure",
+}
+_NAMES = ("cocode", "year", "company", "sector", "level", "synthetic", "state", "group_code")
+_PRECEDENCE = "ORDER BY years_later, batch DESC, load_id DESC, position DESC"
+
+
+def _rows(connection: duckdb.DuckDBPyConnection, query: str) -> list[Row]:
+    return fetch(connection, query).dicts()
+
+
+def _filing(connection: duckdb.DuckDBPyConnection, cocode: str, year: int | None) -> Row:
+    filings = _rows(connection, f"FROM filings WHERE cocode = {literal(cocode)} ORDER BY year")
+    if not filings:
+        raise Refusal(
+            f'No filing has the code {cocode}. dtabridge sql "SELECT cocode, company FROM filings" lists them.'
+        )
+    if not (found := [it for it in filings if year in (None, it["year"])]):
+        years = ", ".join(str(it["year"]) for it in filings)
+        raise Refusal(f"{cocode} has no filing for {year}. Pass --year with one of {years}.")
+    return found[-1]
+
+
+def _source(record: Row) -> str:
+    return f"{record['file']}, {record['place']}"
+
+
+def _inputs(records: list[Row]) -> Part:
+    part = Part("Inputs", ("", "", ""))
+    names = list(records[0])
+    for name in (it for it in names[: names.index("filer")] if it not in _NAMES):
+        if record := next((it for it in records if it[name] is not None), None):
+            value = record[name]
+            exact = isinstance(value, bool) or name.endswith(("_pct", "_rate", "_factor"))
+            part.total(name, str(value).lower() if exact else value, _source(record))
+    return part
+
+
+def _schedule(records: list[Row]) -> Part:
+    names: tuple[str, ...] = ("taxes_paid", "reversal", "taxable_income")
+    if any(record.get("loss_carryforward") is not None for record in records):
+        names += ("loss_carryforward",)
+    part = Part("Schedule", ("", *names, ""))
+    for key in sorted(
+        {(it["character"] != "ordinary", it["character"], it["tax_year"]) for it in records}
+    ):
+        alike = [it for it in records if (it["character"], it["tax_year"]) == key[1:]]
+        given = [next((it for it in alike if it[name] is not None), None) for name in names]
+        cells = (amount(it[name]) if it else "" for it, name in zip(given, names, strict=True))
+        sources = dict.fromkeys(_source(it) for it in given if it)
+        part.rows.append((f"{key[1]} {key[2]}", *cells, "; ".join(sources)))
+    return part
+
+
+def worksheet(
+    connection: duckdb.DuckDBPyConnection, cocode: str, year: int | None, regime: str
+) -> Worksheet:
+    filing = _filing(connection, cocode, year)
+    where = f"WHERE cocode = {literal(cocode)} AND year = {filing['year']}"
+    rules = _rows(connection, "FROM rules")
+    titles = {it["rule"]: it["title"] for it in rules if it["kind"] == "regime"}
+    if regime not in titles:
+        raise Refusal(
+            f'There is no regime "{regime}". Pass --regime with one of {", ".join(titles)}.'
+        )
+    (result,) = _rows(connection, f"FROM admission {where} AND regime = {literal(regime)}")
+    schedule = _rows(connection, f"FROM schedule_records {where} {_PRECEDENCE}")
+    terms = f"window_years = {result['window_years'] or 0} AND horizon_years = {result['horizon_years'] or 0}"
+    workings = (
+        _rows(connection, f"FROM schedule_workings {where} AND {terms} ORDER BY tax_year")
+        if schedule
+        else []
+    )
+    named = f"cocode = {literal(cocode)} AND statement_year = {filing['year']}"
+    blocks = _rows(connection, f"FROM runoff WHERE {named} ORDER BY block, year")
+    case = Case(filing, result, rules, workings, blocks)
+
+    applied = result["applied_regime"] or regime
+    heading = [
+        f"{filing['company'] or 'Unnamed filer'} ({cocode}), {filing['sector']}, {filing['year']}"
+        + (" (SYNTHETIC DATA)" if filing["synthetic"] else ""),
+        f"Regime: {regime}, "
+        + (f"here {applied}, " if applied != regime else "")
+        + titles[applied],
+        f"Basis: {result['basis']}, {_BASES[result['basis']]}. Amounts are dollars.",
+    ]
+    parts = [_inputs(_rows(connection, f"FROM filing_records {where} {_PRECEDENCE}"))]
+    parts += [_schedule(schedule)] if schedule else []
+    parts += admission_parts(case)
+    parts.append(charge_part(case, _rows(connection, f"FROM rbc_impact {where}")))
+    studied = f"FROM study_results JOIN studies USING (study) {where} ORDER BY study, variant"
+    # A publication of release 0.1.0 does not have a study's steps.
+    parts += study_parts([row for row in _rows(connection, studied) if "carried" in row])
+    if findings := _rows(connection, f"SELECT message FROM findings {where}"):
+        parts.append(Part("Findings", (), notes=[it["message"] for it in findings]))
+    return Worksheet(heading, parts)

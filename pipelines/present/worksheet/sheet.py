@@ -1,0 +1,95 @@
+"""The shape of a worksheet, and what it is made from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pipelines.present.figures import amount
+
+Row = dict[str, Any]
+# A number is an amount, None is unknown, and text is shown as it is.
+Cell = float | str | None
+BY_CHARACTER = ("", "ordinary", "capital", "total", "")
+
+
+@dataclass
+class Part:
+    """Each row is a label, its figures, and a remark."""
+
+    title: str
+    headers: Sequence[str] = BY_CHARACTER
+    rows: list[Sequence[Cell]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def total(self, label: str, figure: Cell, remark: str = "") -> None:
+        self.rows.append((label, *[""] * (len(self.headers) - 3), figure, remark))
+
+    def split(
+        self, label: str, ordinary: float | None, capital: float | None, remark: str = ""
+    ) -> None:
+        whole = None if ordinary is None or capital is None else ordinary + capital
+        self.rows.append((label, ordinary, capital, whole, remark))
+
+    def line(self, label: str, row: Row, name: str, remark: str = "") -> None:
+        self.split(label, row[f"{name}_ordinary"], row[f"{name}_capital"], remark)
+
+    def say_assumptions(self, assumptions: str | None, estimated: bool) -> None:
+        if estimated:
+            self.notes.append(
+                "This is an ESTIMATE. It assumes that:" if assumptions else "This is an ESTIMATE."
+            )
+        elif assumptions:
+            self.notes.append("This assumes that:")
+        if assumptions:
+            self.notes += [f"  - {sentence}" for sentence in assumptions.split("; ")]
+
+    def text_rows(self) -> list[list[str]]:
+        return [[it if isinstance(it, str) else amount(it) for it in row] for row in self.rows]
+
+
+@dataclass
+class Worksheet:
+    heading: list[str]
+    parts: list[Part]
+
+
+@dataclass
+class Case:
+    """One filer, year and regime, as the warehouse has them."""
+
+    filing: Row
+    result: Row
+    rules: list[Row]
+    workings: list[Row]
+    blocks: list[Row]
+
+    @property
+    def projected(self) -> list[Row]:
+        """The workings of the years ahead, without the row that has the refund."""
+        return [row for row in self.workings if row["tax_year"] > row["year"]]
+
+    def parameters(self, rule: str) -> Row:
+        own = (it for it in self.rules if it["rule"] == rule)
+        return {
+            it["parameter"]: it["value"] if it["text_value"] is None else it["text_value"]
+            for it in own
+        }
+
+    def cite(self, parameter: str, rule: str | None = None) -> str:
+        """The reference of a parameter, or else of its rule, with its mark."""
+        own = [it for it in self.rules if it["rule"] == (rule or self.result["applied_regime"])]
+        found = next(
+            (it for it in own if it["parameter"].startswith(parameter)), own[0] if own else None
+        )
+        if not found or not found["reference"]:
+            return ""
+        return f" [{found['reference']}{'; ' + found['mark'] if found['mark'] else ''}]"
+
+    def law(self, parameter: str) -> float | None:
+        steps = [
+            it["value"]
+            for it in self.rules
+            if (it["rule"], it["parameter"]) == ("tax_law", parameter)
+            and it["from_year"] <= self.filing["year"]
+        ]
+        return steps[-1] if steps else None

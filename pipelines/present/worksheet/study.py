@@ -1,0 +1,71 @@
+"""What each study that the home keeps does to one filer."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from pipelines.present.figures import percentage, rounded
+from pipelines.present.worksheet.sheet import Part, Row
+
+_MOST_VARIANTS = 4
+# A label, its column of study_results, and a remark.
+_LOSS = (
+    ("Unrealized loss", "loss", "before tax; TAC falls by all of it"),
+    ("  taken by the AVR", "avr_release", "the lesser of the reserve and the loss after tax"),
+)
+_STEPS = (
+    ("Step (a)", "carryback", ""),
+    ("Horizon, years", "horizon_years", ""),
+    ("Realizable", "realizable", ""),
+    ("Surplus limit", "surplus_limit", "on adjusted surplus after any loss"),
+)
+_NET = (
+    ("Our net DTA, in the study", "net_admitted", ""),
+    ("Our net DTA, rule in force", "baseline_net", ""),
+    ("Net DTA in surplus now", "starting_net", "as filed, or ours for a preparer"),
+    (
+        "Net DTA in surplus after",
+        "net_after",
+        "moved as ours moves, within the DTA that there is; under uncapped or no_dta, ours itself",
+    ),
+    (
+        "Change in surplus",
+        "surplus_change",
+        "the change in the net DTA, less any loss that the AVR leaves",
+    ),
+)
+
+
+def _study_part(title: str, variants: list[Row]) -> Part:
+    shown = variants[:_MOST_VARIANTS]
+    labels = [row["label"] if len(variants) > 1 else "" for row in shown]
+    part = Part(f"Study: {title}", ("", *labels, ""))
+    lines = [*(_LOSS if any(row["loss"] for row in shown) else ()), *_STEPS, *_NET]
+    for label, name, remark in lines:
+        if any(row[name] is not None for row in shown):
+            part.rows.append((label, *(row[name] for row in shown), remark))
+    if any(row["acl_scale"] != 1 for row in shown):
+        scales = (rounded(row["acl_scale"], 4) for row in shown)
+        part.rows.append(("ACL multiplied by", *scales, "life RBC is after tax"))
+    if any(row["ratio_before"] is not None for row in shown):
+        part.rows.append(("TAC after", *(row["tac_after"] for row in shown), ""))
+        part.rows.append(("ACL after", *(row["acl_after"] for row in shown), ""))
+        ratios = (percentage(row["ratio_after"], 2) for row in shown)
+        part.rows.append(
+            ("TAC / ACL after", *ratios, f"before: {percentage(shown[0]['ratio_before'], 2)}")
+        )
+    for row in shown:
+        if row["carried"]:
+            needs = row["lacking"] or "a filed DTA, and a figure under the study's baseline"
+            part.notes.append(f"The filer is carried unchanged. A figure needs {needs}.")
+        else:
+            part.say_assumptions(row["assumptions"], row["estimated"])
+    part.notes = list(dict.fromkeys(part.notes))
+    if len(variants) > len(shown):
+        part.notes.append(f"study_results has all {len(variants):,} variants.")
+    return part
+
+
+def study_parts(results: list[Row]) -> Iterator[Part]:
+    """`results` are the filer's rows of study_results with their titles, by study and variant."""
+    for (_, title), variants in groupby(results, lambda row: (row["study"], row["title"])):
+        yield _study_part(title, list(variants))

@@ -1,0 +1,66 @@
+"""The steps of the regimes that have no horizon or limit."""
+
+from pipelines.present.figures import percentage
+from pipelines.present.worksheet.sheet import Case, Part, Row
+
+
+def _admitted(part: Part, result: Row, remark: str) -> Part:
+    value = (
+        None
+        if result["admitted_before_dtl"] is None
+        else result["admitted_before_dtl"] - result["dtl_offset"]
+    )
+    part.total("Admitted", value, remark)
+    return part
+
+
+def _discounted(case: Case, rate: float) -> Part:
+    part, result = Part("Discounting" + case.cite("discount_rate")), case.result
+    after_tax = rate * (1 - result["tax_rate"])
+    part.total(
+        "After-tax rate",
+        percentage(after_tax, 3),
+        f"{percentage(rate, 2)} x (1 - {percentage(result['tax_rate'])})",
+    )
+    for row in case.blocks:
+        part.total(
+            f"{row['block']}, year {row['year']}",
+            -row["dta_change"],
+            "DTA released, unless the schedule has ordinary reversals",
+        )
+    remark = "tax on each reversal, up to the adjusted gross DTA, discounted from its year end"
+    return _admitted(part, result, remark)
+
+
+def _adequacy(case: Case, margin: float) -> Part:
+    part = Part("Adequacy of the reserves" + case.cite("margin"))
+    opening = {row["block"]: row for row in reversed(case.blocks)}
+    for label, name in (
+        ("Reserve", "book_reserve"),
+        ("DTA on it", "dta"),
+        ("Economic reserve", "economic_reserve"),
+    ):
+        part.total(
+            label,
+            sum(it[name] for it in opening.values()) if opening else None,
+            ", ".join(sorted(opening)),
+        )
+    remark = f"that DTA at the filer's rate, up to the reserve less {percentage(1 + margin)} of the economic reserve"
+    return _admitted(part, case.result, remark)
+
+
+def value_part(case: Case) -> Part | None:
+    terms = case.parameters(case.result["applied_regime"])
+    match terms.get("method"):
+        case "discounted":
+            return _discounted(case, terms["discount_rate"])
+        case "asset_adequacy":
+            return _adequacy(case, terms["margin"])
+        case "share":
+            part = Part("A fixed share" + case.cite("share"))
+            return _admitted(
+                part,
+                case.result,
+                f"{percentage(terms['share'])} of the adjusted gross DTA, step (a) included",
+            )
+    return None

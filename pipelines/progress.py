@@ -1,9 +1,0 @@
-"""How long work tells the user where it is. The default tells no one."""
-
-
-class Progress:
-    def say(self, message: str) -> None:
-        """A line that stays."""
-
-    def advance(self, task: str, done: int, total: int) -> None:
-        """`done` of the `total` parts of a task are finished."""

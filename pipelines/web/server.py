@@ -1,0 +1,177 @@
+"""Run Dagster's web server and daemon on a home, and leave no process behind."""
+
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+import dagster as dg
+import psutil
+from filelock import FileLock, Timeout
+
+from pipelines.assets.automation import filing_season
+from pipelines.assets.history import prepare_instance
+from pipelines.assets.metadata import URL_VARIABLE
+from pipelines.assets.worker import same_imports
+from pipelines.home.catalog import Catalog
+from pipelines.home.files import write_whole
+from pipelines.home.folder import HOME_VARIABLE, Home
+from pipelines.home.run_log import attempts
+from pipelines.home.settings import load_settings
+from pipelines.web.local_only import HOST
+from pipelines.web.report_server import serving_report
+from transforms.errors import Refusal
+
+# Every process that serve starts inherits this, and is known by it even when its parent is gone.
+_MARK = "DTABRIDGE_SERVES"
+_STOP_SIGNALS = [
+    getattr(signal, it) for it in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, it)
+]
+Processes = list["subprocess.Popen[bytes]"]
+_PATIENCE = 6
+_LOG = "serve.log"
+_WORKSPACE = (
+    "load_from: [python_module: {module_name: pipelines.definitions, location_name: dtabridge}]"
+)
+
+
+def _end_processes(home: Home) -> None:
+    """Killing a run is safe: the publication is whole at every moment."""
+    found = psutil.process_iter(["environ"])
+    ours = [it for it in found if (it.info["environ"] or {}).get(_MARK) == home.identity]
+    for process in ours:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    psutil.wait_procs(ours, timeout=3)
+
+
+def _require_free(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError as error:
+        raise Refusal(
+            f"Port {port} cannot be used: {error.strerror}. Pass --port with another."
+        ) from None
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+@contextmanager
+def _only_server(home: Home) -> Iterator[None]:
+    try:
+        with FileLock(home.root / ".serve-lock", timeout=0):
+            yield
+    except Timeout:
+        raise Refusal(
+            f"dtabridge serve is already running on {home.root}. Use or stop that one."
+        ) from None
+
+
+def dagster_environment(home: Home, report_url: str) -> dict[str, str]:
+    """Without any proxy. Dagster's processes talk only to each other, and on Windows over TCP."""
+    inherited = {
+        name: value for name, value in same_imports().items() if not name.lower().endswith("_proxy")
+    }
+    return inherited | {
+        HOME_VARIABLE: str(home.root),
+        _MARK: home.identity,
+        URL_VARIABLE: report_url,
+        "DAGSTER_HOME": str(home.dagster),
+        "PYTHONWARNINGS": "ignore",
+    }
+
+
+@contextmanager
+def _dagster(home: Home, port: int, report_url: str) -> Iterator[Processes]:
+    write_whole(home.dagster / "workspace.yaml", _WORKSPACE.encode())
+    shared = ["--workspace", "workspace.yaml", "--log-level", "warning"]
+    commands = (
+        ["pipelines.web.dagster_pages", *shared, "--host", HOST, "--port", str(port)],
+        ["dagster.daemon", "run", *shared],
+    )
+    # Each in a group of its own, so that Ctrl-C reaches it once, through us.
+    with (home.dagster / _LOG).open("wb") as log:
+        processes = [
+            subprocess.Popen(
+                [sys.executable, "-P", "-m", *command],
+                cwd=home.dagster,
+                env=dagster_environment(home, report_url),
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            )
+            for command in commands
+        ]
+    try:
+        yield processes
+    finally:
+        with suppress(subprocess.TimeoutExpired, OSError):
+            for process in processes:
+                process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
+            for process in processes:
+                process.wait(_PATIENCE)
+        _end_processes(home)
+
+
+def _news(home: Home) -> list[str]:
+    """How each run ended, and a mistake in the settings, which stops the inbox."""
+    log = attempts(home)
+    lines = [it.told() for it in log if it.outcome or it is not log[-1]]
+    try:
+        load_settings(home)
+    except (Refusal, OSError) as error:
+        lines.append(f"{error}\nNo run starts until that is corrected.")
+    return lines
+
+
+def _goes_on(home: Home, dagster: Processes, stops: list[int]) -> bool:
+    time.sleep(0.5)
+    if any(process.poll() is not None for process in dagster) and not stops:
+        raise Refusal(
+            f"Dagster stopped by itself; {home.dagster / _LOG} says why. Start dtabridge serve again."
+        )
+    return not stops
+
+
+def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
+    """Until Ctrl-C."""
+    stops: list[int] = []
+    for number in _STOP_SIGNALS:
+        # Under nohup, closing the terminal is no call to stop.
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda caught, _: stops.append(caught))
+    schedule = filing_season(home, load_settings(home))
+    home.create()
+    with _only_server(home):
+        _end_processes(home)
+        _require_free(port)
+        with home.locked(say, "dtabridge serve"):
+            Catalog(home).prepare(say)
+            prepare_instance(home)
+            # Made here once, since two processes that each made the tables would clash.
+            dg.DagsterInstance.from_config(str(home.dagster)).dispose()
+        say("Starting Dagster.")
+        with serving_report(home, port + 1) as url, _dagster(home, port, url) as dagster:
+            while _goes_on(home, dagster, stops) and not _answers(port):
+                pass
+            if not stops:
+                print(
+                    f"Dagster   http://{HOST}:{port}\nReport    {url}\nInbox     {home.inbox}\n"
+                    f"Schedule  {schedule.cron_schedule}, {schedule.execution_timezone}\nCtrl-C stops it.",
+                    flush=True,
+                )
+            told = _news(home)
+            while _goes_on(home, dagster, stops):
+                news = _news(home)
+                for line in (it for it in news if it not in told):
+                    say(line)
+                told = news or told
+            with suppress(OSError):
+                say("Stopping.")

@@ -1,0 +1,64 @@
+import subprocess
+import sys
+
+import openpyxl
+import polars as pl
+import pytest
+
+from pipelines.present.query import ready_made
+
+
+def test_with_no_query_it_lists_the_views_and_the_ready_made_queries(published):
+    out = published("sql").out
+    assert all(name in out for name in ("capitalization_bands", "filing_history", "bands_latest"))
+
+
+@pytest.mark.parametrize("name", ready_made())
+def test_each_ready_made_query_runs(published, name):
+    done = published("sql", name, "--format", "csv")
+    assert (done.code, done.err) == (0, "")
+
+
+def test_json_has_numbers_as_numbers_and_loses_no_column(published):
+    assert published.rows("SELECT 1.5 AS a, 2 AS a, '01' AS b, 'nan'::DOUBLE AS c") == [
+        {"a": 1.5, "a_": 2, "b": "01", "c": None}
+    ]
+
+
+@pytest.mark.parametrize(
+    "query", ["DELETE FROM filings", "COPY filings TO '{}'", "ATTACH '{}'", "SELEC", "nothing", " "]
+)
+def test_a_query_that_writes_or_is_wrong_is_refused(published, tmp_path, query):
+    done = published("sql", query.format(tmp_path / "out"))
+    assert (done.code, done.out) == (1, "")
+    assert not list(tmp_path.iterdir())
+
+
+def test_text_stays_text_in_the_terminal_and_in_every_file(published, tmp_path):
+    query = "SELECT '=1+1' AS formula, '[bold]A & B[/] :smile:' AS markup, -2.5 AS amount"
+    assert "[bold]A & B[/] :smile:" in published("sql", query).out
+    for suffix in ("csv", "xlsx", "parquet"):
+        assert published("sql", query, "--output", tmp_path / f"out.{suffix}").code == 0
+    assert (tmp_path / "out.csv").read_text("utf-8-sig").splitlines()[
+        1
+    ] == "'=1+1,[bold]A & B[/] :smile:,-2.5"
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
+    assert (sheet["A2"].value, sheet["A2"].data_type, sheet["C2"].value) == ("=1+1", "s", -2.5)
+    assert pl.read_parquet(tmp_path / "out.parquet")["formula"].item() == "=1+1"
+
+
+def test_a_home_without_a_warehouse_says_how_to_make_one(desk):
+    done = desk("sql", "SELECT 1")
+    assert (done.code, "dtabridge run" in done.err) == (1, True)
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["sql", "filings"]])
+def test_light_commands_import_neither_dagster_nor_great_expectations(
+    published, arguments, monkeypatch
+):
+    monkeypatch.setenv("DTABRIDGE_HOME", str(published.home))
+    command = [sys.executable, "-X", "importtime", "-m", "dtabridge", *arguments]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "typer" in imports
+    assert "dagster" not in imports
+    assert "great_expectations" not in imports

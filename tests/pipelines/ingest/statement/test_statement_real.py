@@ -1,0 +1,63 @@
+import csv
+
+import pytest
+
+from pipelines.ingest.reading import Unreadable
+from tests.making import PUBLISHED
+from tests.pipelines.ingest.statement.drawn_statement_reading import Read, without
+
+PARTIAL = "aaia-statutory-4q2021-partial-notes"
+# Line 24.01 of each Liabilities page, as pdftotext prints it.
+AVR = {
+    ("84824", 2024): 570_217_807,
+    ("69140", 2024): 63_652_395,
+    ("91642", 2023): 438_687_415,
+    ("91642", 2024): 413_897_302,
+    ("61689", 2021): 1_313_954_239,
+}
+
+
+def _read(shared, name, **options):
+    return Read((shared / "statements" / f"{name}.pdf").read_bytes(), **options)
+
+
+def _published(cocode, year):
+    with (PUBLISHED / "real-filings.csv").open(encoding="utf-8") as file:
+        (row,) = (
+            it for it in csv.DictReader(file) if (it["cocode"], it["year"]) == (cocode, str(year))
+        )
+    filer = {it: row.pop(it) for it in ("cocode", "company", "sector", "year")} | {"year": year}
+    amounts = {name: False if it == "false" else float(it) for name, it in row.items() if it}
+    if (cocode, year) in AVR:
+        amounts["avr"] = AVR[cocode, year]
+    return filer, amounts
+
+
+@pytest.mark.parametrize(
+    ("name", "cocode", "year"),
+    [
+        ("cwa-4q2024", "84824", 2024),
+        ("faflic-4q2024", "69140", 2024),
+        ("flic-4q2023", "91642", 2023),
+        ("flic-4q2024", "91642", 2024),
+        ("camico-pc-2009", "36340", 2009),
+    ],
+)
+def test_a_real_statement_gives_exactly_its_published_row(shared, name, cocode, year):
+    read, (filer, amounts) = _read(shared, name), _published(cocode, year)
+    assert {it: read.filer[it] for it in filer} == filer
+    assert read.amounts() == amounts
+    assert read.findings == []
+
+
+def test_prior_year_columns_agree_with_that_years_own_statement(shared):
+    _, amounts = _published("91642", 2023)
+    assert _read(shared, "flic-4q2024").amounts(1) == without(amounts, "dta_nonadmitted")
+
+
+def test_a_part_of_a_statement_needs_its_code_and_says_that_its_notes_cannot_be_read(shared):
+    with pytest.raises(Unreadable, match="--cocode"):
+        _read(shared, PARTIAL)
+    read, (_, amounts) = _read(shared, PARTIAL, cocode="61689"), _published("61689", 2021)
+    assert read.amounts() == without(amounts, "gross_dta", "valuation_allowance", "dtl_", "filed_")
+    assert "the notes cannot be read" in read.findings[0]

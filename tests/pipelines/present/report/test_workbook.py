@@ -1,0 +1,65 @@
+import zipfile
+
+import openpyxl
+import pytest
+
+from tests.pipelines.present.report.reading_back import recalculated, rows_of, sheet_titled
+
+
+def test_libreoffice_finds_the_warehouses_values_and_no_error(published, tmp_path):
+    path = published.home / "report" / "appendices.xlsx"
+    written, saved = (openpyxl.load_workbook(path, data_only=it) for it in (False, True))
+    computed = recalculated(path, tmp_path)
+    assert not [
+        it for sheet in computed for row in sheet.iter_rows() for it in row if it.data_type == "e"
+    ]
+    formulas = [
+        it for sheet in written for row in sheet.iter_rows() for it in row if it.data_type == "f"
+    ]
+    assert len(formulas) > 150
+    for cell in formulas:
+        ours, theirs = (it[cell.parent.title][cell.coordinate].value for it in (saved, computed))
+        assert theirs == pytest.approx(ours, rel=1e-10), cell
+
+    rows = rows_of(sheet_titled(computed, "Academy 2010 history, Life"))
+    where = "population = 'Academy 2010 history' AND sector = 'life' ORDER BY year"
+    ratios = published.values(f"SELECT total_to_surplus FROM industry_history WHERE {where}")
+    assert list(rows["(10) Total DTA / surplus"].values()) == pytest.approx(ratios)
+    charges = rows_of(sheet_titled(computed, "Academy 2010 RBC, 2009"))
+    assert charges["Charge on the total DTA that equals the limits"]["Life"] == pytest.approx(
+        0.1437, abs=5e-5
+    )
+
+
+def test_every_ratio_of_appendices_2_to_5_is_a_live_formula(published):
+    book = openpyxl.load_workbook(published.home / "report" / "appendices.xlsx")
+    ratios = [
+        cell
+        for sheet in book
+        if sheet.title[:5] in ("App 2", "App 3", "App 4", "App 5")
+        for row in sheet.iter_rows()
+        for cell in row
+        if cell.number_format.endswith("%") and row[0].value != "Tax rate"
+    ]
+    assert len(ratios) > 120
+    assert {it.data_type for it in ratios} == {"f"}
+
+
+def test_a_ratio_of_some_filers_only_is_traced_to_their_own_sums(desk, tmp_path):
+    content = "cocode,sector,year,dta_admitted,surplus\n1,life,2024,10,100\n2,life,2024,50,\n3,life,2024,,900\n"
+    desk.run(desk.write("partial.csv", content))
+    rows = rows_of(recalculated(desk.home / "report" / "appendices.xlsx", tmp_path)["App 4"])
+    labels = ("(1) Admitted DTA", "(7) Surplus", "(8) Admitted DTA / surplus", "(3) Total DTA")
+    assert [rows[it][2024] for it in labels] == [60, 1000, 0.1, "–"]
+    assert rows["Admitted DTA / surplus: bottom, of filers with both"][2024] == 100
+
+
+def test_the_contents_lead_to_every_sheet_and_each_is_set_up(published):
+    path = published.home / "report" / "appendices.xlsx"
+    contents, *sheets = book = openpyxl.load_workbook(path)
+    links = [it.hyperlink.location.split("!")[0].strip("'") for it in contents["A"] if it.hyperlink]
+    assert links == [it.title for it in sheets]
+    assert all(it.freeze_panes and it.print_title_rows for it in sheets)
+    assert book["Filers"].auto_filter.ref == "A4:S7"
+    assert rows_of(book["Filers"])["91642"]["Admitted DTA"] == 457771718
+    assert any(name.startswith("xl/charts/") for name in zipfile.ZipFile(path).namelist())

@@ -2,7 +2,7 @@
 
     python -m benchmarks.pipeline [--quick]
 
---quick leaves out the run on ten times the filers, which takes minutes and needs 12 GB of disk.
+--quick leaves out the run on ten times the filers, which takes minutes and needs 20 GB of disk.
 """
 
 import shutil
@@ -50,13 +50,26 @@ def full_run(files: Path, home: Path) -> tuple[float, float]:
     return watched(*DTABRIDGE, "run", files, "--home", home)
 
 
+def one_more_study(folder: Path, home: Path, number: int) -> float:
+    study = folder / f"loss {number}.toml"
+    study.write_text(f"shocks.loss_share_of_surplus = {number / 20}")
+    return watched(*DTABRIDGE, "study", study, "--home", home)[0]
+
+
+def amendment(folder: Path, home: Path, number: int) -> float:
+    shutil.rmtree(home / "studies", ignore_errors=True)
+    amended = folder / f"amended {number}.csv"
+    amended.write_text(f"cocode,year,surplus\nSYN003430,2024,{number}000000\n")
+    return watched(*DTABRIDGE, "run", amended, "--home", home)[0]
+
+
 def main(folder: Path) -> None:
     files, home = folder / "files", folder / "home"
     call(*DTABRIDGE, "sample", files)
     imports()
     rounds = [(imports(), *full_run(files, home)) for _ in range(ROUNDS)]
     floor, seconds, memory = map(statistics.median, zip(*rounds, strict=True))
-    report("Full run / F", seconds / floor, 3, f"{seconds:.1f} s, F = {floor:.1f} s")
+    report("Full run / F", seconds / floor, 2.5, f"{seconds:.1f} s, F = {floor:.1f} s")
     report(
         "Full run, GB",
         memory,
@@ -71,9 +84,17 @@ def main(folder: Path) -> None:
         lambda: call(*DTABRIDGE, "explain", "SYN003430", "--home", home),
         rounds=7,
     )
-    report("Nothing new / F", again / floor, 0.25, f"{again:.2f} s")
+    report("Nothing new / F", again / floor, 0.1, f"{again:.2f} s")
     report("sql / import duckdb", query / bare, 3, f"{query:.2f} s against {bare:.2f} s")
     report("explain / import duckdb", worksheet / bare, 3, f"{worksheet:.2f} s")
+
+    for what, change, target in (
+        ("One more study", one_more_study, 1.75),
+        ("A small amendment", amendment, 2),
+    ):
+        pairs = [(imports(), change(folder, home, number)) for number in range(1, ROUNDS + 1)]
+        beside, taken = map(statistics.median, zip(*pairs, strict=True))
+        report(f"{what} / F", taken / beside, target, f"{taken:.1f} s, F = {beside:.1f} s")
 
     if "--quick" not in sys.argv:
         call(*DTABRIDGE, "sample", folder / "more", "--companies", 45_000)

@@ -2,6 +2,7 @@
 
 import base64
 import os
+import warnings
 
 import dagster as dg
 from dagster._core.definitions.definitions_load_context import StateBackedDefinitionsLoader
@@ -62,4 +63,5 @@ class _OfHome(StateBackedDefinitionsLoader[dict[str, str]]):
 @dg.definitions
 def defs() -> dg.Definitions:
     """For the home that DTABRIDGE_HOME names."""
-    return _OfHome().build_defs()
+    with warnings.catch_warnings(action="ignore", category=dg.PreviewWarning):
+        return _OfHome().build_defs()

@@ -33,5 +33,8 @@ def reject_files_at_fault(proposal: Proposal, flags: ReadOptions, error: BaseExc
     """True if any were rejected. The proposal then holds the others, and may be built again."""
     if not proposal.arrived or not _could_be_the_figures(error):
         return False
+    # With no earlier publication to show that the machine can build one, a crash proves nothing.
+    if not isinstance(error, Blocked) and not proposal.previous:
+        return False
     proposal.progress.say("The run failed. Looking for the inbox files at fault.")
     return sort_again(proposal, flags, _faults)

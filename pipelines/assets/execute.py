@@ -8,7 +8,7 @@ import sqlalchemy.exc
 from pipelines.assets.automation import QUIET
 from pipelines.assets.dagster_assets import dagster_assets
 from pipelines.assets.graph import PUBLICATION
-from pipelines.assets.history import OpenEventLog, prepare_instance, storage
+from pipelines.assets.history import OpenEventLog, instance_ref
 from pipelines.assets.publish import stale_assets
 from pipelines.assets.resources import HOME_TAG, Session, staging_io_manager
 from pipelines.ingest.proposal import Proposal
@@ -19,9 +19,7 @@ def _materialize(session: Session) -> None:
     home = session.proposal.home
     stale = stale_assets(session.results)
     session.assets_to_do = len(stale)
-    prepare_instance(home)
-    event_log = {"event_log_storage": storage(OpenEventLog, home, "history", "runs")}
-    with dg.DagsterInstance.local_temp(str(home.dagster), event_log) as instance:
+    with dg.DagsterInstance.from_ref(instance_ref(home, OpenEventLog)) as instance:
         dg.materialize(
             dagster_assets(session.results.graph),
             QUIET,

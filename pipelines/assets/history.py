@@ -4,7 +4,6 @@ Dagster puts a folder's path into a database URL as it is, and SQLAlchemy then d
 and stops at a ?. The classes here are Dagster's SQLite ones with that path quoted.
 """
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
@@ -13,7 +12,9 @@ from unittest.mock import patch
 from urllib.parse import quote
 
 import sqlalchemy
+import yaml
 from dagster import DagsterEventType, EventLogEntry
+from dagster._core.instance import InstanceRef
 from dagster._core.storage.event_log import SqliteEventLogStorage
 from dagster._core.storage.runs.sqlite import sqlite_run_storage
 from dagster._core.storage.schedules.sqlite import sqlite_schedule_storage
@@ -104,21 +105,23 @@ class OpenEventLog(EventLog):
         super().dispose()
 
 
-def storage(kind: type, home: Home, *folders: str) -> dict[str, Any]:
-    """The setting for one of these classes, in the folders that Dagster uses by default."""
-    base_dir = str(home.dagster.joinpath(*folders))
-    return {"module": __name__, "class": kind.__name__, "config": {"base_dir": base_dir}}
+def instance_ref(home: Home, event_log: type = EventLog) -> InstanceRef:
+    """The home's Dagster instance: our dagster.yaml, and these classes in Dagster's usual folders.
 
-
-def prepare_instance(home: Home) -> None:
-    """Give the home's Dagster instance our dagster.yaml, and these classes."""
-    settings = (DATA / "dagster.yaml").read_text("utf-8")
-    for key, value in (
-        ("run_storage", storage(Runs, home, "history")),
-        ("event_log_storage", storage(EventLog, home, "history", "runs")),
-        ("schedule_storage", storage(Schedules, home, "schedules")),
-    ):
-        settings += f"\n{key}: {json.dumps(value, ensure_ascii=False)}\n"
-    target = home.dagster / "dagster.yaml"
-    if not target.exists() or target.read_bytes() != settings.encode():
-        write_whole(target, settings.encode())
+    Dagster takes a path with [ ] for a pattern, and then finds no dagster.yaml there. So the
+    settings are handed over here, and the copy in the home is for Dagster's own commands.
+    """
+    text = (DATA / "dagster.yaml").read_bytes()
+    copy = home.dagster / "dagster.yaml"
+    if not copy.exists() or copy.read_bytes() != text:
+        write_whole(copy, text)
+    storages = {
+        "run_storage": (Runs, "history"),
+        "event_log_storage": (event_log, "history/runs"),
+        "schedule_storage": (Schedules, "schedules"),
+    }
+    settings = yaml.safe_load(text)
+    for key, (kind, folder) in storages.items():
+        where = {"base_dir": str(home.dagster / folder)}
+        settings[key] = {"module": __name__, "class": kind.__name__, "config": where}
+    return InstanceRef.from_dir(str(home.dagster), overrides=settings)

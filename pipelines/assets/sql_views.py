@@ -10,7 +10,7 @@ from string import Template
 import duckdb
 import polars as pl
 
-from pipelines.home.publications import SEALED
+from pipelines.home.publications import seal
 from pipelines.present.query import literal, relation
 from pipelines.version import DATA
 from transforms.columns import tables
@@ -47,8 +47,7 @@ def _sandbox(given: Mapping[str, Table]) -> Iterator[duckdb.DuckDBPyConnection]:
     """A database of these tables alone, which can read no file and write none."""
     # One thread, so that a sum does not depend on the order in which threads finish.
     with duckdb.connect(config={"threads": 1, "temp_directory": ""}) as connection:
-        for setting, value in SEALED.items():
-            connection.execute(f"SET {setting} = {value}")
+        seal(connection)
         for name, table in given.items():
             if name not in OUR_VIEWS:
                 whole = table.lazy().collect(engine="in-memory")

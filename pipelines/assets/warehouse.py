@@ -2,10 +2,12 @@
 
 import hashlib
 import os
+import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 import duckdb
@@ -99,7 +101,11 @@ class DraftWarehouse:
         versions: Mapping[str, str],
         last: LastPublication | None,
     ) -> None:
-        self._path, self._steps = scratch / WAREHOUSE, steps
+        self._finished, self._steps, self._temporary = scratch / WAREHOUSE, steps, ExitStack()
+        self._path = self._finished
+        if "?" in str(scratch.resolve()):
+            # DuckDB takes what follows a ? for a query, and would put its log outside the home.
+            self._path = Path(self._temporary.enter_context(TemporaryDirectory())) / WAREHOUSE
         self._path.unlink(missing_ok=True)
         self._has: set[str | None] = set()
         if last and last.table_versions.get(_LARGEST) == versions[_LARGEST]:
@@ -123,6 +129,10 @@ class DraftWarehouse:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._close()
+        self._temporary.close()
+
+    def _close(self) -> None:
         self._thread.shutdown(wait=False, cancel_futures=True)
         with suppress(duckdb.Error):
             self._connection.interrupt()
@@ -148,7 +158,7 @@ class DraftWarehouse:
         for step in self._steps:
             if step.table not in (*self._has, *OUR_VIEWS):
                 self.add(step, rows_of(step.name))
-        with self, _plain_errors(self._path):
+        with _plain_errors(self._path):
             for job in self._jobs:
                 job.result()
             for step in (step for step in self._steps if step.table in OUR_VIEWS):
@@ -157,4 +167,5 @@ class DraftWarehouse:
                     f'CREATE VIEW "{step.table}" AS\n{query}\n; {_comments("VIEW", step)}'
                 )
             self._connection.execute("COMMIT; CHECKPOINT")
-        return self._path
+            self._close()
+        return Path(shutil.move(self._path, self._finished))

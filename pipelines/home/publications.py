@@ -25,10 +25,22 @@ SEALED: dict[str, str | bool | int | float | list[str]] = {
 }
 
 
+def seal(connection: "DuckDBPyConnection") -> "DuckDBPyConnection":
+    for setting, value in SEALED.items():
+        connection.execute(f"SET {setting} = {value}")
+    return connection
+
+
 def open_file(path: Path) -> "DuckDBPyConnection":
     import duckdb
 
-    return duckdb.connect(path, read_only=True, config=SEALED)
+    if "?" not in str(path.resolve()):
+        return duckdb.connect(path, read_only=True, config=SEALED)
+    # DuckDB takes what follows a ? for a query, and looks for its log where a sealed one may not.
+    connection = duckdb.connect(config={"temp_directory": ""})
+    quoted = str(path).replace("'", "''")
+    connection.execute(f"ATTACH '{quoted}' AS warehouse (READ_ONLY); USE warehouse")
+    return seal(connection)
 
 
 def client_log(path: Path) -> Path:

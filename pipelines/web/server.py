@@ -1,5 +1,7 @@
 """Run Dagster's web server and daemon on a home, and leave no process behind."""
 
+import json
+import os
 import signal
 import socket
 import subprocess
@@ -7,13 +9,15 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import dagster as dg
 import psutil
 from filelock import FileLock, Timeout
 
 from pipelines.assets.automation import filing_season
-from pipelines.assets.history import prepare_instance
+from pipelines.assets.history import instance_ref
 from pipelines.assets.metadata import URL_VARIABLE
 from pipelines.assets.worker import same_imports
 from pipelines.home.catalog import Catalog
@@ -33,9 +37,7 @@ _STOP_SIGNALS = [
 Processes = list["subprocess.Popen[bytes]"]
 _PATIENCE = 6
 _LOG = "serve.log"
-_WORKSPACE = (
-    "load_from: [python_module: {module_name: pipelines.definitions, location_name: dtabridge}]"
-)
+_DEFINITIONS = ("-m", "pipelines.definitions", "--location-name", "dtabridge")
 
 
 def _end_processes(home: Home) -> None:
@@ -62,6 +64,14 @@ def _answers(port: int) -> bool:
         return probe.connect_ex((HOST, port)) == 0
 
 
+def _listens(address: dict[str, str | int]) -> bool:
+    return (
+        Path(str(address["socket"])).exists()
+        if "socket" in address
+        else _answers(int(address["port"]))
+    )
+
+
 @contextmanager
 def _only_server(home: Home) -> Iterator[None]:
     try:
@@ -83,41 +93,70 @@ def dagster_environment(home: Home, report_url: str) -> dict[str, str]:
         _MARK: home.identity,
         URL_VARIABLE: report_url,
         "DAGSTER_HOME": str(home.dagster),
+        "DAGSTER_DISABLE_TELEMETRY": "1",
         "PYTHONWARNINGS": "ignore",
     }
 
 
+def _code_address(folder: str) -> dict[str, str | int]:
+    """Where the code server listens: on a private socket, or on Windows a free port."""
+    if os.name == "posix":
+        return {"socket": str(Path(folder) / "code")}
+    with socket.create_server((HOST, 0)) as free:
+        return {"host": HOST, "port": free.getsockname()[1]}
+
+
 @contextmanager
 def _dagster(home: Home, port: int, report_url: str) -> Iterator[Processes]:
-    write_whole(home.dagster / "workspace.yaml", _WORKSPACE.encode())
-    shared = ["--workspace", "workspace.yaml", "--log-level", "warning"]
-    commands = (
-        ["pipelines.web.dagster_pages", *shared, "--host", HOST, "--port", str(port)],
-        ["dagster.daemon", "run", *shared],
-    )
-    # Each in a group of its own, so that Ctrl-C reaches it once, through us.
-    with (home.dagster / _LOG).open("wb") as log:
-        processes = [
-            subprocess.Popen(
-                [sys.executable, "-P", "-m", *command],
-                cwd=home.dagster,
-                env=dagster_environment(home, report_url),
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    """Dagster's code server, its pages and its daemon."""
+    processes: Processes = []
+    shared = ["--log-level", "warning", "--instance-ref", dg.serialize_value(instance_ref(home))]
+
+    def start(*command: str) -> None:
+        # In a group of its own, so that Ctrl-C reaches it once, through us.
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", *command, *shared],
+            cwd=home.dagster,
+            env=dagster_environment(home, report_url),
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        processes.append(process)
+
+    with TemporaryDirectory() as folder, (home.dagster / _LOG).open("wb") as log:
+        address = _code_address(folder)
+        workspace = {"load_from": [{"grpc_server": address | {"location_name": "dtabridge"}}]}
+        write_whole(home.dagster / "workspace.yaml", json.dumps(workspace).encode())
+        try:
+            start(
+                "dagster",
+                "code-server",
+                "start",
+                *_DEFINITIONS,
+                *(f"--{key}={value}" for key, value in address.items()),
             )
-            for command in commands
-        ]
-    try:
-        yield processes
-    finally:
-        with suppress(subprocess.TimeoutExpired, OSError):
-            for process in processes:
-                process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
-            for process in processes:
-                process.wait(_PATIENCE)
-        _end_processes(home)
+            while processes[0].poll() is None and not _listens(address):
+                time.sleep(0.2)
+            start(
+                "pipelines.web.dagster_pages",
+                "-w",
+                "workspace.yaml",
+                "--host",
+                HOST,
+                "--port",
+                str(port),
+            )
+            start("dagster._daemon", "run", "-w", "workspace.yaml")
+            yield processes
+        finally:
+            with suppress(subprocess.TimeoutExpired, OSError):
+                for process in processes:
+                    process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
+                for process in reversed(processes[1:]):
+                    process.wait(_PATIENCE)
+            _end_processes(home)
 
 
 def _news(home: Home) -> list[str]:
@@ -154,9 +193,8 @@ def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
         _require_free(port)
         with home.locked(say, "dtabridge serve"):
             Catalog(home).prepare(say)
-            prepare_instance(home)
             # Made here once, since two processes that each made the tables would clash.
-            dg.DagsterInstance.from_config(str(home.dagster)).dispose()
+            dg.DagsterInstance.from_ref(instance_ref(home)).dispose()
         say("Starting Dagster.")
         with serving_report(home, port + 1) as url, _dagster(home, port, url) as dagster:
             while _goes_on(home, dagster, stops) and not _answers(port):

@@ -25,7 +25,8 @@ COPIES = ["warehouse.duckdb", "publications/000001/warehouse.duckdb"]
 def client(path, statement="UPDATE filings SET surplus = 1", killed=False):
     """A DuckDB client in a process of its own, which holds the file for the length of the block."""
     path.chmod(0o644)
-    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); c.execute(sys.argv[2]); print(flush=True); sys.stdin.read(); c.close()"
+    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); c.execute(sys.argv[2]); "
+    script += "print(flush=True); sys.stdin.read(); c.close()"
     command = [sys.executable, "-c", script, path, statement]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         process.stdout.readline()

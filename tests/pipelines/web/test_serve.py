@@ -20,11 +20,11 @@ from tests.pipelines import faults
 from tests.pipelines.faults import whole_publication
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
-HOME = "mañana home %20?"
+HOME = "mañana [home] %20?"
 
 
 def until(condition, what):
-    deadline = time.monotonic() + 240
+    deadline = time.monotonic() + 150
     while not condition():
         assert time.monotonic() < deadline, f"waited in vain for {what}"
         time.sleep(0.5)
@@ -46,13 +46,15 @@ def schedule_was_on(home, since):
     from dagster._core import remote_origin as origin
     from dagster._core.scheduler import instigation
 
+    from pipelines.assets.history import instance_ref
+
     location = origin.RegisteredCodeLocationOrigin("dtabridge")
     schedule = origin.RemoteInstigatorOrigin(
         origin.RemoteRepositoryOrigin(location, "__repository__"), "filing_season"
     )
     data = instigation.ScheduleInstigatorData(load_settings(home).cron, since.timestamp())
     status = instigation.InstigatorStatus.DECLARED_IN_CODE
-    with dg.DagsterInstance.from_config(str(home.dagster)) as instance:
+    with dg.DagsterInstance.from_ref(instance_ref(home)) as instance:
         instance.add_instigator_state(
             instigation.InstigatorState(schedule, instigation.InstigatorType.SCHEDULE, status, data)
         )

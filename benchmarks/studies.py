@@ -94,9 +94,9 @@ def grow(filings: pl.DataFrame) -> None:
 
 
 if __name__ == "__main__":
-    # The rivals know no schedules or RBC components, so the industry is given none.
+    # The rivals know no schedules, RBC components or owners, so the industry is given none.
     industry = synthetic_industry(4500, range(YEAR - 3, YEAR + 1), 1)["filings"].drop("^rbc_.*$")
-    merged = table_from_frame("filings", industry)
+    merged = table_from_frame("filings", industry.drop("parent_cocode"))
     if sys.argv[1:] == ["grow"]:
         grow(merged)
     else:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         industry_history,
         query,
         read_filings,
+        read_ownership,
         read_schedules,
     )
 
@@ -29,6 +30,7 @@ __all__ = [
     "industry_history",
     "query",
     "read_filings",
+    "read_ownership",
     "read_schedules",
 ]
 

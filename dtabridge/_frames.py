@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from pipelines.home.folder import Home
-from pipelines.ingest.in_memory import table_from_files, table_from_frame
+from pipelines.ingest.in_memory import ownership_of, table_from_files, table_from_frame
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.tables.mapping import read_mapping
 from pipelines.present import query as warehouse
@@ -48,6 +48,11 @@ def read_schedules(*paths: str | Path, units: str | None = None) -> pl.DataFrame
     return table_from_files("schedules", paths, ReadOptions(units))
 
 
+def read_ownership(*paths: str | Path) -> pl.DataFrame:
+    """The `ownership` view of these files: tables, the parent_cocode column and Schedule Y."""
+    return table_from_files("ownership", paths, ReadOptions())
+
+
 def admission(
     filings: pl.DataFrame,
     regime: str | Sequence[str] = "in_force",
@@ -62,15 +67,18 @@ def admission(
     return under(facts, [regime] if isinstance(regime, str) else regime)
 
 
-def industry_history(filings: pl.DataFrame) -> pl.DataFrame:
+def industry_history(
+    filings: pl.DataFrame, *, ownership: pl.DataFrame | None = None
+) -> pl.DataFrame:
     """The `industry_history` view."""
     filings = table_from_frame("filings", filings)
-    return history.industry_history(filings, _rulebook(filings))
+    return history.industry_history(filings, _rulebook(filings), ownership_of(filings, ownership))
 
 
-def implied_charge(filings: pl.DataFrame) -> pl.DataFrame:
+def implied_charge(filings: pl.DataFrame, *, ownership: pl.DataFrame | None = None) -> pl.DataFrame:
     """The `implied_charge` view."""
-    return implied.implied_charge(table_from_frame("filings", filings))
+    filings = table_from_frame("filings", filings)
+    return implied.implied_charge(filings, ownership_of(filings, ownership))
 
 
 def capitalization_bands(filings: pl.DataFrame) -> pl.DataFrame:

@@ -4,6 +4,7 @@ from expectations import (
     admission,
     filing_check,
     filings,
+    groups,
     industry,
     projections,
     rbc,
@@ -13,6 +14,7 @@ from expectations import (
 
 SUITES = (
     *filings.SUITES,
+    *groups.SUITES,
     *industry.SUITES,
     *admission.SUITES,
     *filing_check.SUITES,

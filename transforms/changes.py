@@ -10,6 +10,7 @@ from transforms.frames import complete, empty, stack
 SUMMARIES = (
     "industry_history",
     "implied_charge",
+    "group_totals",
     "capitalization_bands",
     "admission_by_regime",
     "charge_totals",
@@ -145,7 +146,7 @@ def changes(old: Tables, new: Tables, same_method: bool = True) -> pl.DataFrame:
             table_name=pl.lit(name), figure_of=pl.concat_str(tables()[name].key, separator=", ")
         )
         for name in ("filings", *SUMMARIES)
-        if name in old
+        if name in old and name in new
         for part in _differences(name, old[name], new[name])
         if part.height
     )

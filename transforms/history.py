@@ -5,7 +5,7 @@ import polars as pl
 from transforms.arithmetic import known_sum, ratio
 from transforms.frames import conform
 from transforms.merge import filer_key
-from transforms.populations import populations
+from transforms.populations import with_consolidated
 from transforms.rules import Rulebook
 from transforms.rules.tax_law import in_year
 
@@ -17,6 +17,7 @@ _SUMMED = (
     "surplus",
     "unrealized_change",
 )
+_CAPITAL = ("admitted_assets", "surplus")
 RATIOS = {
     "admitted_share": ("dta_admitted", "dta_total"),
     "nonadmitted_share": ("dta_nonadmitted", "dta_total"),
@@ -29,7 +30,8 @@ RATIOS = {
 
 def _ratio_of_sums(name: str, top: str, bottom: str) -> list[pl.Expr]:
     both = pl.col(top).is_not_null() & pl.col(bottom).is_not_null()
-    above, below = (known_sum(pl.col(it).filter(both)) for it in (top, bottom))
+    base = f"base of {name}" if bottom in _CAPITAL else bottom
+    above, below = (known_sum(pl.col(term).filter(both)) for term in (top, base))
     return [
         ratio(above, below).alias(name),
         above.alias(f"{name}_top"),
@@ -48,10 +50,20 @@ def _with_totals(filings: pl.DataFrame) -> pl.DataFrame:
     return matched.with_columns(own_change=pl.col("dta_total") - pl.col("earlier"))
 
 
-def industry_history(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
+def industry_history(
+    filings: pl.DataFrame, rulebook: Rulebook, ownership: pl.DataFrame | None = None
+) -> pl.DataFrame:
+    # A ratio has its own members, those that give both of its terms, and so its own base.
+    terms = {name: (name, pl.col(name).is_not_null()) for name in _CAPITAL} | {
+        f"base of {name}": (bottom, (pl.col(top) + pl.col(bottom)).is_not_null())
+        for name, (top, bottom) in RATIOS.items()
+        if bottom in _CAPITAL
+    }
     total, rate = pl.col("dta_total"), pl.col("tax_rate")
     sums = (
-        populations(_with_totals(filings), *_SUMMED, "dta_total", "own_change")
+        with_consolidated(
+            _with_totals(filings), ownership, [*_SUMMED, "dta_total", "own_change"], terms
+        )
         .group_by("population", "sector", "year")
         .agg(
             pl.col("synthetic").any(),
@@ -60,6 +72,8 @@ def industry_history(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
             filers=pl.len(),
             dta_change_matched=known_sum(pl.col("own_change")),
             dta_change_matched_filers=pl.col("own_change").count(),
+            dta_admitted_filers=pl.col("dta_admitted").count(),
+            dta_nonadmitted_filers=pl.col("dta_nonadmitted").count(),
             dta_total_filers=total.count(),
             dta_unpaired=pl.coalesce("dta_admitted", "dta_nonadmitted")
             .filter(total.is_null())

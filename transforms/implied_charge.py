@@ -4,7 +4,7 @@ import polars as pl
 
 from transforms.arithmetic import known_sum, ratio
 from transforms.frames import conform
-from transforms.populations import populations
+from transforms.populations import with_consolidated
 
 TERMS = ("tac", "acl", "dta_admitted", "dta_nonadmitted")
 
@@ -25,11 +25,13 @@ def with_implied_charge(frame: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def implied_charge(filings: pl.DataFrame) -> pl.DataFrame:
+def implied_charge(filings: pl.DataFrame, ownership: pl.DataFrame | None = None) -> pl.DataFrame:
     usable = pl.all_horizontal(pl.col(TERMS).is_not_null()) & (pl.col("acl") > 0)
+    capital = {name: (name, pl.col("usable")) for name in ("tac", "acl")}
     sums = (
-        populations(filings, *TERMS)
-        .with_columns(usable=usable)
+        with_consolidated(
+            filings.with_columns(usable=usable), ownership, [*TERMS, "usable"], capital
+        )
         .group_by("population", "sector", "year")
         .agg(
             pl.col("synthetic").any(),

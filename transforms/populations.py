@@ -1,13 +1,14 @@
 """Who is summed with whom. Groups and examples are never summed, and industry rows stand alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
 from transforms.arithmetic import known_sum
 from transforms.frames import portions
+from transforms.groups.consolidation import counted_once, first_owners
 
-COMPANIES = "companies"
+COMPANIES, CONSOLIDATED = "companies", "consolidated"
 ALL_SECTORS = "all"
 
 
@@ -28,6 +29,31 @@ def populations(filings: pl.DataFrame, *names: str) -> pl.DataFrame:
     return pl.concat(
         [with_all_sectors(single), industry.select(pl.col("company").alias("population"), *kept)]
     )
+
+
+def with_consolidated(
+    filings: pl.DataFrame,
+    ownership: pl.DataFrame | None,
+    names: Sequence[str],
+    terms: Mapping[str, tuple[str, pl.Expr]],
+) -> pl.DataFrame:
+    """`populations`, and `consolidated` for each year in which a loaded company owns another.
+
+    `terms` names each amount to count once, with its source and the test of who gives it. A
+    sector's rows eliminate only within the sector.
+    """
+    plain = populations(filings, *names).with_columns(
+        **{name: pl.col(amount) for name, (amount, _) in terms.items()}
+    )
+    if ownership is None or ownership.is_empty():
+        return plain
+    single = companies(filings).select("cocode", "sector", "year", "synthetic", *names)
+    years = first_owners(single, ownership)["year"].unique()
+    rows = with_all_sectors(single.filter(pl.col("year").is_in(years.implode())))
+    rows = counted_once(rows, ownership, ["sector"], terms).with_columns(
+        population=pl.lit(CONSOLIDATED)
+    )
+    return pl.concat([plain, rows.select(plain.columns)])
 
 
 def sector_totals(rows: pl.LazyFrame, key: Sequence[str], **amounts: pl.Expr) -> pl.DataFrame:

@@ -27,8 +27,8 @@ def _in(folder: str, files: Files) -> list[str]:
     return [path for path in files if path.startswith(f"{folder}/")]
 
 
-def _study(file: str, content: bytes, rbc_position: Facts) -> StudyTables:
-    return run_study(load_study(file, content, rbc_position.rulebook), rbc_position)
+def _study(file: str, content: bytes, rbc_position: Facts, ownership: pl.DataFrame) -> StudyTables:
+    return run_study(load_study(file, content, rbc_position.rulebook), rbc_position, ownership)
 
 
 def _of_studies(table: str, *studies: StudyTables) -> pl.DataFrame:
@@ -42,7 +42,11 @@ def study_steps(files: Files) -> Iterator[Step]:
     }
     for name, file in names.items():
         yield Step(
-            name, partial(_study, file), (file, "rbc_position"), "studies", f"The study in {file}."
+            name,
+            partial(_study, file),
+            (file, "rbc_position", "ownership"),
+            "studies",
+            f"The study in {file}.",
         )
     for table in StudyTables.__annotations__:
         declared = tables()[table]

@@ -15,11 +15,13 @@ from pipelines.assets.step import Step, table_step, working_step
 from pipelines.assets.worker import WORKER
 from pipelines.home.catalog import Load
 from pipelines.ingest import records
-from pipelines.ingest.kinds import FILINGS, KINDS
+from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP
 from transforms import bands, history, implied_charge, merge
 from transforms.admission import industry as admission_industry
 from transforms.admission import table as admission
 from transforms.admission.facts import Facts
+from transforms.composition import components, movement
+from transforms.groups import ownership, totals
 from transforms.rbc import impact, position, volatility
 from transforms.rules import listing
 from transforms.valuation import carve_out, cash_flow, runoff, sources
@@ -48,8 +50,12 @@ def _inputs() -> Iterator[Step]:
     for kind in KINDS.values():
         unmerged = partial(records.records, kind=kind)
         yield table_step(kind.records, unmerged, f"readings of {kind.name}", after=("loads",))
-        merged = merge.filings if kind is FILINGS else partial(merge.merged, table=kind.name)
-        yield table_step(kind.name, merged, kind.records)
+        if kind not in (FILINGS, OWNERSHIP, COMPONENTS):
+            yield table_step(kind.name, partial(merge.merged, table=kind.name), kind.records)
+    yield table_step("filings", records.merged_filings)
+    yield table_step("ownership_inputs", ownership.ownership_inputs)
+    yield table_step("ownership", ownership.ownership)
+    yield table_step("dta_components", components.dta_components)
 
 
 _ANALYSES = (
@@ -64,6 +70,9 @@ _ANALYSES = (
     table_step("dta_sources", sources.dta_sources),
     table_step("industry_history", history.industry_history),
     table_step("implied_charge", implied_charge.implied_charge),
+    table_step("group_totals", totals.group_totals),
+    table_step("dta_rollforward", movement.dta_rollforward),
+    table_step("dta_dependence", movement.dta_dependence),
     table_step("company_ratios", bands.company_ratios),
     table_step("capitalization_bands", bands.capitalization_bands),
     table_step("band_exclusions", bands.band_exclusions),

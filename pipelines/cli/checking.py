@@ -15,7 +15,9 @@ from transforms.columns import tables
 def _understood(name: str, table: pl.DataFrame) -> Result:
     """The input columns that hold anything."""
     shown = table.select(
-        it for it in tables()[name].inputs if table[it].count() or it in tables()[name].key
+        it
+        for it in tables()[name].inputs or table.columns
+        if table[it].count() or it in tables()[name].key
     )
     if "synthetic" in shown and not shown["synthetic"].any():
         shown = shown.drop("synthetic")
@@ -26,7 +28,8 @@ def check_files(paths: list[Path], options: Options, form: str) -> bool:
     """Returns whether a run would accept the files."""
     with showing_progress() as progress:
         found, report = read_paths(paths, options, progress)
-    for index, (name, table) in enumerate(found.items()):
+    shown = {name: table for name, table in found.items() if name != "ownership_inputs"}
+    for index, (name, table) in enumerate(shown.items()):
         if form == "table":
             print(f"{chr(10) * bool(index)}{name}")
         elif index:

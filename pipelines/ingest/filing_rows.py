@@ -5,6 +5,7 @@ import polars as pl
 from pipelines.ingest.reading import Remark
 from transforms.columns import split_lines
 from transforms.merge import filer_key
+from transforms.states import state_code
 from transforms.wording import dollars
 
 
@@ -34,6 +35,28 @@ def with_groups_marked(records: pl.DataFrame) -> pl.DataFrame:
         cocode=pl.when(group).then(key).otherwise("cocode"),
         sector=pl.coalesce("sector", *(pl.when(group | industry).then(it) for it in named)),
     )
+
+
+def with_state_codes(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Remark]]:
+    """Each state as its two-letter code. What is no state becomes unknown, with a finding."""
+    if "state" not in records:
+        return records, []
+    codes = {text: state_code(text) for text in records["state"].drop_nulls().unique()}
+    unknown = records.filter(
+        pl.col("state").is_in([text for text, code in codes.items() if not code])
+    )
+    remarks = [
+        Remark(
+            "state_is_valid",
+            f'{place}: "{text}" is not a US state or territory, so the state is unknown.',
+            cocode,
+            year,
+        )
+        for place, text, cocode, year in unknown.select("place", "state", "cocode", "year").rows()
+    ]
+    return records.with_columns(
+        pl.col("state").replace_strict(codes, default=None, return_dtype=pl.String)
+    ), remarks
 
 
 def with_filer(records: pl.DataFrame) -> pl.DataFrame:

@@ -21,7 +21,8 @@ from pipelines.ingest.sources import Source, find_sources
 from transforms import merge
 from transforms.columns import tables
 from transforms.errors import Refusal
-from transforms.frames import schema
+from transforms.frames import complete, empty, schema
+from transforms.groups.ownership import ownership
 
 
 def failures(name: str, table: pl.DataFrame, suite_name: str, but: str = "") -> list[str]:
@@ -90,3 +91,23 @@ def table_from_frame(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     except Unreadable as error:
         raise Refusal(error.describe(name)) from None
     return _sound(name, _merged(report, [((Source(name, Path()), ReadOptions()), reading)]), report)
+
+
+def ownership_of(filings: pl.DataFrame, given: pl.DataFrame | None) -> pl.DataFrame:
+    """The filings' parent_cocode column together with a frame of owners, checked as in a run."""
+
+    def as_records(rows: pl.DataFrame, table: str, name: str) -> pl.DataFrame:
+        place = pl.format("row {}", pl.int_range(1, pl.len() + 1))
+        return complete(rows.with_columns(file=pl.lit(name), place=place, batch=1), table)
+
+    rows = empty("ownership_inputs")
+    if given is not None and given.height:
+        wanted = [name for name in ("cocode", "year", "parent_cocode", "share") if name in given]
+        rows = table_from_frame(
+            "ownership_inputs", given.select(wanted) if "source" in given else given
+        )
+    found = ownership(
+        as_records(rows, "ownership_records", "ownership"),
+        as_records(filings, "filing_records", "filings"),
+    )
+    return _sound("ownership", {"ownership": found}, ReadReport())

@@ -61,4 +61,13 @@ _PROJECTIONS = (
         ("payout_year", "share_paid"),
     ),
 )
-KINDS = {kind.name: kind for kind in (FILINGS, SCHEDULES, *_PROJECTIONS)}
+OWNERSHIP = Kind(
+    "ownership_inputs", "ownership_records", ("cocode", "year", "parent_cocode"), ("share",)
+)
+COMPONENTS = Kind(
+    "dta_components",
+    "component_records",
+    ("cocode", "year", "side", "character", "component"),
+    ("side", "component"),
+)
+KINDS = {kind.name: kind for kind in (FILINGS, SCHEDULES, *_PROJECTIONS, OWNERSHIP, COMPONENTS)}

@@ -6,10 +6,12 @@ from dataclasses import asdict
 import polars as pl
 
 from pipelines.home.catalog import Load
-from pipelines.ingest.kinds import KINDS, Kind
+from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP, Kind
 from pipelines.ingest.reading import Reading
 from transforms.columns import tables
+from transforms.composition.components import dta_components, with_carryforwards
 from transforms.frames import complete, schema
+from transforms.groups.ownership import ownership, ownership_inputs
 from transforms.merge import disagreements, filings, merged
 
 Loaded = Sequence[tuple[Load, Reading]]
@@ -29,14 +31,28 @@ def records(loaded: Loaded, kind: Kind) -> pl.DataFrame:
     )
 
 
+def merged_filings(filing_records: pl.DataFrame, component_records: pl.DataFrame) -> pl.DataFrame:
+    return with_carryforwards(filings(filing_records), component_records)
+
+
 def merged_tables(loaded: Loaded) -> dict[str, pl.DataFrame]:
-    """The merged table of each kind that these files hold."""
-    held = (it for it in KINDS.values() if any(it.name in reading.records for _, reading in loaded))
-    found = {kind.name: records(loaded, kind) for kind in held}
-    return {
-        name: filings(rows) if name == "filings" else merged(rows, name)
-        for name, rows in found.items()
+    """The merged table of each kind that these files hold, and `ownership` if they say any."""
+    found = {kind.name: records(loaded, kind) for kind in KINDS.values()}
+    filed = merged_filings(found[FILINGS.name], found[COMPONENTS.name])
+    own_way = {
+        FILINGS.name: filed,
+        COMPONENTS.name: dta_components(found[COMPONENTS.name], filed),
+        OWNERSHIP.name: ownership_inputs(found[OWNERSHIP.name]),
     }
+    held = [name for name in KINDS if any(name in reading.records for _, reading in loaded)]
+    result = {
+        name: own_way[name] if name in own_way else merged(found[name], name) for name in held
+    }
+    if OWNERSHIP.name in result and result[OWNERSHIP.name].is_empty():
+        del result[OWNERSHIP.name]
+    if (owners := ownership(found[OWNERSHIP.name], found[FILINGS.name])).height:
+        result["ownership"] = owners
+    return result
 
 
 def conflicts(loaded: Loaded) -> list[str]:
@@ -46,7 +62,11 @@ def conflicts(loaded: Loaded) -> list[str]:
         if not any(kind.name in reading.records for _, reading in loaded):
             continue
         names = tables()[kind.name].inputs
-        found = disagreements(records(loaded, kind), kind.key, names, ("batch", "years_later"))
+        rows = records(loaded, kind)
+        if kind is OWNERSHIP:
+            # Each of a family's statements has its Schedule Y. One of them is used.
+            rows = rows.filter(~pl.col("in_schedule_y").fill_null(False))
+        found = disagreements(rows, kind.key, names, ("batch", "years_later"))
         # Two sources seldom spell a name or a state alike, and no figure depends on it.
         spelling = pl.col("column_name").is_in(["company", "state"]) & (
             pl.col("load_id") != pl.col("load_id_kept")

@@ -58,4 +58,12 @@ def study_notes(
             f"No asset valuation reserve (avr) is given for {_companies(without_avr, cases > 1)} "
             "on the life blank, so surplus takes all of the loss there."
         )
+    consolidated = fetch(
+        connection, f"FROM study_summary {where} AND sector = 'all' AND filers_owned > 0 LIMIT 1"
+    )
+    if consolidated.rows:
+        notes.append(
+            "What happens to a subsidiary reaches its owner. The totals count it once, so they are "
+            "not the sum of the companies' figures."
+        )
     return notes + _acl_was_held(connection, where)

@@ -157,5 +157,12 @@ BREAKAGES = dict(_from_the_registry()) | {
     "carve_out_has_a_rate": changed("carve_out", average_tax_rate=None),
     "surplus_is_the_value_of_dividends": changed("cash_flow_surplus", pv_dividends=0.0),
     "payout_pattern_is_loaded": changed("filings", payout_pattern="other"),
+    "share_is_a_fraction": changed("ownership", share=40.0),
+    "shares_add_to_one_at_most": with_row("ownership", parent_cocode="99999"),
+    "ownership_has_no_circle": changed("ownership", parent_cocode=pl.col("cocode")),
+    "components_have_a_filing": changed("dta_components", cocode="99999"),
+    "components_add_to_note9": changed("dta_components", amount=1e13),
+    "capital_components_add_to_note9": changed("dta_components", character="capital", amount=1e13),
+    "planning_is_a_percentage": changed("filings", planning_pct_capital=101.0),
     "recomputed_matches_filed": replaced("admission", lambda it: it.with_columns(difference=6.0)),
 }

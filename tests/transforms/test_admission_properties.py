@@ -16,6 +16,7 @@ from transforms.admission.table import under
 from transforms.columns import columns, tables
 from transforms.rbc.position import rbc_position
 from transforms.rules import load_rules
+from transforms.studies.look_through import family
 from transforms.studies.results import run_study
 from transforms.studies.spec import load_study
 
@@ -210,7 +211,10 @@ def test_every_working_column_has_a_stated_meaning(monkeypatch):
     facts = rbc_position(gather_facts(rows, listed, RULES, blocks), rows)
     under(facts, RULES.regimes)
     text = b'charge_rule = ["academy_2010", "naic_2009"]\nshocks.tax_rate = 0.3\nshocks.loss = 1'
-    run_study(load_study("s.toml", text, RULES), facts)
+    codes = rows.filter(year=rows["year"].max()).select("year", "cocode")
+    owners = codes.with_columns(parent_cocode=pl.col("cocode").shift(), share=1.0).slice(1, 1)
+    run_study(load_study("s.toml", text, RULES), facts, owners)
+    named |= set(family(facts.frame, facts.frame, owners).filers.columns)
     with (ROOT / "transforms" / "admission" / "working_columns.toml").open("rb") as file:
         stated = {name for group in tomllib.load(file).values() for name in group}
     stated = {name.replace("*", character) for name in stated for character in plain.CHARACTERS}

@@ -23,9 +23,8 @@ def listed(found, table="filings"):
     return found.filter(table_name=table).drop("table_name", "synthetic").rows()
 
 
-def test_nothing_moves_between_equal_publications_or_in_the_first():
+def test_nothing_moves_between_equal_publications():
     assert changes(publication(CLEAN), publication(CLEAN)).is_empty()
-    assert changes(None, publication(CLEAN)).is_empty()
 
 
 def test_each_cell_is_traced_to_the_load_that_moved_it():

@@ -96,11 +96,11 @@ def gate_ratio(carryback: Expr) -> Step:
     """
     with_rbc, without_rbc = col("filer_gate") == "rbc", col("filer_gate") == "no_rbc"
     share_lost = (
-        when(col("loss") == 0).then(0.0).otherwise(ratio(col("loss"), col("year_end_base")))
+        when(col("tac_loss") == 0).then(0.0).otherwise(ratio(col("tac_loss"), col("year_end_base")))
     )
     return {
         "gate_top": when(with_rbc)
-        .then(col("tac_before_dta") - col("loss"))
+        .then(col("tac_before_dta") - col("tac_loss"))
         .when(without_rbc)
         .then(col("adjusted_gross_dta") - carryback)
         .otherwise(col("filed_ratio_pct") * (1 - share_lost)),

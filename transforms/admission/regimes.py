@@ -115,7 +115,7 @@ def _with_election(name: str, regime: Limits, case: _Case) -> list[Step]:
     RBC ratio is high enough with only the DTA that the narrower regime admits."""
     assert regime.election
     narrower_net, acl = col(f"{name}:net_admitted"), col("acl")
-    capital = col("tac_before_dta") - col("loss") + positive(narrower_net)
+    capital = col("tac_before_dta") - col("tac_loss") + positive(narrower_net)
     life = col("sector").is_in(["life", "fraternal"])
     needed = when(life).then(regime.election.life_ratio).otherwise(regime.election.other_ratio)
     qualifies = case.elects & when(acl > 0).then(reaches(capital, needed, acl))
@@ -251,7 +251,7 @@ def _how_firm() -> Step:
 
 def gate_is_estimated() -> pl.Expr:
     """Whether a shock met a gate whose TAC and ACL are not known."""
-    shocked = (col("loss") != 0) | (col("acl_scale") != 1)
+    shocked = (col("tac_loss") != 0) | (col("acl_scale") != 1)
     gate = col("gate")
     return shocked & ((gate == "filed_ratio") | (gate == "guaranty") | (gate == "own_tier"))
 
@@ -277,10 +277,12 @@ def admit(
     for in_force, filers in parts.items():
         case = _Case(facts, what_if, in_force, col("elects_10r").fill_null(True))
         steps = [
-            *shocks.after_tax_acl(what_if.acl_tax_share),
+            *shocks.after_tax_acl(what_if.acl_tax_share, what_if.is_owner),
             *shocks.unrealized_loss(what_if.loss),
             _NO_RESULT,
         ]
+        if what_if.is_owner:
+            steps.append(shocks.from_subsidiaries())
         if beside:
             steps += [*_steps(beside, case.on_own_terms()), _set_aside("beside")]
         # Only these are the same in every part. What a regime needs along the way is left out.

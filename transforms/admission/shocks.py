@@ -7,7 +7,12 @@ from polars import Expr, col, lit, when
 from transforms.arithmetic import Step, lesser, positive, ratio
 from transforms.columns import CHARACTERS
 
-NO_SHOCK: Step = {"loss": lit(0.0), "surplus_loss": lit(0.0), "acl_scale": lit(1.0)}
+NO_SHOCK: Step = {
+    "loss": lit(0.0),
+    "surplus_loss": lit(0.0),
+    "tac_loss": lit(0.0),
+    "acl_scale": lit(1.0),
+}
 _AT_THE_RATE = (
     *(f"adjusted_{character}" for character in CHARACTERS),
     *(f"dtl_{character}" for character in CHARACTERS),
@@ -30,6 +35,8 @@ class WhatIf:
     carryback_years: Expr | None = None
     horizon_years: Expr | None = None
     limit_share: Expr | None = None
+    # Whether these filers own others, whose changes reach them.
+    is_owner: bool = False
 
 
 def unrealized_loss(loss: Expr) -> list[Step]:
@@ -46,6 +53,7 @@ def unrealized_loss(loss: Expr) -> list[Step]:
         {"avr_release": lesser(col("loss") - col("loss_dta"), reserve)},
         {
             "surplus_loss": col("loss") - col("avr_release"),
+            "tac_loss": col("loss"),
             "lacks_avr": (col("loss") > 0) & on_life_blank & col("avr").is_null(),
             "capital_before_loss": col("adjusted_capital"),
             "adjusted_capital": col("adjusted_capital") + col("loss_dta"),
@@ -55,15 +63,28 @@ def unrealized_loss(loss: Expr) -> list[Step]:
     ]
 
 
-def after_tax_acl(share: Expr | None) -> list[Step]:
-    """Life RBC is after tax, so a lower rate raises the share of ACL that the study names."""
+def after_tax_acl(share: Expr | None, is_owner: bool) -> list[Step]:
+    """Life RBC is after tax, so a lower rate raises the share of ACL that the study names.
+
+    An owner's ACL holds its subsidiaries', which move by themselves.
+    """
+    held = col("holdings_acl") if is_owner else lit(0.0)
     if share is None:
         return [{"acl_scale": lit(1.0)}]
     growth = (1 - col("rate")) / (1 - col("filed_rate")) - 1
     return [
         {"acl_scale": when(col("sector") == "life").then(1 + share * growth).otherwise(1.0)},
-        {"acl": col("acl") * col("acl_scale")},
+        {"acl": col("acl") + positive(col("acl") - held) * (col("acl_scale") - 1)},
     ]
+
+
+def from_subsidiaries() -> Step:
+    """An owner's surplus, TAC and ACL move with its subsidiaries', with no tax and no reserve release."""
+    return {
+        "surplus_loss": col("surplus_loss") - col("reached_surplus"),
+        "tac_loss": col("tac_loss") - col("reached_tac"),
+        "acl": when(col("acl") > 0).then(col("acl") + col("reached_acl")).otherwise("acl"),
+    }
 
 
 def new_tax_rate(rate: float) -> list[Step]:

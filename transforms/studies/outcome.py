@@ -15,13 +15,15 @@ from transforms.rules.regime import IN_FORCE, FixedShare, Limits, OffsetOnly, Re
 from transforms.studies.spec import LOSSES, Settings, charge_rule
 
 
-def _what_if(settings: Settings) -> WhatIf:
+def _what_if(settings: Settings, is_owner: bool) -> WhatIf:
     """Each number that the study states is a column of its grid."""
 
     def stated(key: str) -> pl.Expr | None:
         return col(key) if key in settings else None
 
-    bases = (lit(1.0), positive(col("surplus")), positive(col("admitted_assets")))
+    # An owner's share is of what it has besides its subsidiaries, which take their own.
+    held = col("holdings") if is_owner else lit(0.0)
+    bases = (lit(1.0), positive(col("surplus") - held), positive(col("admitted_assets") - held))
     losses = (
         when(col(key) == 0).then(0.0).otherwise(col(key) * base)
         for key, base in zip(LOSSES, bases, strict=True)
@@ -35,6 +37,7 @@ def _what_if(settings: Settings) -> WhatIf:
         carryback_years=stated("admission.carryback_years"),
         horizon_years=stated("admission.horizon_years"),
         limit_share=stated("admission.limit_share"),
+        is_owner=is_owner,
     )
 
 
@@ -47,6 +50,7 @@ def _changes_nothing(settings: Settings, regime: Regime) -> pl.Expr:
     if any(key.startswith("admission.") for key in settings):
         return lit(False)
     no_shock = (col("loss") == 0) & (col("rate_scale") == 1) & (col("acl_scale") == 1)
+    no_shock &= (col("surplus_loss") == 0) & (col("tac_loss") == 0) & (col("reached_acl") == 0)
     name: str = settings.get("regime", IN_FORCE)
     if name == IN_FORCE:
         return no_shock
@@ -85,7 +89,7 @@ def _dta_after(settings: Settings, regime: Regime) -> list[Step]:
             "dta_future": step_after("future"),
             "dta_is_as_filed": untouched | ((change == 0) & same_steps).fill_null(False),
             "surplus_moved": change - col("surplus_loss"),
-            "tac_moved": col("tac") + change - col("loss"),
+            "tac_moved": col("tac") + change - col("tac_loss"),
             "estimated": estimated & ~untouched,
         },
     ]
@@ -115,14 +119,18 @@ def _charged(rows: pl.LazyFrame, rule: Charge, settings: Settings, facts: Facts)
     )
 
 
-def outcome(facts: Facts, settings: Settings, grid: Grid) -> pl.LazyFrame:
+def outcome(facts: Facts, settings: Settings, grid: Grid, is_owner: bool = False) -> pl.LazyFrame:
     """A row for each filer and each combination of the grid's numbers.
 
     `settings` gives the names, and says which numbers are stated. `facts` is at its tax rate.
     """
     name, rule = settings.get("regime", IN_FORCE), charge_rule(settings, facts.rulebook)
     beside = NARROWER if isinstance(rule, BySector) else None
-    rows = admit(facts, name, _what_if(settings), grid, beside)
+    rows = admit(facts, name, _what_if(settings, is_owner), grid, beside)
+    if not is_owner:
+        rows = rows.with_columns(
+            reached_surplus=0.0, reached_tac=0.0, reached_acl=0.0, reached_estimated=False
+        )
     rows = worked_out(rows, _dta_after(settings, facts.rulebook.regimes[name]))
     if rule:
         return _charged(rows, rule, settings, facts)

@@ -1,6 +1,6 @@
 """Run studies, and give their results by filer and in sum."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -10,11 +10,12 @@ from transforms.admission.assumptions import assumptions, lacking
 from transforms.admission.facts import Facts
 from transforms.arithmetic import Step, both
 from transforms.bands import band
-from transforms.frames import complete, conform, schema, stack
+from transforms.frames import complete, conform, empty, schema, stack
 from transforms.rbc.levels import level_labels, with_level
 from transforms.rules.charge import RbcLaw
 from transforms.studies import summary
 from transforms.studies.batches import Batch, batches
+from transforms.studies.look_through import FIGURES, family, passed_on
 from transforms.studies.spec import ACL_TAX_SHARE, AS_FILED, TAX_RATE, Choices, Study
 
 MOST_DETAIL_ROWS = 2_000_000
@@ -27,10 +28,15 @@ _BEFORE = {
     "level_after": "level_before",
     "trend_after": "trend_before",
     "estimated": "estimated_before",
+    "carried": "carried_before",
+    "passes_surplus": "passed_before",
+    **{f"reached_{figure}": f"reached_{figure}_before" for figure in FIGURES},
 }
+_PASSED = ("filing_row", "variant", "passes_estimated", *(f"passes_{figure}" for figure in FIGURES))
 _STUDY_ASSUMPTIONS = {
     "our own figure under the rule in force is an estimate": col("baseline_estimated")
     & col("estimated"),
+    "what reaches it from a subsidiary is an estimate": col("reached_estimated"),
     "avr is not given, so surplus takes all of the loss": col("lacks_avr"),
 }
 
@@ -43,6 +49,7 @@ class StudyTables:
     study_variants: pl.DataFrame
     study_results: pl.DataFrame
     study_summary: pl.DataFrame
+    study_look_through: pl.DataFrame
 
 
 def _chosen(study: Study, position: pl.DataFrame) -> pl.DataFrame:
@@ -63,80 +70,146 @@ def _absent(study: Study, chosen: pl.DataFrame) -> str:
     return ", ".join(str(it) for it in asked if it not in found) or ("" if found else "its sectors")
 
 
-def _carried(dta: str, tac: str, acl: str, computed: pl.Expr) -> Step:
-    """A filer that cannot be computed is carried unchanged, at these columns.
+def _carried(computed: pl.Expr) -> Step:
+    """A filer that cannot be computed stays as it was, apart from what reaches it from subsidiaries.
 
     One that lacks only what the charge needs keeps its ACL.
     """
+
+    def as_before(figure: str, before: str) -> pl.Expr:
+        return col(before) + (col(f"reached_{figure}") - col(f"reached_{figure}_before"))
+
+    own = when(computed)
     return {
-        "dta": when(computed).then("dta").otherwise(dta),
-        "tac_after": when(computed).then(pl.coalesce("tac_after", "tac_moved")).otherwise(tac),
-        "acl_after": pl.coalesce(when(computed).then("acl_after"), acl),
-        "charge": when(computed).then("charge"),
+        "carried": ~computed,
+        "dta": own.then("dta").otherwise("dta_before"),
+        "surplus_moved": own.then("surplus_moved").otherwise(
+            as_before("surplus", "surplus_moved_before")
+        ),
+        "tac_after": own.then(pl.coalesce("tac_after", "tac_moved")).otherwise(
+            as_before("tac", "tac_before")
+        ),
+        "acl_after": pl.coalesce(own.then("acl_after"), as_before("acl", "acl_before")),
+        "charge": own.then("charge"),
+        "estimated": (computed & (col("estimated") | col("estimated_before")))
+        | col("reached_estimated"),
     }
 
 
-def _with_baseline(position: Facts, study: Study) -> Facts:
-    filed = position.frame.with_columns(dta_before="dta", tac_before="tac", acl_before="acl")
-    (batch,) = batches(
-        replace(position, frame=filed), {key: [it] for key, it in study.baseline.items()}
+def _finished(rows: pl.LazyFrame, law: RbcLaw) -> pl.LazyFrame:
+    """Each outcome against the `_before` columns, and what it passes on to an owner."""
+    computed = col("surplus_moved").is_not_null() & ~col("carried_before")
+    change = col("surplus_moved") - col("surplus_moved_before")
+    rows = rows.with_columns(**_carried(computed)).with_columns(
+        **passed_on(),
+        passes_estimated="estimated",
+        surplus_change=when(~col("carried") | (change != 0)).then(change),
     )
-    computed = col("surplus_moved").is_not_null()
-    rows = batch.rows.with_columns(**_carried("dta_before", "tac_before", "acl_before", computed))
-    before = (
-        with_level(rows, "after", position.rulebook.rbc)
-        .sort("filing_row")
-        .select(col(old).alias(new) for old, new in _BEFORE.items())
+    return with_level(rows, "after", law)
+
+
+def _with_baseline(position: Facts, links: pl.DataFrame, study: Study) -> tuple[Facts, Batch]:
+    """The baseline is measured against the filings, as each variant then is against it."""
+    as_filed = position.frame.with_columns(
+        **{f"reached_{figure}_before": 0.0 for figure in FIGURES},
+        dta_before="dta",
+        tac_before="tac",
+        acl_before="acl",
+        surplus_moved_before=0.0,
+        estimated_before=False,
+        carried_before=False,
+    )
+
+    def finish(rows: pl.LazyFrame) -> pl.LazyFrame:
+        return _finished(rows, position.rulebook.rbc).select(*dict.fromkeys([*_PASSED, *_BEFORE]))
+
+    settings = {key: [value] for key, value in study.baseline.items()}
+    (batch,) = batches(replace(position, frame=as_filed), links, settings, finish)
+    before = batch.rows.sort("filing_row").select(
+        col(old).alias(new) for old, new in _BEFORE.items()
     )
     frame = position.frame.hstack(before.collect(engine="in-memory")).with_columns(
         band=band(col("tac_before"), col("acl_before")).fill_null("no_ratio"),
         has_ratio=col("level_before").is_not_null(),
     )
-    return replace(position, frame=frame.with_columns(group=summary.group_number()))
+    return replace(position, frame=frame.with_columns(group=summary.group_number())), batch
 
 
-def _against_baseline(position: Facts, choices: Choices) -> Iterator[Batch]:
-    computed = col("surplus_change").is_not_null()
-    for batch in batches(position, choices):
-        rows = batch.rows.with_columns(
-            surplus_change=col("surplus_moved") - col("surplus_moved_before"),
-            estimated=col("estimated") | col("estimated_before"),
-        ).with_columns(**_carried("dta_before", "tac_before", "acl_before", computed))
-        yield replace(batch, rows=with_level(rows, "after", position.rulebook.rbc))
-
-
-def _details(rows: pl.LazyFrame, named: Step, law: RbcLaw) -> pl.DataFrame:
-    """The columns of study_results, and those that the summary reads."""
-    computed = col("surplus_change").is_not_null()
-    rows = rows.with_columns(
-        **named,
+def _details(rows: pl.LazyFrame, law: RbcLaw) -> pl.LazyFrame:
+    computed = ~col("carried")
+    return rows.with_columns(
         **summary.ratios(),
         **level_labels("before", law),
         **level_labels("after", law),
         dta_after="dta",
-        carried=~computed,
         realizable=both("realizable"),
+        reached_surplus=when(col("turn") > 0).then(
+            col("reached_surplus") - col("reached_surplus_before")
+        ),
         net_after=when(computed).then(col("starting_net") + col("net_change")),
-        assumptions=when(~col("untouched")).then(assumptions(_STUDY_ASSUMPTIONS)),
+        assumptions=when(~col("untouched") | col("reached_estimated")).then(
+            assumptions(_STUDY_ASSUMPTIONS)
+        ),
         lacking=when(~computed).then(lacking()),
     )
-    summed = ("group", "has_ratio", "lacks_avr", "level_before", "level_after", "trend_after")
-    return rows.select(*schema("study_results"), *summed).collect(engine="in-memory")
 
 
-def _with_acl_bound(totals: pl.DataFrame, position: Facts, study: Study) -> pl.DataFrame:
+def _variant_batches(
+    position: Facts, links: pl.DataFrame, choices: Choices, detailed: bool
+) -> Iterator[Batch]:
+    law, wanted = position.rulebook.rbc, [*_PASSED, *summary.READS]
+    if detailed:
+        wanted += [
+            "chosen",
+            *(name for name in schema("study_results") if name not in ("study", "label")),
+        ]
+
+    def finish(rows: pl.LazyFrame) -> pl.LazyFrame:
+        rows = _finished(rows, law)
+        return (_details(rows, law) if detailed else rows).select(*dict.fromkeys(wanted))
+
+    for batch in batches(position, links, choices, finish):
+        yield (
+            replace(batch, rows=batch.rows.collect(engine="in-memory").lazy())
+            if detailed
+            else batch
+        )
+
+
+def _totals(found: Iterable[Batch], filers: pl.DataFrame, charged: list[int]) -> pl.DataFrame:
+    sums, twice = [], []
+    for batch in found:
+        sums.append(summary.sums(batch.rows))
+        if batch.owned is not None:
+            twice.append(summary.counted_twice(batch.owned, filers))
+    return summary.summary(pl.concat(sums), twice, filers, charged)
+
+
+def _with_acl_bound(
+    totals: pl.DataFrame, position: Facts, links: pl.DataFrame, study: Study
+) -> pl.DataFrame:
     """For a new tax rate, the life ratio if all of ACL moved with the rate."""
-    life = position.frame.filter(sector="life", level="company")
-    if TAX_RATE not in study.choices or life.is_empty():
+    if TAX_RATE not in study.choices or "life" not in position.frame["sector"]:
         return totals
-    in_full = [1.0] * len(study.choices.get(ACL_TAX_SHARE, [0.0]))
-    again = _against_baseline(
-        replace(position, frame=life), {**study.choices, ACL_TAX_SHARE: in_full}
-    )
-    bound = summary.summary(pl.concat(summary.sums(batch.rows) for batch in again), life, [])
+    choices = {**study.choices, ACL_TAX_SHARE: [1.0] * len(study.choices.get(ACL_TAX_SHARE, [0.0]))}
+    bound = _totals(_variant_batches(position, links, choices, False), position.frame, [])
     key = ["variant", "year", "sector", "band"]
     bound = bound.filter(sector="life").select(*key, ratio_if_acl_moves="ratio_after")
     return totals.join(bound, on=key, how="left", maintain_order="left")
+
+
+def _along_links(
+    reached: pl.DataFrame, baseline: pl.DataFrame, filers: pl.DataFrame
+) -> pl.DataFrame:
+    codes, link = filers["cocode"], ["owner", "subsidiary"]
+    return reached.join(baseline, on=link, suffix=" before").select(
+        "variant",
+        "share",
+        *(col(f"reached_{figure}") - col(f"reached_{figure} before") for figure in FIGURES),
+        cocode=pl.lit(codes).gather(col("owner")),
+        year=pl.lit(filers["year"]).gather(col("owner")),
+        subsidiary=pl.lit(codes).gather(col("subsidiary")),
+    )
 
 
 def _shown(value: object) -> str:
@@ -176,38 +249,41 @@ def _labels(study: Study) -> pl.Series:
     )
 
 
-def run_study(
-    study: Study, position: Facts, advance: Callable[[int], None] = lambda done: None
-) -> StudyTables:
-    """`advance` hears how many variants are done."""
-    # Filers of one sector and band stand together, which makes summing a fifth quicker.
-    chosen = _chosen(study, position.frame).sort(
-        "year", "sector", col("tac") / col("acl"), "cocode"
-    )
-    chosen = chosen.drop("filing_row").with_row_index("filing_row")
+def run_study(study: Study, position: Facts, ownership: pl.DataFrame | None = None) -> StudyTables:
+    chosen = _chosen(study, position.frame)
+    if ownership is None or not study.selection.look_through:
+        ownership = empty("ownership")
     detailed = study.selection.details and chosen.height * len(study.variants) <= MOST_DETAIL_ROWS
     named = {
         "study": pl.lit(study.name),
         "label": pl.lit(_labels(study)).gather(col("variant") - 1),
     }
-    details, summaries = [], []
+    details, summaries, along_links = [], [], []
     if chosen.height:
-        position = _with_baseline(replace(position, frame=chosen), study)
-        sums, done = [], 0
-        for batch in _against_baseline(position, study.choices):
-            rows = batch.rows
-            if detailed:
-                details.append(_details(rows, named, position.rulebook.rbc))
-                rows = details[-1].lazy()
-            sums.append(summary.sums(rows))
-            advance(done := done + batch.variants)
+        related = family(chosen, position.frame, ownership)
+        position, baseline = _with_baseline(
+            replace(position, frame=related.filers), related.links, study
+        )
+        found: Iterable[Batch] = _variant_batches(position, related.links, study.choices, detailed)
+        if detailed:
+            found = list(found)
+            details = [
+                batch.rows.filter("chosen").with_columns(**named).collect() for batch in found
+            ]
+            along_links = [
+                _along_links(batch.reached, baseline.reached, position.frame).with_columns(**named)
+                for batch in found
+                if batch.reached is not None and baseline.reached is not None
+            ]
         charged = [
             number
             for number, settings in enumerate(study.variants, 1)
             if settings.get("charge_rule", AS_FILED) != AS_FILED
         ]
-        totals = summary.summary(pl.concat(sums), position.frame, charged)
-        summaries.append(_with_acl_bound(totals, position, study).with_columns(**named))
+        totals = _with_acl_bound(
+            _totals(found, position.frame, charged), position, related.links, study
+        )
+        summaries.append(totals.with_columns(**named))
     about = {
         "study": study.name,
         "title": study.selection.title or study.name,
@@ -221,4 +297,5 @@ def run_study(
         conform(_variants(study).with_columns(study=named["study"]), "study_variants"),
         stack(details, "study_results").sort("variant", "cocode", "year"),
         stack(summaries, "study_summary"),
+        stack(along_links, "study_look_through").sort("variant", "cocode", "year", "subsidiary"),
     )

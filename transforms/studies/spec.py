@@ -55,6 +55,7 @@ class Selection(Strict):
     sectors: list[Literal["life", "pc", "health", "fraternal", "title", "guaranty"]] | None = None
     cocodes: list[str] | None = None
     details: bool = True
+    look_through: bool = True
 
 
 class _Keys(Selection, _Scenario):

@@ -5,14 +5,37 @@ from collections.abc import Sequence
 import polars as pl
 from polars import col, when
 
-from transforms.arithmetic import Step, ratio
+from transforms.arithmetic import Step, positive, ratio
 from transforms.populations import ALL_SECTORS
 
 _GROUP = ["year", "sector", "band"]
-_computed, _rated = col("surplus_change").is_not_null(), col("has_ratio")
+_computed, _rated = ~col("carried"), col("has_ratio")
+
+_CAPITAL = ("tac_before", "acl_before", "tac_after", "acl_after")
+# What `sums` reads of each filer's outcome.
+READS = [
+    "variant",
+    "group",
+    "carried",
+    "estimated",
+    "has_ratio",
+    "lacks_avr",
+    "level_before",
+    "level_after",
+    "trend_after",
+    "surplus_change",
+    "loss",
+    "charge",
+    "tac_after",
+    "acl_after",
+]
 
 # The same in every variant, so they are summed once.
-_COUNTS_BEFORE = {"filers": pl.lit(1), "filers_with_ratio": _rated}
+_COUNTS_BEFORE = {
+    "filers": pl.lit(1),
+    "filers_with_ratio": _rated,
+    "filers_owned": col("held_in_all") > 0,
+}
 _AMOUNTS_BEFORE: Step = {name: when(_rated).then(name) for name in ("tac_before", "acl_before")}
 _COUNTS = {
     "computed": _computed,
@@ -38,8 +61,8 @@ _KNOWN_IF = {
 
 
 def group_number() -> pl.Expr:
-    """Only companies are summed."""
-    return when(level="company").then(pl.struct(_GROUP).rank("dense"))
+    """Only the chosen companies are summed."""
+    return when("chosen", level="company").then(pl.struct(_GROUP).rank("dense"))
 
 
 def _in_cents(amounts: Step) -> Step:
@@ -53,6 +76,30 @@ def sums(rows: pl.LazyFrame) -> pl.DataFrame:
     return terms.group_by("variant", "group").sum().collect()
 
 
+def counted_twice(owned: pl.DataFrame, filers: pl.DataFrame) -> pl.DataFrame:
+    """What the plain sums of each sector, and of all, hold both in a subsidiary and in its owner."""
+    shares = filers.drop_nulls("group").select(
+        "filing_row", "year", "sector", "^held_in_.*$", "passed_before", "tac_before", "acl_before"
+    )
+    rows = owned.select(
+        "filing_row", "variant", "passes_surplus", "passes_estimated", "tac_after", "acl_after"
+    ).join(shares, on="filing_row")
+    change, parts = col("passes_surplus") - col("passed_before"), []
+    for scope, sector in (("sector", col("sector")), ("all", pl.lit(ALL_SECTORS))):
+        held, rated = col(f"held_in_{scope}"), col(f"held_in_{scope}_ratio")
+        amounts = {
+            "surplus_change": held * change,
+            "surplus_change_estimated": held * change * col("passes_estimated"),
+        }
+        amounts |= {name: rated * positive(col(name)) for name in _CAPITAL}
+        parts.append(
+            rows.select(
+                "variant", "year", sector=sector, band=pl.lit(ALL_SECTORS), **_in_cents(amounts)
+            )
+        )
+    return pl.concat(parts).group_by("variant", *_GROUP).sum()
+
+
 def ratios() -> Step:
     return {
         f"ratio_{side}": ratio(col(f"tac_{side}"), col(f"acl_{side}"))
@@ -60,7 +107,12 @@ def ratios() -> Step:
     }
 
 
-def summary(summed: pl.DataFrame, filers: pl.DataFrame, charged: Sequence[int]) -> pl.DataFrame:
+def summary(
+    summed: pl.DataFrame,
+    twice: Sequence[pl.DataFrame],
+    filers: pl.DataFrame,
+    charged: Sequence[int],
+) -> pl.DataFrame:
     """The batches' sums, with totals over bands and sectors. `charged` are the variants with a charge."""
     before = [*_COUNTS_BEFORE, *_AMOUNTS_BEFORE]
     groups = (
@@ -74,6 +126,13 @@ def summary(summed: pl.DataFrame, filers: pl.DataFrame, charged: Sequence[int]) 
     for name in ("band", "sector"):
         total = rows.with_columns(pl.lit(ALL_SECTORS).alias(name)).group_by("variant", *_GROUP)
         rows = pl.concat([rows, total.agg(added)], how="diagonal_relaxed")
+    if twice:
+        rows = rows.join(
+            pl.concat(twice), on=["variant", *_GROUP], how="left", suffix=" twice"
+        ).with_columns(
+            col(name) - col(f"{name} twice").fill_null(0)
+            for name in ("surplus_change", "surplus_change_estimated", *_CAPITAL)
+        )
     return (
         rows.with_columns(
             *(when(col(count) > 0).then(col(name) / 100) for name, count in _KNOWN_IF.items()),

@@ -3,7 +3,7 @@
 import polars as pl
 
 from transforms.arithmetic import both, known_sum, lesser, positive, ratio
-from transforms.frames import conform
+from transforms.frames import conform, empty
 from transforms.rules import Rulebook
 from transforms.rules.tax_law import TaxLaw, in_year
 
@@ -41,8 +41,20 @@ def _acquisition_cost(filings: pl.DataFrame, law: TaxLaw) -> pl.DataFrame:
     )
 
 
+# The component of Note 9C that stands beside each estimate.
+_FILED = {
+    "unearned_premium_filed": "unearned_premium",
+    "loss_reserve_filed": "loss_reserve_discount",
+    "life_reserve_filed": "policyholder_reserves",
+    "acquisition_cost_filed": "acquisition_costs",
+}
+
+
 def dta_sources(
-    filings: pl.DataFrame, payout_patterns: pl.DataFrame, rulebook: Rulebook
+    filings: pl.DataFrame,
+    payout_patterns: pl.DataFrame,
+    rulebook: Rulebook,
+    dta_components: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
     law, rate, share = rulebook.tax_law, rulebook.tax_law.rate(), pl.col("share_paid")
     discounted = share / (1 + pl.col("interest_rate").first(ignore_nulls=True)) ** (
@@ -86,4 +98,15 @@ def dta_sources(
         .with_columns(explained_dta=_any_sum(*map(pl.col, _PARTS)))
         .with_columns(explained_share=ratio(pl.col("explained_dta"), pl.col("reported_dta")))
     )
-    return conform(rows, "dta_sources")
+    components = empty("dta_components") if dta_components is None else dta_components
+    filed = (
+        components.filter(side="asset")
+        .group_by("cocode", "year")
+        .agg(
+            pl.col("amount").filter(pl.col("component") == component).sum().alias(name)
+            for name, component in _FILED.items()
+        )
+    )
+    return conform(
+        rows.join(filed, on=["cocode", "year"], how="left", maintain_order="left"), "dta_sources"
+    )

@@ -8,7 +8,6 @@ from expectations.runner import failures_in_polars
 from expectations.suites import SUITES
 from pipelines.ingest import inbox, records
 from pipelines.ingest.intake import read_archive, try_files
-from pipelines.ingest.kinds import KINDS
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.proposal import Proposal
 from pipelines.ingest.read_report import ReadReport, listed
@@ -27,7 +26,7 @@ def faults_in_inputs(proposal: Proposal) -> list[str]:
     read_archive(proposal, proposal.active)
     loaded = [(load, proposal.readings[load.load_id]) for load in proposal.active]
     given = records.merged_tables(loaded) | {"rulebook": load_rules(proposal.own_files("rules"))}
-    suites = (one for one in SUITES if one.blocking and one.table in KINDS and one.table in given)
+    suites = (one for one in SUITES if one.blocking and one.table in given)
     return [message for suite in suites for message in failures_in_polars(suite, given)]
 
 

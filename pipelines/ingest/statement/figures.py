@@ -1,6 +1,7 @@
 """What has been read from one statement so far."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Figures:
 
     cells: dict[tuple[str, int], Figure] = field(default_factory=dict)
     findings: list[tuple[str, str]] = field(default_factory=list)
+    # The rows of other kinds than filings, by kind. Each has its years_later and its place.
+    rows: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
 
     def value(self, name: str, years_later: int = 0) -> float | None:
         found = self.cells.get((name, years_later))

@@ -10,8 +10,11 @@ from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Unreadable
 from pipelines.ingest.statement.blanks import Blank, blanks
 from pipelines.ingest.statement.document import Page
+from pipelines.ingest.statement.figures import Figures
+from pipelines.ingest.statement.schedule_y_rows import Entity
 from pipelines.ingest.statement.words import plain
 from pipelines.ingest.tables.cells import parse_codes
+from transforms.states import state_code
 
 RUNNING_HEAD = re.compile(
     r"statement (?:for the year(?: ended)?|as of) (?:december 31,? ?)?((?:19|20)\d\d),? of(?: the)?\b ?(.*)",
@@ -23,8 +26,13 @@ _QUARTERLY = re.compile(
 )
 _COCODE = re.compile(r"naic company code (\d{5})\b")
 _GROUP = re.compile(r"naic group code (?:current )?(\d{1,5})\b")
-_STATE = re.compile(
-    r"State of Domicile(?: or Port of Entry)?:? ([A-Za-z. ]+?) ?(?:,|Country of|$)", re.IGNORECASE
+# As the filing software prints it: this year's code and last year's, and then the company's.
+_CLEAR_GROUP = re.compile(
+    r"naic group code (?:current )?(\d{3,5})\b(?: current)?(?: period)?(?: prior)?"
+    r"(?: \d{3,5})?(?: prior)?(?: period)?(?: [a-z]|$)"
+)
+_DOMICILE = re.compile(
+    r"State of Domicile(?: or \w+ of Entry)?:? (.+?) ?(?:,|Country of|$)", re.IGNORECASE
 )
 
 
@@ -32,6 +40,7 @@ _STATE = re.compile(
 class Codes:
     cocode: str
     group_code: str | None = None
+    is_clear: bool = False
 
 
 def refuse_other_statements(pages: Iterable[Page]) -> None:
@@ -111,10 +120,47 @@ def _licensed_as(front: Sequence[Page]) -> str | None:
     return None
 
 
-def state(front: Sequence[Page]) -> str | None:
+def printed_state(front: Sequence[Page]) -> str | None:
+    """The words after "State of Domicile" on the jurat, which may be no state at all."""
     rows = (row for page in front if "stateofdomicile" in page.letters for row in page.rows)
-    names = (found[1].strip() for row in rows if (found := _STATE.search(row.text)))
-    return next((it for it in names if not re.match("(?i)or port|country", it)), None)
+    names = (found[1].strip() for row in rows if (found := _DOMICILE.search(row.text)))
+    return next(
+        (name for name in names if not re.match(r"(?i)or \w+ of entry|country", name)), None
+    )
+
+
+def confirmed(
+    state: str | None, codes: Codes, listed: Entity | None, figures: Figures
+) -> dict[str, str | None]:
+    """The state and the group code. `listed` is the filer's own row of Schedule Y.
+
+    That schedule is text that the software made, where a jurat may be a scan, so its group code stands.
+    """
+
+    def doubt(message: str) -> None:
+        figures.findings.append(("statement_identity_is_confirmed", f"the jurat: {message}"))
+
+    code, listed_state = state_code(state or ""), state_code(listed.domicile if listed else "")
+    if code and listed_state and code != listed_state:
+        doubt(
+            f"the state is {code}, and {listed_state} in Schedule Y, so it is unknown. Give it in a table."
+        )
+        code = listed_state = None
+    elif state and not code and not listed_state:
+        doubt(f'"{state}" is not a state, so the state is unknown. Give it in a table.')
+    group = codes.group_code
+    if listed and int(listed.group_code or 0) != int(group or 0):
+        if group:
+            doubt(
+                f"the group code reads {group}, and is {listed.group_code or 'blank'} in Schedule Y, which is used."
+            )
+        group = listed.group_code
+    elif not listed and group and not codes.is_clear:
+        doubt(
+            f"the group code reads {group}, and no Schedule Y confirms it, so it is unknown. Give it in a table."
+        )
+        group = None
+    return {"state": code or listed_state, "group_code": group}
 
 
 def codes(
@@ -125,7 +171,7 @@ def codes(
     for page in reversed(front):
         text = " ".join(row.plain for row in page.rows[:25])
         if found := _COCODE.search(text) or barcode.search(page.text):
-            return Codes(found[1], _group_code(text))
+            return _with_group(found[1], text)
     for page in later:
         if ("naicgroupcode" in page.letters or barcode.search(page.text)) and same_statement(
             page, first
@@ -133,13 +179,15 @@ def codes(
             # Schedules list other insurers' codes too, but never beside the words "group code".
             text = next((it.plain for it in page.rows[:10] if "naic group code" in it.plain), "")
             if found := _COCODE.search(text) or barcode.search(page.text):
-                return Codes(found[1], _group_code(text))
+                return _with_group(found[1], text)
     given = parse_codes(pl.Series([options.cocode], dtype=pl.String)).item()
     if given is None:
         raise Unreadable("the statement does not give its NAIC company code. Pass --cocode.")
     return Codes(given)
 
 
-def _group_code(text: str) -> str | None:
+def _with_group(cocode: str, text: str) -> Codes:
     found = _GROUP.search(text)
-    return found[1] if found and int(found[1]) else None
+    return Codes(
+        cocode, found[1] if found and int(found[1]) else None, bool(_CLEAR_GROUP.search(text))
+    )

@@ -1,11 +1,13 @@
-"""Read Note 9A into figures."""
+"""Read Note 9 into figures."""
 
 from pipelines.ingest.statement.blanks import note_layout
 from pipelines.ingest.statement.cells import Doubt
+from pipelines.ingest.statement.components import read_components
 from pipelines.ingest.statement.figures import Figure, Figures
 from pipelines.ingest.statement.note_lines import Year, read_lines
-from pipelines.ingest.statement.note_text import election, tables
+from pipelines.ingest.statement.note_text import election, sections, tables
 from pipelines.ingest.statement.paragraph_10e import ELECTED, FILED, with_paragraph_10e
+from pipelines.ingest.statement.planning import read_planning
 from pipelines.ingest.statement.words import Row
 
 _YEARS_OF_10R = range(2009, 2012)
@@ -13,9 +15,11 @@ _YEARS_OF_10R = range(2009, 2012)
 
 def read_note(rows: list[Row], year: int, figures: Figures) -> None:
     """The balance sheet is read first, since it shows whether the note's unit is right."""
+    rows, rest = sections(rows)
     page = rows[0].page
     kinds = note_layout().lines
-    years, unsound = read_lines(tables(rows, year), figures)
+    printed = list(tables(rows, year))
+    years, unsound = read_lines(printed, figures)
     said = election(rows) if year in _YEARS_OF_10R else None
     if said:
         figures.cells["elects_10r", 0] = Figure(*said)
@@ -45,6 +49,31 @@ def read_note(rows: list[Row], year: int, figures: Figures) -> None:
             figures.miss_page(f"page {page}", cause)
             entries = {name: it for name, it in entries.items() if name not in FILED}
         _keep(entries, years_later, figures)
+        _keep_nonadmitted(entries, years_later, figures)
+    filed = [years_later for years_later, entries in years.items() if entries]
+    read_planning(printed, filed, figures)
+    if filed:
+        unit = next(iter(years[filed[0]].values())).unit
+        read_components(tables(rest, year, unit), filed, figures)
+
+
+def _keep_nonadmitted(entries: Year, years_later: int, figures: Figures) -> None:
+    """Where the Assets page does not give it, as for the prior year. It must fit the admitted DTA."""
+    entry = entries.get("nonadmitted")
+    if not entry or figures.value("dta_nonadmitted", years_later) is not None:
+        return
+    booked = figures.booked_dta(years_later)
+    if booked is not None and {"gross_dta", "dtl"} <= entries.keys():
+        less = sum(
+            entries[name].dollars for name in ("valuation_allowance", "dtl") if name in entries
+        )
+        if abs(entries["gross_dta"].dollars - less - entry.dollars - booked) > 5 * entry.unit:
+            cause = "does not lead from the gross DTA to the net DTA on the balance sheet"
+            figures.doubt_line(entry.line.page, entry.line.text, cause)
+            return
+    figures.cells["dta_nonadmitted", years_later] = Figure(
+        entry.dollars, entry.line.page, entry.unit
+    )
 
 
 def _keep(entries: Year, years_later: int, figures: Figures) -> None:

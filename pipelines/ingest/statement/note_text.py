@@ -12,13 +12,16 @@ from pipelines.ingest.statement.lines import Column, Line, lines_of
 from pipelines.ingest.statement.search import is_notes
 from pipelines.ingest.statement.words import Row
 
-_MOST_PAGES = 5
+_MOST_PAGES = 6
 _MARK = re.compile("9(federal)?incometax")
 _TITLE = re.compile(r"(note )?9 (federal )?income tax(es)?\b(?! (paid|incurred|recoverable))")
 _FURNITURE = re.compile(r"notes to (the )?financial statements?|.*\b(continued|cont d)$")
 _NEXT_SECTION = re.compile(
     r"(note )?10 information concerning|(\w )?current (federal )?income taxes incurred consist"
     r"|(9 ?)?[bc] .*(unrecogni[sz]ed|not recogni[sz]ed|current (\w+ ){0,4}tax|income taxes incurred)"
+)
+_END = re.compile(
+    r"(note )?10 information concerning|(9 ?)?[de] .*(reconciliation|significant book|provision for|operating loss and)"
 )
 _UNITS = (
     (
@@ -36,10 +39,11 @@ _UNITS = (
 class Table:
     lines: list[Line]
     unit: float
+    heading: str = ""
 
 
 def note_rows(document: Document, page: Page) -> list[Row]:
-    """The rows of Note 9A, if it starts on this page, after any at the top that give a unit."""
+    """The rows of Note 9A to 9C, if it starts on this page, after any at the top that give a unit."""
     if not _MARK.search(page.letters):
         return []
     titles = (at for at, row in enumerate(page.rows) if _TITLE.match(row.plain))
@@ -59,22 +63,28 @@ def note_rows(document: Document, page: Page) -> list[Row]:
         for row in body:
             if index == page.index and row.baseline < page.rows[start].baseline:
                 continue
-            if _NEXT_SECTION.match(row.plain):
+            if _END.match(row.plain):
                 return rows
             rows.append(row)
     return rows
 
 
-def tables(rows: list[Row], year: int) -> Iterator[Table]:
+def sections(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Note 9A, and what follows it."""
+    end = next((at for at, row in enumerate(rows) if _NEXT_SECTION.match(row.plain)), len(rows))
+    return rows[:end], rows[end:]
+
+
+def tables(rows: list[Row], year: int, unit: float = 1.0) -> Iterator[Table]:
     """A unit holds from where it is stated until another is."""
-    unit, lead_in = 1.0, ""
+    lead_in = heading_text = ""
     columns: list[Column] = []
     for heading, group in groupby(rows, is_heading):
         block = list(group)
         if heading:
             found = note_columns(block, year, columns, lead_in)
             columns = columns if found is None else found
-            unit = _unit(block, unit)
+            unit, heading_text = _unit(block, unit), " ".join(row.plain for row in block)
             continue
         lead_in = block[-1].plain
         # What is said before the first amount is about this table; what follows, about the next.
@@ -83,7 +93,7 @@ def tables(rows: list[Row], year: int) -> Iterator[Table]:
         )
         unit = _unit(block[:first], unit)
         if columns:
-            yield Table(lines_of(block, columns), unit)
+            yield Table(lines_of(block, columns), unit, heading_text)
         unit = _unit(block[first:], unit)
 
 

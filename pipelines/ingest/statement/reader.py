@@ -18,7 +18,8 @@ from pipelines.ingest.statement.document import DAMAGED, Document, Page
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.fixed_pages import read_page
 from pipelines.ingest.statement.note import read_note
-from pipelines.ingest.statement.note_text import note_rows
+from pipelines.ingest.statement.note_text import note_rows, sections
+from pipelines.ingest.statement.schedule_y import read_schedule_y
 
 # PDFium crashes if two threads enter it, even for different files.
 _PDFIUM = threading.Lock()
@@ -39,6 +40,9 @@ def read_statement(data: bytes, options: ReadOptions, reading: Reading) -> None:
             raise Unreadable(DAMAGED) from None
     records, remarks = split_totals(with_filer(_records(filer, figures)))
     reading.add_records("filings", records)
+    for kind, rows in figures.rows.items():
+        if rows:
+            reading.add_records(kind, _other_records(filer, rows))
     reading.remarks += [Remark(*it, filer["cocode"], filer["year"]) for it in figures.findings]
     reading.remarks += remarks
     reading.rows_read += records.height
@@ -77,8 +81,11 @@ def _read(document: Document, options: ReadOptions) -> tuple[dict[str, Any], Fig
     after = range(last, min(last + search.REACH, document.length))
     later = search.candidates(document, document.bookmarked("state page"), after, start=first.index)
     codes = identity.codes(front, later, first, year, options)
-    filer = {"year": year, "company": company, "sector": sector, "state": identity.state(front)}
-    return filer | vars(codes), figures
+    listed = read_schedule_y(document, first, last, year, codes, figures)
+    filer = {"cocode": codes.cocode, "year": year, "company": company, "sector": sector}
+    return filer | identity.confirmed(
+        identity.printed_state(front), codes, listed, figures
+    ), figures
 
 
 def _first_page(document: Document) -> Page:
@@ -133,7 +140,7 @@ def _note(document: Document, first: Page, year: int, figures: Figures) -> int:
     for page in search.candidates(document, likely, start=first.index):
         rows = note_rows(document, page)
         # A list of contents has the note's title too, with the next note's right below it.
-        if len(rows) > 2 and identity.same_statement(page, first):
+        if len(sections(rows)[0]) > 2 and identity.same_statement(page, first):
             read_note(rows, year, figures)
             return page.index
     garbled = [it.number for it in document.opened.values() if search.is_notes(it) and it.garbled]
@@ -159,3 +166,19 @@ def _records(filer: dict[str, Any], figures: Figures) -> pl.DataFrame:
     rows = [records[key] for key in sorted(records)]
     names = dict.fromkeys(name for row in rows for name in row)
     return pl.DataFrame(rows, schema={it: _TYPES.get(it, pl.Float64()) for it in names})
+
+
+def _other_records(filer: dict[str, Any], rows: list[dict[str, Any]]) -> pl.DataFrame:
+    """A row is the filer's own, unless it names another company."""
+    whole = [
+        {"cocode": filer["cocode"], "year": filer["year"] - row["years_later"]} | row
+        for row in rows
+    ]
+    texts = dict.fromkeys(("parent_cocode", "company", "group_code"), pl.String) | {
+        "share": pl.Float64
+    }
+    return pl.DataFrame(
+        whole,
+        schema_overrides={name: kind for name, kind in texts.items() if name in whole[0]},
+        infer_schema_length=None,
+    )

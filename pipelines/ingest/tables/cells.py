@@ -72,7 +72,12 @@ def parse_choice(text: str, column: Column) -> str | None:
 
 def is_unknown(text: pl.Series, column: Column) -> pl.Series:
     """Blank, or a word for unknown. In a name, NA is just a name."""
-    free_text = column.unit == "text" and column.name in ("company", "block", "scenario")
+    free_text = column.unit == "text" and column.name in (
+        "company",
+        "block",
+        "scenario",
+        "component",
+    )
     return text.is_null() if free_text else text.str.contains(_UNKNOWN).fill_null(True)
 
 
@@ -100,7 +105,7 @@ def parse_cells(text: pl.Series, column: Column, exponent: int | None, decimal: 
         pl.when(~is_unknown(text, column) & ~text.str.starts_with(BAD_CELL)).then(text)
     )
     text = known.to_series()
-    if column.name == "cocode":
+    if column.name in ("cocode", "parent_cocode"):
         return parse_codes(text)
     if column.values:
         return _by_distinct(text, lambda it: parse_choice(it, column), pl.String())
@@ -115,7 +120,7 @@ def expected(column: Column) -> str:
     """What a cell of this column should be, to follow the words "is not"."""
     if column.values:
         return f"one of {', '.join(column.values)}"
-    if column.name == "cocode":
+    if column.name in ("cocode", "parent_cocode"):
         return "a company code"
     return {
         "dollars": "an amount",

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 
-from pipelines.ingest.kinds import FILINGS, KINDS, Kind
+from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP, Kind
 from transforms.columns import Column
 
 PERCENT = -2
@@ -147,10 +147,19 @@ class Vocabulary:
         """The kind that knows most of these headers, among those whose own columns are there."""
         scores = self._scores(headers)
 
-        def has_signature(kind: Kind) -> bool:
-            return any(
-                (found := self.match(it, kind)) and found[0].name in kind.signature
-                for it in headers
-            )
+        def named(kind: Kind) -> set[str]:
+            return {found[0].name for header in headers if (found := self.match(header, kind))}
 
-        return max(scores, key=lambda kind: (has_signature(kind), scores[kind]))
+        def has_signature(kind: Kind) -> bool:
+            # A filing may name its parent too. It is a table of owners if it has nothing more.
+            if kind is OWNERSHIP:
+                only_owners = named(FILINGS) <= named(kind)
+                return "parent_cocode" in named(kind) and ("share" in named(kind) or only_owners)
+            if kind is COMPONENTS:
+                return named(kind) >= {*kind.signature}
+            return not named(kind).isdisjoint(kind.signature)
+
+        fitting = [
+            kind for kind in scores if has_signature(kind) or kind not in (OWNERSHIP, COMPONENTS)
+        ]
+        return max(fitting, key=lambda kind: (has_signature(kind), scores[kind]))

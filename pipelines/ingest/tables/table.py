@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.filing_rows import split_totals
+from pipelines.ingest.filing_rows import split_totals, with_state_codes
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.options import UNIT_EXPONENTS, ReadOptions
 from pipelines.ingest.reading import Problem, Reading, Unreadable
@@ -121,7 +121,8 @@ def settle(
     loaded, aside = records["row"].n_unique(), faults["row"].n_unique()
     if kind is FILINGS:
         records, remarks = split_totals(records)
-        reading.remarks += remarks
+        records, on_states = with_state_codes(records)
+        reading.remarks += remarks + on_states
     reading.add_records(kind.name, records.drop("row", "entity_key", strict=False))
     if aside:
         content = pl.concat_str(pl.col(grid.names).fill_null(""), separator=" | ").alias("content")

@@ -3,6 +3,7 @@
 from pipelines.present.query import literal
 from pipelines.present.report import charts
 from pipelines.present.report.exhibit import (
+    LOADED,
     Exhibit,
     Formula,
     Measure,
@@ -188,7 +189,7 @@ _IMPACT = (
 
 
 def population_name(population: str) -> str:
-    return "Loaded companies" if population == "companies" else population
+    return LOADED.get(population, population)
 
 
 def _impact(source: Source, population: str, year: int) -> Exhibit:
@@ -204,8 +205,13 @@ def _impact(source: Source, population: str, year: int) -> Exhibit:
         across=True,
         population="an industry row for each sector; the count behind it is not given",
     )
-    if population == "companies":
-        exhibit.population = plural(exhibit.sum_of("filers", sector="all"))
+    if population in LOADED:
+        exhibit.population = plural(exhibit.sum_of("filers", sector="all")) + (
+            ", with a subsidiary's capital counted once. A sector does so only within itself, "
+            "so All may be less than the sectors' sum"
+            if population == "consolidated"
+            else ", in a plain sum"
+        )
         if left_out := exhibit.sum_of("left_out", sector="all"):
             exhibit.left_out = (
                 f"{plural(left_out)} without TAC, a positive ACL or both parts of the DTA"
@@ -224,6 +230,7 @@ def impact_of_limits(source: Source) -> Section:
     )
     latest = source.rows(
         f"SELECT population, max(year) AS year FROM implied_charge WHERE filers > 0 AND year <= {source.year} "
-        f"GROUP BY population ORDER BY population = 'companies' DESC, population LIMIT {MOST_POPULATIONS}"
+        f"GROUP BY population ORDER BY population = 'consolidated' DESC, population = 'companies' DESC, population "
+        f"LIMIT {MOST_POPULATIONS}"
     )
     return section.add(*(_impact(source, **it) for it in latest))

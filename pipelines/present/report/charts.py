@@ -29,7 +29,12 @@ def svg(figure: Figure, number: int) -> str:
             labelFontSize=12, titleFontSize=12, titleFontWeight="normal", gridColor="#e6e6e6"
         )
         .configure_legend(
-            orient="top", labelFontSize=12, labelLimit=300, titleFontWeight="normal", titleLimit=400
+            orient="top",
+            columnPadding=45,
+            labelFontSize=12,
+            labelLimit=300,
+            titleFontWeight="normal",
+            titleLimit=400,
         )
     )
     drawn = vl_convert.vegalite_to_svg(styled.to_dict(validate=False), allowed_base_urls=[])
@@ -130,6 +135,30 @@ def change_and_tax(exhibit: Exhibit) -> Figure | None:
         caption,
         chart.mark_bar().encode(**encoding, xOffset="series:N").properties(title=exhibit.title),
     )
+
+
+def components(exhibit: Exhibit) -> Figure | None:
+    """The exhibit's last row is its total."""
+    lines = exhibit.rows[:-1]
+    if len(lines) < 2:
+        return None
+    sides = {"dta": ("Gross DTA", 1), "dtl": ("DTL", -1)}
+    rows = [
+        {"item": line["item"], "series": label, "value": sign * line[name] / exhibit.scale}
+        for line in lines
+        for name, (label, sign) in sides.items()
+    ]
+    colours = {"domain": [label for label, _ in sides.values()], "range": [BLUE, ORANGE]}
+    bars = (
+        _chart(rows)
+        .mark_bar()
+        .encode(
+            x=alt.X("value:Q", title=exhibit.amount_unit, axis={"tickCount": 6}),
+            y=alt.Y("item:N", title=None, sort=None, axis={"labelLimit": 220, "minExtent": 200}),
+            color=alt.Color("series:N", title=None, scale=colours),
+        )
+    )
+    return Figure("Each component of the gross DTA to the right, and of the DTL to the left.", bars)
 
 
 def _whole_numbers(rows: Sequence[Row]) -> dict[str, Any]:

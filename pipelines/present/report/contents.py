@@ -6,8 +6,10 @@ import duckdb
 
 from pipelines.present.query import fetch
 from pipelines.present.report import academy, audit, histories, what_ifs
+from pipelines.present.report.composition import composition
 from pipelines.present.report.exhibit import Exhibit, Row, Section, Source
 from pipelines.present.report.filers import filers
+from pipelines.present.report.groups import groups
 from pipelines.present.report.headline import Headline, headline
 from pipelines.present.report.valuation import valuation
 from transforms.errors import Refusal
@@ -64,6 +66,8 @@ def gather(connection: duckdb.DuckDBPyConnection, year: int | None) -> Report:
         academy.sample_worksheet(source),
         academy.impact_of_limits(source),
         *(histories.history_section(source, sector) for sector in ("pc", "life", "health")),
+        groups(source),
+        composition(source),
         what_ifs.regimes(source),
         what_ifs.causes(source),
         what_ifs.charges(source),

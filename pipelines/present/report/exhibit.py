@@ -13,6 +13,8 @@ from pipelines.present.query import fetch
 Row = dict[str, Any]
 Kind = Literal["text", "amount", "percent", "count", "year", "number"]
 _UNITS = {1: "dollars", 1_000: "$ thousands", 1_000_000: "$ millions"}
+# The populations that are sums of the loaded companies. Any other is an industry row.
+LOADED = {"consolidated": "Loaded companies, consolidated", "companies": "Loaded companies"}
 NAMES = {
     "pc": "P&C",
     "life": "Life",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pipelines.present.figures import UNKNOWN, amount, percentage, rounded
 from pipelines.present.query import literal
-from pipelines.present.report.exhibit import NAMES, Row, Source, plural
+from pipelines.present.report.exhibit import LOADED, NAMES, Row, Source, plural
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ def money(value: float | None) -> str:
     sign, size = "-" * (value < 0), abs(value)
     for unit, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if size >= unit:
-            return f"{sign}${rounded(size / unit, 1)} {word}"
+            return f"{sign}${rounded(size / unit, 2 if size < 10 * unit else 1)} {word}"
     return f"{sign}${amount(size)}"
 
 
@@ -30,8 +30,15 @@ def _first(source: Source, query: str) -> Row:
     return next(iter(source.rows(query)), {})
 
 
+def _whole_populations(source: Source) -> str:
+    """The test for an industry row, or for the sum of all loaded companies: consolidated, if it can be."""
+    years = f"FROM industry_history WHERE population = 'consolidated' AND year = {source.year}"
+    loaded = "consolidated" if source.rows(years) else "companies"
+    return f"(population NOT IN ('companies', 'consolidated') OR (population = '{loaded}' AND sector = 'all'))"
+
+
 def _who(history: Row) -> str:
-    if history["population"] != "companies":
+    if history["population"] not in LOADED:
         return f"the {NAMES[history['sector']]} row of {history['population']}"
     some: bool = history["dta_total_filers"] < history["filers"]
     return (
@@ -57,7 +64,7 @@ def _dta_sentences(history: Row) -> list[str]:
         counted = plural(history["dta_change_matched_filers"])
         whose = (
             f"For the {counted} with a total in {year - 1} too, it"
-            if history["population"] == "companies"
+            if history["population"] in LOADED
             else "It"
         )
         sentences.append(
@@ -80,18 +87,54 @@ def _implied_sentence(implied: Row, history: Row) -> str:
 def _other_populations(source: Source, same: str) -> list[str]:
     others = source.rows(
         f"FROM implied_charge WHERE year = {source.year} AND implied_charge IS NOT NULL AND NOT ({same}) "
-        "AND (population <> 'companies' OR sector = 'all') ORDER BY dta_total DESC LIMIT 6"
+        f"AND {_whole_populations(source)} ORDER BY dta_total DESC LIMIT 6"
     )
     listed = [
         f"{percentage(it['implied_charge'])} for "
         + (
             f"the {plural(it['filers'])} loaded"
-            if it["population"] == "companies"
+            if it["population"] in LOADED
             else f"{NAMES[it['sector']]} in {it['population']}"
         )
         for it in others
     ]
     return [f"Elsewhere that charge is {'; '.join(listed)}."] if listed else []
+
+
+def _plain_sum(source: Source) -> Row:
+    return _first(
+        source,
+        "SELECT total_to_surplus, total_to_surplus_bottom, implied_charge FROM industry_history "
+        "JOIN implied_charge USING (population, sector, year) "
+        f"WHERE population = 'companies' AND sector = 'all' AND year = {source.year}",
+    )
+
+
+def _counted_once(history: Row, plain: Row) -> str:
+    return (
+        "Each subsidiary's capital is counted once, which gives a surplus of "
+        f"{money(history['total_to_surplus_bottom'])}. A plain sum gives {money(plain['total_to_surplus_bottom'])}."
+    )
+
+
+def _group_sentences(source: Source) -> list[str]:
+    found = _first(
+        source,
+        "SELECT count_if(may_count_twice) AS unknown, sum(not_loaded_count)::INT AS absent "
+        f"FROM group_totals WHERE year = {source.year}",
+    )
+    sentences = []
+    if found["unknown"]:
+        sentences.append(
+            f"In {plural(found['unknown'], 'group', 'groups')}, companies share a group code and it is not "
+            "known who owns whom, so the total may count capital twice."
+        )
+    if found["absent"]:
+        sentences.append(
+            f"The groups have {plural(found['absent'], 'more insurer', 'more insurers')} with no filing loaded. "
+            "An owner's surplus holds such a company's capital, and its DTA is missing."
+        )
+    return sentences
 
 
 def _graded_sentences(source: Source) -> list[str]:
@@ -126,7 +169,7 @@ def headline(source: Source) -> Headline:
     history = _first(
         source,
         f"SELECT history.* FROM industry_history AS history JOIN implied_charge USING (population, sector, year) "
-        f"WHERE year = {year} AND history.dta_total IS NOT NULL AND (population <> 'companies' OR sector = 'all') "
+        f"WHERE year = {year} AND history.dta_total IS NOT NULL AND {_whole_populations(source)} "
         "ORDER BY history.dta_total DESC, implied_charge IS NULL, population LIMIT 1",
     )
     if not history:
@@ -142,12 +185,22 @@ def headline(source: Source) -> Headline:
     sentences = _dta_sentences(history)
     if implied["implied_charge"] is not None:
         sentences += [_implied_sentence(implied, history), *_other_populations(source, same)]
+    plain = _plain_sum(source) if history["population"] == "consolidated" else {}
+    if plain and plain["total_to_surplus_bottom"] is not None:
+        sentences.append(_counted_once(history, plain))
+    if history["population"] in LOADED:
+        sentences += _group_sentences(source)
+
+    def beside_plain_sum(label: str, name: str, row: Row) -> tuple[str, str]:
+        if plain:
+            label += f" (plain sum: {percentage(plain[name])})"
+        return label, percentage(row[name])
+
     figures = [
         ("Admitted DTA", money(history["admitted_share_top"])),
         ("Non-admitted DTA", money(history["nonadmitted_share_top"])),
-        ("Total DTA / surplus", percentage(history["total_to_surplus"])),
-        ("Implied RBC charge", percentage(implied["implied_charge"])),
+        beside_plain_sum("Total DTA / surplus", "total_to_surplus", history),
+        beside_plain_sum("Implied RBC charge", "implied_charge", implied),
     ]
-    return Headline(
-        _who(history), figures, [*sentences, *_graded_sentences(source), *_other_years(source)]
-    )
+    whose = _who(history) + (", consolidated" if plain else "")
+    return Headline(whose, figures, [*sentences, *_graded_sentences(source), *_other_years(source)])

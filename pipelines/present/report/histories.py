@@ -103,9 +103,11 @@ _SOURCES = {
         "unearned_premium": "Unearned premium",
         "revenue_offset": "Revenue offset",
         "unearned_premium_dta": "DTA from it",
+        "unearned_premium_filed": "That DTA as filed in Note 9C",
         "loss_reserves": "Loss reserves",
         "reserve_discount": "Tax discount",
         "loss_reserve_dta": "DTA from that",
+        "loss_reserve_filed": "That DTA as filed in Note 9C",
     },
     "life": {
         "life_reserves": "Reserves, life",
@@ -114,7 +116,9 @@ _SOURCES = {
         "life_premium": "Premium, life",
         "annuity_premium": "Premium, annuity",
         "life_reserve_dta": "DTA from reserves",
+        "life_reserve_filed": "That DTA as filed in Note 9C",
         "acquisition_cost_dta": "DTA from acquisition cost, of the loaded years",
+        "acquisition_cost_filed": "That DTA as filed in Note 9C",
     },
 }
 
@@ -126,7 +130,29 @@ _SOURCE_COLUMNS = {
 }
 
 
-def _measures(sector: str, population: str, unpaired: bool) -> list[Measure]:
+_CONSOLIDATED = {
+    "admitted_assets": "Net admitted assets, consolidated",
+    "surplus": "Surplus, consolidated",
+    "total_to_surplus": "Total DTA / surplus, consolidated",
+}
+
+
+def _consolidated(sector: str) -> list[Measure]:
+    """The rows that differ once each subsidiary is counted once."""
+    same = "own.population = 'consolidated' AND (own.sector, own.year) = (history.sector, history.year)"
+    return [
+        Measure(
+            f"consolidated_{name}",
+            label,
+            _LINES[name].kind,
+            sql=f"(SELECT {name} FROM industry_history AS own WHERE {same})",
+        )
+        for name, label in _CONSOLIDATED.items()
+        if name in _APPENDICES[sector][1]
+    ]
+
+
+def _measures(sector: str, population: str, unpaired: bool, consolidated: bool) -> list[Measure]:
     names = _APPENDICES[sector][1]
     lines = [
         replace(_LINES[name], label=f"({number}) {_LINES[name].label}")
@@ -146,6 +172,11 @@ def _measures(sector: str, population: str, unpaired: bool) -> list[Measure]:
     ]
     counts = [
         count("filers", "Companies"),
+        *[
+            count("dta_admitted_filers", "of which in (1)"),
+            count("dta_nonadmitted_filers", "of which in (2)"),
+        ]
+        * unpaired,
         count("dta_total_filers", "of which give both parts of the DTA"),
         *[
             Measure(
@@ -162,25 +193,35 @@ def _measures(sector: str, population: str, unpaired: bool) -> list[Measure]:
         * (sector != "health"),
     ]
     rate = Measure("tax_rate", "Tax rate", "percent", 0, working=True)
+    if consolidated:
+        lines += _consolidated(sector)
     return [_YEAR, *lines, *counts * (population == "companies"), rate, *workings]
 
 
 def _history(source: Source, sector: str, population: str) -> Exhibit:
     companies = population == "companies"
     rows = (
-        f"FROM industry_history WHERE population = {literal(population)} AND sector = '{sector}' "
+        f"FROM industry_history AS history WHERE population = {literal(population)} AND sector = '{sector}' "
         f"AND year <= {source.year}"
     )
     unpaired = companies and bool(
-        source.one(f"SELECT bool_or(dta_unpaired <> 0 AND dta_total IS NOT NULL) {rows}")
+        source.one(
+            f"SELECT bool_or(dta_admitted_filers + dta_nonadmitted_filers > 2 * dta_total_filers) {rows}"
+        )
+    )
+    consolidated = companies and bool(
+        source.one(
+            "SELECT count(*) FROM industry_history WHERE population = 'consolidated' "
+            f"AND sector = '{sector}' AND year <= {source.year}"
+        )
     )
     return source.exhibit(
         f"App {_APPENDICES[sector][0]}",
         f"{population_name(population)}, {NAMES[sector]}",
-        _measures(sector, population, unpaired),
+        _measures(sector, population, unpaired, consolidated),
         f"{rows} ORDER BY year",
         across=True,
-        population="companies, counted in the last rows"
+        population="companies, counted in the last rows. The numbered rows are plain sums"
         if companies
         else "an industry row for each year; the count behind it is not given",
         left_out=(
@@ -201,25 +242,35 @@ def _history(source: Source, sector: str, population: str) -> Exhibit:
 
 
 def _sources(source: Source, sector: str, population: str) -> Exhibit:
-    lines = _SOURCES["life" if sector == "life" else "pc"] | {
-        "explained_dta": "DTA explained",
-        "reported_dta": "DTA reported",
-    }
-    sums = {name: f"sum({name})" for name in lines} | {
-        "total_reserves": "sum(life_reserves + health_reserves)"
-    }
-    explained = (
-        "sum(explained_dta) FILTER (explained_share IS NOT NULL) / sum(reported_dta) FILTER "
-        "(explained_share IS NOT NULL)"
-    )
     who = (
         "level = 'company'"
         if population == "companies"
         else f"level = 'industry' AND company = {literal(population)}"
     )
+    rows = f"FROM dta_sources WHERE {who} AND sector = '{sector}' AND year <= {source.year}"
+    lines = _SOURCES["life" if sector == "life" else "pc"] | {
+        "explained_dta": "DTA explained",
+        "reported_dta": "DTA reported",
+    }
+    terms = {name: name for name in lines} | {"total_reserves": "life_reserves + health_reserves"}
+    amounts = []
+    for name, label in lines.items():
+        # A row that fewer companies give than the table has is followed by their number.
+        partial = f"SELECT year {rows} GROUP BY year HAVING count({terms[name]}) BETWEEN 1 AND count(*) - 1"
+        if name.endswith("_filed") and not source.one(f"SELECT count({name}) {rows}"):
+            continue
+        amounts.append(Measure(name, label, sql=f"sum({terms[name]})"))
+        if source.rows(partial):
+            amounts.append(
+                count(f"{name}_filers", "companies in that row", f"count({terms[name]})")
+            )
+    explained = (
+        "sum(explained_dta) FILTER (explained_share IS NOT NULL) / sum(reported_dta) FILTER "
+        "(explained_share IS NOT NULL)"
+    )
     measures = [
         _YEAR,
-        *(Measure(name, label, sql=sums[name]) for name, label in lines.items()),
+        *amounts,
         share(
             "share_explained",
             "Share explained",
@@ -232,13 +283,13 @@ def _sources(source: Source, sector: str, population: str) -> Exhibit:
         f"App {_APPENDICES[sector][0]} sources",
         f"{population_name(population)}, {NAMES[sector]}: sources of the DTA",
         measures,
-        f"FROM dta_sources WHERE {who} AND sector = '{sector}' AND year <= {source.year} GROUP BY year ORDER BY year",
+        f"{rows} GROUP BY year ORDER BY year",
         across=True,
         population="companies, counted in the last row"
         if population == "companies"
         else "an industry row for each year",
         left_out="filers without reserves or premiums",
-        estimated="every DTA but the reported one, roughly",
+        estimated="every DTA but the filed and the reported ones, roughly",
     )
 
 
@@ -258,7 +309,8 @@ def history_section(source: Source, sector: str) -> Section:
     )
     # The longest series first. One that has no surplus says little, unless it is the only one.
     populations = source.rows(
-        f"SELECT population FROM industry_history WHERE sector = '{sector}' AND year <= "
+        f"SELECT population FROM industry_history WHERE population <> 'consolidated' "
+        f"AND sector = '{sector}' AND year <= "
         f"{source.year} AND coalesce(dta_admitted, surplus) IS NOT NULL "
         "GROUP BY population QUALIFY count(surplus) > 0 OR max(count(surplus)) OVER () = 0 "
         f"ORDER BY count(*) DESC, population LIMIT {MOST_POPULATIONS}"

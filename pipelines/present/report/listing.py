@@ -9,8 +9,6 @@ from pipelines.present.report.exhibit import (
     plural,
 )
 
-_MOST_ROWS = 60
-
 
 def listing(
     source: Source,
@@ -20,21 +18,18 @@ def listing(
     rest: str,
     noun: str,
     estimated: str = "nothing",
+    most: int = 60,
 ) -> Exhibit:
     """The first rows of a list that may be long."""
-    exhibit = source.exhibit(
-        sheet, title, measures, f"{rest} LIMIT {_MOST_ROWS}", estimated=estimated
-    )
+    exhibit = source.exhibit(sheet, title, measures, f"{rest} LIMIT {most}", estimated=estimated)
     rows = (
         len(exhibit.rows)
-        if len(exhibit.rows) < _MOST_ROWS
+        if len(exhibit.rows) < most
         else source.one(f"SELECT count(*) FROM (SELECT 1 {rest.split('ORDER BY')[0]})")
     )
     exhibit.population = plural(rows, noun, f"{noun}s")
     exhibit.left_out = (
-        f"all but the first {_MOST_ROWS}; drop the query's LIMIT for the rest"
-        if rows > _MOST_ROWS
-        else "none"
+        f"all but the first {most}; drop the query's LIMIT for the rest" if rows > most else "none"
     )
     return exhibit
 

@@ -49,7 +49,7 @@ def _inputs(records: list[Row]) -> Part:
     for name in (it for it in names[: names.index("filer")] if it not in _NAMES):
         if record := next((it for it in records if it[name] is not None), None):
             value = record[name]
-            exact = isinstance(value, bool) or name.endswith(("_pct", "_rate", "_factor"))
+            exact = isinstance(value, bool) or "_pct" in name or name.endswith(("_rate", "_factor"))
             part.total(name, str(value).lower() if exact else value, _source(record))
     return part
 
@@ -108,7 +108,10 @@ def worksheet(
     parts.append(charge_part(case, _rows(connection, f"FROM rbc_impact {where}")))
     studied = f"FROM study_results JOIN studies USING (study) {where} ORDER BY study, variant"
     # A publication of release 0.1.0 does not have a study's steps.
-    parts += study_parts([row for row in _rows(connection, studied) if "carried" in row])
+    if results := [row for row in _rows(connection, studied) if "reached_surplus" in row]:
+        names = "(SELECT cocode AS subsidiary, year, company FROM filings)"
+        links = f"FROM study_look_through JOIN {names} USING (subsidiary, year) {where}"
+        parts += study_parts(results, _rows(connection, links))
     if findings := _rows(connection, f"SELECT message FROM findings {where}"):
         parts.append(Part("Findings", (), notes=[it["message"] for it in findings]))
     return Worksheet(heading, parts)

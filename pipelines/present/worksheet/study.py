@@ -18,6 +18,7 @@ _STEPS = (
     ("Realizable", "realizable", ""),
     ("Surplus limit", "surplus_limit", "on adjusted surplus after any loss"),
 )
+_REACHED = "its share of the change in that company's surplus, down to 0; no tax, and no AVR"
 _NET = (
     ("Our net DTA, in the study", "net_admitted", ""),
     ("Our net DTA, rule in force", "baseline_net", ""),
@@ -30,15 +31,31 @@ _NET = (
     (
         "Change in surplus",
         "surplus_change",
-        "the change in the net DTA, less any loss that the AVR leaves",
+        "the change in the net DTA, less any loss that the AVR leaves, and with what comes from subsidiaries",
     ),
 )
 
 
-def _study_part(title: str, variants: list[Row]) -> Part:
+def _from_subsidiaries(
+    shown: list[Row], links: list[Row]
+) -> Iterator[tuple[float | str | None, ...]]:
+    by_variant = {(link["subsidiary"], link["variant"]): link for link in links}
+    for subsidiary in sorted({link["subsidiary"] for link in links}):
+        own = [by_variant[subsidiary, row["variant"]] for row in shown]
+        owned = f"{own[0]['company'] or 'Unnamed filer'}, {percentage(own[0]['share'])} owned"
+        yield (f"Surplus from {subsidiary}", *(link["reached_surplus"] for link in own), owned)
+        for name, label in (("reached_tac", "TAC"), ("reached_acl", "ACL")):
+            if any(link[name] for link in own):
+                yield (f"  and {label}", *(link[name] for link in own), "")
+
+
+def _study_part(title: str, variants: list[Row], links: list[Row]) -> Part:
     shown = variants[:_MOST_VARIANTS]
     labels = [row["label"] if len(variants) > 1 else "" for row in shown]
     part = Part(f"Study: {title}", ("", *labels, ""))
+    part.rows += _from_subsidiaries(shown, links)
+    if links:
+        part.notes.append(f"An owner takes from each subsidiary {_REACHED}.")
     lines = [*(_LOSS if any(row["loss"] for row in shown) else ()), *_STEPS, *_NET]
     for label, name, remark in lines:
         if any(row[name] is not None for row in shown):
@@ -56,7 +73,7 @@ def _study_part(title: str, variants: list[Row]) -> Part:
     for row in shown:
         if row["carried"]:
             needs = row["lacking"] or "a filed DTA, and a figure under the study's baseline"
-            part.notes.append(f"The filer is carried unchanged. A figure needs {needs}.")
+            part.notes.append(f"The filer's own DTA is carried unchanged. A figure needs {needs}.")
         else:
             part.say_assumptions(row["assumptions"], row["estimated"])
     part.notes = list(dict.fromkeys(part.notes))
@@ -65,7 +82,10 @@ def _study_part(title: str, variants: list[Row]) -> Part:
     return part
 
 
-def study_parts(results: list[Row]) -> Iterator[Part]:
-    """`results` are the filer's rows of study_results with their titles, by study and variant."""
-    for (_, title), variants in groupby(results, lambda row: (row["study"], row["title"])):
-        yield _study_part(title, list(variants))
+def study_parts(results: list[Row], links: list[Row]) -> Iterator[Part]:
+    """`results` are the filer's rows of study_results with their titles, by study and variant.
+
+    `links` are its rows of study_look_through, with each subsidiary's name.
+    """
+    for (study, title), variants in groupby(results, lambda row: (row["study"], row["title"])):
+        yield _study_part(title, list(variants), [link for link in links if link["study"] == study])

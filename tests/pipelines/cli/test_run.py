@@ -148,3 +148,7 @@ def test_a_sample_loads_and_says_that_it_is_synthetic(desk, cli):
     )
     assert "SYNTHETIC" in desk.run(desk.folder / "sample").out
     assert desk.values("SELECT DISTINCT year FROM filings ORDER BY 1") == [2007, 2008, 2009]
+
+
+def test_nothing_moves_in_the_first_publication(started):
+    assert started.rows("FROM changes") == []

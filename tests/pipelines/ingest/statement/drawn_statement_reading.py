@@ -22,7 +22,7 @@ THIS_YEAR = {
     "filed_surplus_limit": 4_025_400, "filed_ratio_pct": 656.818, "filed_adjusted_surplus": 26_836_000,
 }  # fmt: skip
 LAST_YEAR = {
-    "dta_admitted": 3_700_000, "edp": 0, "admitted_assets": 91_000_000, "net_dtl": 0,
+    "dta_admitted": 3_700_000, "dta_nonadmitted": 900_000, "edp": 0, "admitted_assets": 91_000_000, "net_dtl": 0,
     "surplus": 28_500_000, "unrealized_change": 310_000, "tac": 30_000_000, "acl": 4_300,
     "avr": 1_500_000,
     "gross_dta_ordinary": 6_000_000, "gross_dta_capital": 800_000,

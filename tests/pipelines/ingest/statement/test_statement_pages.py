@@ -30,7 +30,7 @@ def test_the_jurat_says_whose_statement_it_is_whatever_the_options_say():
         2023,
         drawn.COMPANY,
         "life",
-        "Ohio",
+        "OH",
         "0987",
     ]
 
@@ -123,8 +123,9 @@ def test_a_line_may_be_out_by_one_printed_unit_a_term():
 )
 def test_an_assets_line_that_fails_gives_a_finding_and_no_numbers(misprint, cause):
     read = Read(statement(assets=drawn.assets().misprint("5,200,000", misprint)))
-    assert read.amounts(0) == without(THIS_YEAR, "dta_")
-    assert read.amounts(1) == without(LAST_YEAR, "dta_")
+    # Note 9 still gives the non-admitted DTA.
+    assert read.amounts(0) == without(THIS_YEAR, "dta_admitted")
+    assert read.amounts(1) == without(LAST_YEAR, "dta_admitted")
     (finding,) = read.findings
     assert finding.startswith(f'page 2: the line "Net deferred tax asset" {cause}')
 

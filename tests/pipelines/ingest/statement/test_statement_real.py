@@ -15,6 +15,13 @@ AVR = {
     ("91642", 2024): 413_897_302,
     ("61689", 2021): 1_313_954_239,
 }
+# Note 9A(4)(a)4, ordinary and capital, likewise.
+PLANNING = {
+    ("84824", 2024): (40.5, 97.1),
+    ("69140", 2024): (0.5, 100),
+    ("91642", 2023): (46.8, 44.4),
+    ("91642", 2024): (41, 90.2),
+}
 
 
 def _read(shared, name, **options):
@@ -30,6 +37,8 @@ def _published(cocode, year):
     amounts = {name: False if it == "false" else float(it) for name, it in row.items() if it}
     if (cocode, year) in AVR:
         amounts["avr"] = AVR[cocode, year]
+    if (cocode, year) in PLANNING:
+        amounts["planning_pct_ordinary"], amounts["planning_pct_capital"] = PLANNING[cocode, year]
     return filer, amounts
 
 
@@ -52,7 +61,7 @@ def test_a_real_statement_gives_exactly_its_published_row(shared, name, cocode, 
 
 def test_prior_year_columns_agree_with_that_years_own_statement(shared):
     _, amounts = _published("91642", 2023)
-    assert _read(shared, "flic-4q2024").amounts(1) == without(amounts, "dta_nonadmitted")
+    assert _read(shared, "flic-4q2024").amounts(1) == amounts
 
 
 def test_a_part_of_a_statement_needs_its_code_and_says_that_its_notes_cannot_be_read(shared):
@@ -61,3 +70,26 @@ def test_a_part_of_a_statement_needs_its_code_and_says_that_its_notes_cannot_be_
     read, (_, amounts) = _read(shared, PARTIAL, cocode="61689"), _published("61689", 2021)
     assert read.amounts() == without(amounts, "gross_dta", "valuation_allowance", "dtl_", "filed_")
     assert "the notes cannot be read" in read.findings[0]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["cwa-4q2024", "cwa-4q2025", "faflic-4q2024", "flic-4q2023", "flic-4q2024", "camico-pc-2009"],
+)
+def test_real_components_add_to_note_9a_in_both_years(shared, name):
+    read = _read(shared, name)
+    for years_later in (0, 1):
+        filed = read.amounts(years_later)
+        listed = read.reading.records["dta_components"].filter(years_later=years_later)
+        for side, line in (("asset", "gross_dta"), ("liability", "dtl")):
+            whole = sum(value for column, value in filed.items() if column.startswith(f"{line}_"))
+            allowed = 10 * listed["printed_unit"].max()
+            assert listed.filter(side=side)["amount"].sum() == pytest.approx(whole, abs=allowed)
+
+
+def test_a_scanned_jurat_gives_way_to_schedule_y(shared):
+    read = _read(shared, "cwa-4q2025")
+    assert (read.filer["state"], read.filer["group_code"]) == ("MA", "3891")
+    assert read.findings == [
+        "the jurat: the group code reads 1, and is 3891 in Schedule Y, which is used."
+    ]

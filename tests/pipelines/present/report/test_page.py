@@ -70,7 +70,7 @@ def test_a_page_asks_for_nothing_has_no_error_and_fits(browser, published, name,
 def test_every_link_in_the_contents_leads_to_its_section(browser, published):
     page = opened(browser, published)
     *sections, validation = page.locator("nav a").all()
-    assert len(sections) == page.locator("section").count() == 14
+    assert len(sections) == page.locator("section").count() == 16
     for link in sections:
         link.click()
         assert page.inner_text("section:target h2") == link.inner_text()
@@ -216,7 +216,7 @@ def test_a_company_with_one_part_of_the_dta_is_accounted_for_wherever_it_is_left
     assert rows["DTA of the others, left out of (3)"]["2024"] == "8,000"
     assert (
         openpyxl.load_workbook(desk.home / "report" / "appendices.xlsx")["App 3"]["C7"].value
-        == "=C5+C6-C20"
+        == "=C5+C6-C22"
     )
 
 

@@ -9,7 +9,7 @@ from transforms.rules import Rulebook
 _SHARE = 0.1
 
 
-def with_components(
+def with_rbc_components(
     random: np.random.Generator, rows: pl.DataFrame, rulebook: Rulebook
 ) -> pl.DataFrame:
     company = rows["cocode"].rle_id().to_numpy()

@@ -1,0 +1,136 @@
+"""Note 9C(2) and (3): the components of the DTA and the DTL, each list checked against its subtotal."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from pipelines.ingest.statement.cells import Doubt, amount, require_sum, shown
+from pipelines.ingest.statement.figures import Figures
+from pipelines.ingest.statement.lines import Line
+from pipelines.ingest.statement.note_text import Table
+
+_SIDES = {
+    "asset": r"(deferred (income )?tax assets?|dtas?)",
+    "liability": r"(deferred (income )?tax liabilit(y|ies)|dtls?)",
+}
+_CHARACTER = re.compile(r"(?:^|\b\w )(ordinary|capital)( (deferred tax \w+|dt[al]s?))?$")
+_SUBTOTAL = re.compile(r"sub ?total|total\b|gross (ordinary |capital )?(deferred|dt[al])")
+_END = re.compile(r"net (admitted )?(deferred (income )?tax|dt[al])")
+Amounts = dict[int, float]
+
+
+@dataclass
+class _List:
+    """The lines under one heading, with their amounts by years_later."""
+
+    side: str
+    character: str
+    unit: float
+    items: list[tuple[Line, Amounts]] = field(default_factory=list)
+    subtotal: tuple[Line, Amounts] | None = None
+
+
+def _amounts(line: Line) -> Amounts:
+    if line.stray or line.aside:
+        raise Doubt(f'has "{line.stray or line.aside}" outside its columns')
+    cells = {
+        one.years_later: line.cells.get(one, "") for one in line.columns if one.part == "total"
+    }
+    values = {years_later: amount(text) for years_later, text in cells.items()}
+    now, before, change = values.get(0), values.get(1), values.get(None)
+    if now is not None and before is not None and change:
+        require_sum(now, "minus", before, change, "this year minus last")
+    return {age: value for age, value in values.items() if age is not None and value is not None}
+
+
+def _heading(text: str, side_before: str | None) -> tuple[str, str] | None:
+    """The side and character of the list that a heading opens. It may name either, or both."""
+    character = _CHARACTER.search(text)
+    for side, name in _SIDES.items():
+        if found := re.search(
+            rf"(?:^|\b\d ){name}(?: (?P<character>ordinary|capital)\b| (resulting|arising)\b| \d|$)",
+            text,
+        ):
+            return side, found["character"] or (character[1] if character else "ordinary")
+    return (side_before, character[1]) if side_before and character else None
+
+
+def _lists(tables: Iterable[Table], figures: Figures) -> Iterator[_List]:
+    """A list runs from a heading to its subtotal. Without a heading of character, it is ordinary."""
+    side, current = None, None
+    for table in tables:
+        if opened := _heading(table.heading, side):
+            side, current = opened[0], _List(*opened, table.unit)
+            yield current
+        for line in table.lines:
+            caption = line.caption
+            if side == "liability" and _END.match(caption):
+                return
+            if line.blank and (opened := _heading(caption, side)):
+                side, current = opened[0], _List(*opened, table.unit)
+                yield current
+            elif current and (line.cells or line.stray or _SUBTOTAL.match(caption)):
+                try:
+                    found = (line, _amounts(line))
+                except Doubt as doubt:
+                    figures.doubt_line(line.page, line.text, doubt)
+                    found = (line, {})
+                if _SUBTOTAL.match(caption):
+                    current.subtotal, current = found, None
+                else:
+                    current.items.append(found)
+
+
+def _without_double_count(listed: _List, age: int) -> list[tuple[Line, float]]:
+    """Some filers print "Other", and then below it the items that it is made of."""
+    items = [(line, amounts[age]) for line, amounts in listed.items if amounts.get(age)]
+    whole = listed.subtotal[1].get(age) if listed.subtotal else None
+    excess = sum(value for _, value in items) - (whole or 0)
+    if whole is None or abs(excess) <= len(items):
+        return items
+    for at, (line, value) in enumerate(items):
+        details = sum(later for _, later in items[at + 1 :])
+        if line.caption.startswith("other") and abs(value - excess) <= len(items):
+            if abs(details - value) <= len(items):
+                return items[:at] + items[at + 1 :]
+        elif line.caption.startswith("other") and abs(details - excess) <= len(items):
+            # Only the larger items of it are listed, so it stays whole.
+            return items[: at + 1]
+    return items
+
+
+def read_components(tables: Iterable[Table], years: list[int], figures: Figures) -> None:
+    """`years` are those, counted back from the statement's, that Note 9A gives."""
+    rows: dict[tuple[int, str, str, str], dict[str, Any]] = {}
+    for listed in list(_lists(tables, figures)):
+        for age in years:
+            items = _without_double_count(listed, age)
+            total = sum(value for _, value in items)
+            if (
+                listed.subtotal
+                and (whole := listed.subtotal[1].get(age)) is not None
+                and abs(total - whole) > len(items) + 1
+            ):
+                which = f"{listed.character} {listed.side} components of {'last year' if age else 'the year'}"
+                message = (
+                    f"page {listed.subtotal[0].page}: the {which} add to {shown(total)}, "
+                    f"and their subtotal is {shown(whole)}. They were loaded."
+                )
+                figures.findings.append(("components_add_to_subtotal", message))
+            # Some filers print their liabilities in brackets.
+            sign = -1 if listed.side == "liability" and total < 0 else 1
+            for line, value in items:
+                words = line.text.removeprefix("Differences in ").strip() or "(no caption)"
+                row = rows.setdefault(
+                    (age, listed.side, listed.character, words),
+                    {
+                        "years_later": age,
+                        "side": listed.side,
+                        "character": listed.character,
+                        "component": words,
+                    }
+                    | {"amount": 0.0, "printed_unit": listed.unit, "place": f"page {line.page}"},
+                )
+                row["amount"] = round(row["amount"] + sign * value * listed.unit, 2)
+    figures.rows["dta_components"] = list(rows.values())

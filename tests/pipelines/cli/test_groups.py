@@ -1,0 +1,221 @@
+"""Groups and components, from files to the report."""
+
+import re
+
+import pytest
+
+from tests.conftest import Desk
+from tests.making import ROOT
+
+GROUP = ROOT / "tests" / "cases" / "group-filings.csv"
+STUDIES = {
+    "loss": "shocks.loss = 100",
+    "share": "shocks.loss_share_of_surplus = 0.1",
+    "ruin": "shocks.loss = 500",
+    "apart": "look_through = false\nshocks.loss = 100",
+    "named": "cocodes = [20010]\nshocks.loss = 100",
+}
+THREE = """cocode,company,sector,year,group_code,surplus,dta_admitted,dta_nonadmitted,tac,acl
+1,Top,pc,2024,77,1000,50,50,1000,100
+2,Middle,life,2024,77,400,30,10,400,40
+3,Foot,pc,2024,77,100,5,5,100,10
+"""
+
+
+def page(desk):
+    return " ".join((desk.home / "report" / "report.html").read_text("utf-8").split())
+
+
+@pytest.fixture(scope="module")
+def group(tmp_path_factory):
+    desk = Desk(tmp_path_factory.mktemp("group"))
+    for name, text in STUDIES.items():
+        desk.write(f"home/studies/{name}.toml", text)
+    desk.run(GROUP)
+    return desk
+
+
+@pytest.mark.parametrize(
+    ("study", "companies", "total"),
+    [
+        ("loss", [-230, -100], -230),
+        ("share", [-132.25, -40], -132.25),
+        ("ruin", [-1050, -520], -1170),
+        ("apart", [-115, -100], -215),
+        ("named", [-230], -230),
+    ],
+)
+def test_a_loss_reaches_the_owner_and_counts_once(group, study, companies, total):
+    changes = f"SELECT surplus_change FROM study_{{}} WHERE study = '{study}'"
+    assert group.values(changes.format("results") + " ORDER BY cocode") == pytest.approx(companies)
+    assert group.values(changes.format("summary") + " AND sector = 'all' AND band = 'all'") == [
+        total
+    ]
+
+
+def test_explain_shows_what_reached_the_owner(group):
+    assert re.search(
+        r"Surplus from 20011 +-400 +Subsidiary, 100.0% owned", group("explain", "20010").out
+    )
+    assert "Surplus from" not in group("explain", "20011").out
+
+
+def test_the_headline_is_consolidated_with_the_plain_sum_beside_it(group):
+    assert "Total DTA / surplus (plain sum: 21.3%)</dt><dd>28.7%" in page(group)
+    assert "may count capital twice" not in page(group)
+
+
+def test_a_shared_group_code_without_ownership_is_said_to_count_twice(desk):
+    desk.run(desk.write("three.csv", THREE))
+    assert "the total may count capital twice" in page(desk)
+    assert desk.values("SELECT surplus FROM group_totals") == [1500]
+
+
+def test_shares_multiply_through_a_holding_company_and_an_absent_insurer_is_named(desk):
+    owners = "cocode,year,parent_cocode,share\nHOLDCO,2024,1,0.8\n2,2024,HOLDCO,0.5\n4,2024,2,\n3,2024,4,1\n"
+    desk.run(desk.write("three.csv", THREE), desk.write("owners.csv", owners))
+    (total,) = desk.rows("FROM group_totals")
+    assert (total["surplus"], total["surplus_summed"], total["not_loaded"]) == (1240, 1500, "00004")
+    by_sector = (
+        "SELECT surplus FROM industry_history WHERE population = 'consolidated' ORDER BY sector"
+    )
+    assert desk.values(by_sector) == pytest.approx([1240, 400, 1060])
+
+
+def test_a_circle_is_refused_with_its_rows_even_across_files(desk):
+    desk.run(
+        desk.write("three.csv", THREE),
+        desk.write("a.csv", "cocode,year,parent_cocode\n2,2024,1\n3,2024,2\n"),
+    )
+    done = desk("run", desk.write("b.csv", "cocode,year,parent_cocode,share\n1,2024,3,0.1\n"))
+    assert done.code
+    assert re.findall(r"(\w\.csv, row \d): \d+ is owned", done.err) == [
+        "b.csv, row 2",
+        "a.csv, row 2",
+        "a.csv, row 3",
+    ]
+
+
+def test_a_tables_ownership_holds_for_its_own_year_only(desk):
+    earlier = THREE.replace("2024", "2023").partition("\n")[2]
+    desk.run(
+        desk.write("f.csv", THREE + earlier),
+        desk.write("o.csv", "cocode,year,parent_cocode\n2,2024,1\n"),
+    )
+    assert desk.values(
+        "SELECT DISTINCT year FROM implied_charge WHERE population = 'consolidated'"
+    ) == [2024]
+
+
+def test_a_state_is_kept_as_its_code_and_what_is_no_state_is_a_finding(desk):
+    desk.run(
+        desk.write(
+            "f.csv", "cocode,year,sector,state,surplus\n1,2024,pc,Penn.,5\n2,2024,pc,Atlantis,5\n"
+        )
+    )
+    assert desk.values("SELECT state FROM filings ORDER BY cocode") == ["PA", None]
+    assert desk.values("SELECT cocode FROM findings WHERE message LIKE '%Atlantis%'") == ["00002"]
+
+
+NOTE = """cocode,year,sector,dta_admitted,dta_nonadmitted,gross_dta_ordinary,gross_dta_capital,\
+valuation_allowance_ordinary,valuation_allowance_capital,dtl_ordinary,dtl_capital,unearned_premium
+1,2023,pc,50,20,100,0,0,0,30,0,1000
+1,2024,pc,72,35,150,0,5,0,40,0,1000
+"""
+PARTS = """cocode,year,side,character,component,amount
+1,2023,asset,ordinary,unearned_premium,100
+1,2023,liability,ordinary,investments,30
+1,2024,asset,ordinary,Unearned premium reserve,90
+1,2024,asset,ordinary,Net operating loss carry-forward,45
+1,2024,asset,ordinary,Whale insurance,15
+1,2024,liability,ordinary,investments,40
+"""
+
+
+def test_components_from_a_table_give_the_carryforwards_and_the_rollforward(desk):
+    desk.run(desk.write("note.csv", NOTE), desk.write("parts.csv", PARTS))
+    assert desk.values("SELECT caption FROM dta_components WHERE component = 'other'") == [
+        "Whale insurance"
+    ]
+    assert desk.values("SELECT dta_carryforwards FROM filings ORDER BY year") == [0, 45]
+    assert desk.values("SELECT unearned_premium_filed FROM dta_sources ORDER BY year") == [100, 90]
+    moved = {row["item"]: row["change"] for row in desk.rows("FROM dta_rollforward")}
+    assert moved == {
+        "dta_unearned_premium": -10,
+        "dta_operating_loss_carryforward": 45,
+        "dta_other": 15,
+        "dtl_investments": -10,
+        "valuation_allowance": -5,
+        "nonadmitted": -15,
+        "left_over": 2,
+    }
+    assert not desk.values("FROM findings WHERE check_name LIKE '%components%'")
+
+
+@pytest.mark.parametrize(("amount", "findings"), [(20, 0), (21, 1)])
+def test_components_that_miss_note_9_by_more_than_a_unit_a_term_load_with_a_finding(
+    desk, amount, findings
+):
+    desk.run(
+        desk.write("note.csv", NOTE), desk.write("parts.csv", PARTS.replace(",15", f",{amount}"))
+    )
+    assert len(desk.rows("FROM findings WHERE check_name = 'components_add_to_note9'")) == findings
+    assert desk.values("SELECT amount FROM dta_components WHERE component = 'other'") == [amount]
+
+
+def test_an_appendix_counts_the_companies_in_each_part_where_they_differ(desk):
+    desk.drawn = True
+    rows = "1,2023,life,310,0,900\n2,2023,life,577,,900\n"
+    desk.run(
+        desk.write("f.csv", f"cocode,year,sector,dta_admitted,dta_nonadmitted,surplus\n{rows}")
+    )
+    cells = re.sub(r"\s*(<[^>]+>\s*)+", "|", page(desk))
+    assert "|(3) Total DTA, of companies that give both parts|310|" in cells
+    assert "|of which in (1)|2|of which in (2)|1|of which give both parts of the DTA|1|" in cells
+
+
+@pytest.fixture(scope="module")
+def family(shared, tmp_path_factory):
+    desk = Desk(tmp_path_factory.mktemp("family"))
+    desk.run(*(shared / "statements").glob("*-4q2024.pdf"))
+    return desk
+
+
+def test_commonwealths_family_from_the_statements_alone(family):
+    rows = family.rows(
+        "SELECT surplus, history.dta_total, round(total_to_surplus, 4) AS share, round(implied_charge, 4) AS charge "
+        "FROM industry_history AS history JOIN implied_charge USING (population, sector, year) "
+        "WHERE year = 2024 AND sector = 'all' ORDER BY population"
+    )
+    assert [tuple(row.values()) for row in rows] == [
+        (10_314_326_901, 1_406_616_656, 0.1364, 0.0323),
+        (6_155_150_078, 1_406_616_656, 0.2285, 0.0317),
+    ]
+    (total,) = family.rows("FROM group_totals WHERE year = 2024")
+    assert (total["group_code"], total["companies"], total["surplus"]) == ("3891", 3, 6_155_150_078)
+    assert "62200 Accordia" in total["not_loaded"]
+    sources = "SELECT source FROM ownership WHERE cocode = '91642' AND year >= 2023 ORDER BY year"
+    assert family.values(sources) == ["schedule_y_assumed", "schedule_y"]
+
+
+def test_the_rest_of_note_9_from_the_statements_alone(family):
+    def filed(name, cocode, year, view="filings"):
+        return family.values(
+            f"SELECT {name} FROM {view} WHERE cocode = '{cocode}' AND year = {year}"
+        )[0]
+
+    assert filed("dta_nonadmitted", 69140, 2023) == 135_167_724
+    assert filed("dta_carryforwards", 91642, 2024) == 19_093_102
+    planned = 0.405 * 738_016_571 + 0.971 * 210_644_066
+    assert filed("on_tax_planning", 84824, 2024, "dta_dependence") == pytest.approx(planned)
+
+
+def test_a_later_file_amends_one_component_and_leaves_the_others(desk):
+    desk.run(desk.write("note.csv", NOTE), desk.write("parts.csv", PARTS))
+    desk.run(
+        desk.write(
+            "later.csv", PARTS.splitlines()[0] + "\n1,2024,asset,ordinary,unearned_premium,91\n"
+        )
+    )
+    amounts = "SELECT amount FROM dta_components WHERE year = 2024 ORDER BY amount"
+    assert desk.values(amounts) == [15, 40, 45, 91]

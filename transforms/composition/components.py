@@ -1,0 +1,83 @@
+"""The `dta_components` view, and the carry-forwards in it."""
+
+import re
+import unicodedata
+
+import polars as pl
+from polars import col
+
+from transforms.frames import conform
+
+OTHER = "other"
+# The first pattern that a caption holds, in lower case and with a space for any punctuation.
+_CAPTIONS = {
+    "capital_loss_carryforward": r"capital loss(es)? carry",
+    "operating_loss_carryforward": r"operati(ng|ons) loss|^nols?\b",
+    "tax_credit_carryforward": r"credits? carry|^(foreign |minimum |amt )?(tax )?credits?$",
+    "loss_reserve_discount": r"unpaid (loss|claim)|(loss|claims?) reserves?( discount|$)|discounting of (loss|reserve)",
+    "unearned_premium": r"unearned premium",
+    "policyholder_dividends": r"policyholders? dividend|dividends to policyholders",
+    "policyholder_reserves": r"policy(holders?)? reserve|^(life |insurance )?reserves$",
+    "acquisition_costs": r"acquisition (cost|expense)|^(tax )?dac\b",
+    "deferred_premium": r"(deferred|uncollected) premium",
+    "nonadmitted_receivables": r"receivables? non ?admitted|non ?admitted receivable",
+    "real_estate": r"real estate",
+    "fixed_assets": r"fixed asset",
+    "pension": r"pension",
+    "compensation": r"compensation",
+    "investments": r"^investments?\b(?! income)|unreali[sz]ed (capital |investment )?(gain|loss)|market discount",
+}
+NAMES = (*_CAPTIONS, OTHER)
+CARRYFORWARDS = [name for name in NAMES if name.endswith("_carryforward")]
+_FILING = ["cocode", "year"]
+_KEY = [*_FILING, "side", "character", "component"]
+
+
+def component_of(caption: str) -> str:
+    """One of our names, or Note 9's words for it. Words that we do not know are `other`."""
+    words = re.sub(r"[^a-z0-9]+", " ", unicodedata.normalize("NFKC", caption).lower()).strip()
+    if (name := words.replace(" ", "_")) in NAMES:
+        return name
+    if words.startswith(OTHER):
+        return OTHER
+    return next((name for name, pattern in _CAPTIONS.items() if re.search(pattern, words)), OTHER)
+
+
+def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
+    """A year's own list outranks a later statement's. Within it, a later load amends a component."""
+    names = {caption: component_of(caption) for caption in component_records["component"].unique()}
+    rows = (
+        component_records.drop_nulls("amount")
+        .filter(col("years_later") == col("years_later").min().over(_FILING))
+        .unique([*_KEY, "load_id"], keep="last", maintain_order=True)
+        .with_columns(
+            col("component").replace_strict(names, return_dtype=pl.String), caption="component"
+        )
+    )
+    latest = col("load_id").sort_by("batch", "load_id").last().over(_KEY)
+    return (
+        rows.filter(col("load_id") == latest)
+        .group_by(_KEY)
+        .agg(col("amount").sum(), col("caption").str.join("; "))
+        .sort(_KEY)
+    )
+
+
+def dta_components(component_records: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
+    marks = filings.select(*_FILING, "synthetic")
+    rows = merged_components(component_records).join(
+        marks, on=_FILING, how="left", maintain_order="left"
+    )
+    return conform(rows.with_columns(col("synthetic").fill_null(False)), "dta_components")
+
+
+def with_carryforwards(filings: pl.DataFrame, component_records: pl.DataFrame) -> pl.DataFrame:
+    """Where a filing does not state dta_carryforwards and has components, it is their sum."""
+    summed = (
+        merged_components(component_records)
+        .filter(side="asset")
+        .group_by(_FILING)
+        .agg(summed=col("amount").filter(col("component").is_in(CARRYFORWARDS)).sum())
+    )
+    rows = filings.join(summed, on=_FILING, how="left", maintain_order="left")
+    return rows.with_columns(pl.coalesce("dta_carryforwards", "summed")).drop("summed")

@@ -1,0 +1,121 @@
+"""The `group_totals` view."""
+
+import polars as pl
+from polars import col
+
+from transforms.arithmetic import known_sum, ratio
+from transforms.frames import conform
+from transforms.groups.consolidation import counted_once, first_owners
+from transforms.groups.ownership import from_schedule_y
+from transforms.populations import companies
+
+_COMPANY, _GROUP = ["cocode", "year"], ["group_code", "year"]
+_CAPITAL = ("surplus", "tac", "acl")
+_DTA = ("dta_admitted", "dta_nonadmitted")
+
+
+def _code(code: pl.Expr) -> pl.Expr:
+    """0900 and 900 are one group, and 0 is none."""
+    bare = code.str.strip_chars().str.replace(r"\.0$", "").str.strip_chars_start("0")
+    return pl.when(bare != "").then(bare).alias("group_code")
+
+
+def _not_loaded(
+    members: pl.DataFrame, filings: pl.DataFrame, ownership: pl.DataFrame, listed: pl.DataFrame
+) -> pl.DataFrame:
+    """Insurers without a filing: those listed under the group's code, and those that a member owns.
+
+    A code that is not an NAIC number is taken for a holding company.
+    """
+    owned = ownership.select(_COMPANY).unique().filter(col("cocode").str.contains("^[0-9]+$"))
+    absent = owned.join(filings, on=_COMPANY, how="anti")
+    above = first_owners(
+        pl.concat([members.select(_COMPANY), absent]),
+        ownership if absent.height else ownership.clear(),
+    )
+    known = members.select(*_COMPANY, "group_code")
+    # An absent insurer takes its owner's group, and passes it on to those that it owns.
+    while True:
+        below = above.join(known.rename({"cocode": "owner"}), on=["owner", "year"])
+        if (below := below.join(known, on=_COMPANY, how="anti")).is_empty():
+            break
+        known = pl.concat([known, below.select(known.columns).unique()])
+    found = [known, listed.drop_nulls("group_code").select(known.columns)]
+    names = listed.group_by("cocode").agg(col("company").last(ignore_nulls=True))
+    return (
+        pl.concat(found)
+        .unique()
+        .join(filings, on=_COMPANY, how="anti")
+        .join(names, on="cocode", how="left")
+        .sort("cocode")
+        .group_by(_GROUP)
+        .agg(
+            not_loaded=pl.concat_str(
+                "cocode", "company", separator=" ", ignore_nulls=True
+            ).str.join("; "),
+            not_loaded_count=pl.len(),
+        )
+    )
+
+
+def group_totals(
+    filings: pl.DataFrame,
+    ownership: pl.DataFrame,
+    ownership_records: pl.DataFrame,
+    ownership_inputs: pl.DataFrame,
+) -> pl.DataFrame:
+    """A company's group is that of its filing, or else the one that Schedule Y gives it."""
+    columns = [*_COMPANY, "company", "group_code"]
+    listed = pl.concat(
+        [from_schedule_y(ownership_records).select(columns), ownership_inputs.select(columns)]
+    )
+    listed = (
+        listed.with_columns(_code(col("group_code")))
+        .group_by(_COMPANY, maintain_order=True)
+        .agg(pl.all().last(ignore_nulls=True))
+    )
+    described = pl.concat([listed.select(_COMPANY), ownership.select(_COMPANY)]).unique()
+    members = (
+        companies(filings)
+        .select(*columns, *_CAPITAL, *_DTA, "synthetic")
+        .join(
+            listed.select(*_COMPANY, listed_code="group_code"),
+            on=_COMPANY,
+            how="left",
+            maintain_order="left",
+        )
+        .join(
+            described.with_columns(described=True), on=_COMPANY, how="left", maintain_order="left"
+        )
+        .with_columns(
+            pl.coalesce(_code(col("group_code")), "listed_code"), surplus_summed="surplus"
+        )
+        .drop_nulls("group_code")
+    )
+    total = col("dta_admitted") + col("dta_nonadmitted")
+    has_both = (total + col("surplus")).is_not_null()
+    terms = {name: (name, col(name).is_not_null()) for name in _CAPITAL} | {
+        "base": ("surplus", has_both)
+    }
+    sums = (
+        counted_once(members, ownership, ["group_code"], terms)
+        .group_by(_GROUP)
+        .agg(
+            col("synthetic").any(),
+            *(known_sum(col(name)).alias(name) for name in (*_CAPITAL, *_DTA, "surplus_summed")),
+            largest_company=pl.coalesce("company", "cocode")
+            .sort_by(col("surplus_summed").fill_null(float("-inf")), "cocode")
+            .last(),
+            companies=pl.len(),
+            total_to_surplus=ratio(
+                total.filter(has_both).sum(), col("base").filter(has_both).sum()
+            ),
+            companies_lacking_a_term=pl.any_horizontal(col(*_CAPITAL, *_DTA).is_null()).sum(),
+            # One company without a known owner is the top of the group.
+            may_count_twice=col("described").null_count() > 1,
+        )
+        .join(_not_loaded(members, filings, ownership, listed), on=_GROUP, how="left")
+    )
+    return conform(sums.with_columns(col("not_loaded_count").fill_null(0)), "group_totals").sort(
+        _GROUP
+    )

@@ -1,5 +1,8 @@
-"""Reading filings from CSV, beside polars.read_csv of the same bytes as text."""
+"""Reading filings from CSV, beside polars.read_csv of the same bytes as text, and from xlsx, beside fastexcel."""
 
+import io
+
+import fastexcel
 import polars as pl
 
 from benchmarks.measuring import best_seconds, report
@@ -37,7 +40,24 @@ def compare(name: str, filings: pl.DataFrame) -> None:
     report(f"ten times the rows, {name}", ten_times / ours, 12, f"{ten_times:.2f} s")
 
 
+def compare_workbook(filings: pl.DataFrame) -> None:
+    filings.write_excel(workbook := io.BytesIO())
+    data = workbook.getvalue()
+    plain, ours = best_seconds(
+        lambda: fastexcel.read_excel(data).load_sheet(0, schema_sample_rows=None).to_polars(),
+        lambda: read_file("industry.xlsx", data, ReadOptions()),
+        rounds=2,
+    )
+    report(
+        "100,000 filings in xlsx, over fastexcel",
+        ours / plain,
+        3,
+        f"{ours:.1f} s and {plain:.1f} s",
+    )
+
+
 if __name__ == "__main__":
     industry = synthetic_industry(4500, range(2003, 2026), 1)["filings"].head(100_000)
     compare(f"{industry.width} columns", industry)
     compare(f"{len(NARROW)} columns", industry.select(NARROW))
+    compare_workbook(industry)

@@ -7,6 +7,7 @@ from expectations.suite import Check, Suite, agree, between, compare, known, one
 from transforms.arithmetic import ratio
 from transforms.columns import tables
 from transforms.merge import FILING_KEY, disagreements
+from transforms.unit_gaps import FAR_OFF, unit_gaps
 from transforms.wording import dollars
 
 JUMP = 100
@@ -57,6 +58,22 @@ def _later_statements(filing_records: pl.DataFrame) -> pl.DataFrame:
     found = disagreements(restated, FILING_KEY, amounts)
     return found.filter(pl.col("years_later") > pl.col("years_later_kept")).with_columns(
         pl.col("value", "value_kept").cast(pl.Float64), cocode="filer"
+    )
+
+
+def _is_a_percentage(name: str, least: float, unless: pl.Expr) -> Check:
+    value = pl.col(name)
+    return between(
+        f"{name}_is_a_percentage",
+        f"{name} is a percentage, and not a multiple",
+        pl.when(value > 0, ~unless.fill_null(False)).then(value),
+        pl.format(
+            "CHECK THE UNITS: {} is {}, which looks like a multiple. It is read as a "
+            "percentage, so write 403 for 403%.",
+            pl.lit(name),
+            value,
+        ),
+        low=least,
     )
 
 
@@ -130,6 +147,12 @@ SUITES = (
                 where=("dta_admitted", ">"),
             ),
             *map(_no_jump, _JUMPING),
+            _is_a_percentage(
+                "filed_ratio_pct",
+                50,
+                unless=pl.col("tac") - pl.col("dta_admitted").fill_null(0) < pl.col("acl"),
+            ),
+            _is_a_percentage("combined_ratio_pct", 5, unless=pl.lit(False)),
             one_of(
                 "note9_is_split_by_character",
                 "Note 9 lines come as ordinary and capital",
@@ -138,6 +161,22 @@ SUITES = (
                 pl.lit(
                     "A Note 9 total came without its split. It is kept as ordinary, with capital 0."
                 ),
+            ),
+        ),
+    ),
+    Suite(
+        "filing_records",
+        "units",
+        False,
+        rows=unit_gaps,
+        checks=(
+            between(
+                "units_are_consistent",
+                "No load is about 1,000 times off its filers' other years or columns",
+                pl.col("times"),
+                pl.col("message"),
+                high=FAR_OFF,
+                strict=True,
             ),
         ),
     ),

@@ -21,20 +21,41 @@ SUMMARIES = (
 )
 _RECORDS = ("filing_records", "schedule_records")
 COMPARED = ("loads", *_RECORDS, "filings", *SUMMARIES)
+READ_DIFFERENTLY = "this version reads the archived file differently"
 _NO_LOAD = "a rule, a study or the version"
 
 Tables = Mapping[str, pl.DataFrame]
 
 
-def _moved_loads(old: Tables, new: Tables) -> pl.DataFrame:
-    before, now = (it["loads"].filter(status="active") for it in (old, new))
-    return pl.concat(
-        one.join(other, on="load_id", how="anti").select(
-            "load_id", through=pl.format(form, "load_id", "file")
+def _read_differently(old: Tables, new: Tables) -> list[int]:
+    """The loads that are in both publications with other figures, as a new version's reader may give."""
+    found: set[int] = set()
+    for name in (name for name in _RECORDS if name in old and name in new):
+        kind = tables()[tables()[name].like]
+        # How a state is spelled is no figure.
+        figures = [column for column in kind.inputs if column in old[name] and column != "state"]
+        sums = (
+            side[name]
+            .select("load_id", hash=side[name].select(figures).hash_rows() % 2**40)
+            .group_by("load_id")
+            .sum()
+            for side in (old, new)
         )
-        for one, other, form in (
-            (now, before, "load {} ({})"),
-            (before, now, "forgetting load {} ({})"),
+        found.update(pl.concat(sums).unique(keep="none")["load_id"])
+    return sorted(found)
+
+
+def _moved_loads(old: Tables, new: Tables, same_method: bool) -> pl.DataFrame:
+    before, now = (side["loads"].filter(status="active") for side in (old, new))
+    again = now.join(before, on="load_id", how="semi").filter(
+        pl.col("load_id").is_in([] if same_method else _read_differently(old, new))
+    )
+    return pl.concat(
+        loads.select("load_id", "file", through=pl.format(form, "load_id", "file"))
+        for loads, form in (
+            (now.join(before, on="load_id", how="anti"), "load {} ({})"),
+            (before.join(now, on="load_id", how="anti"), "forgetting load {} ({})"),
+            (again, "reading load {} ({}) again"),
         )
     )
 
@@ -131,7 +152,11 @@ def changes(old: Tables, new: Tables, same_method: bool = True) -> pl.DataFrame:
 
     A table that is known not to have moved may be left out of both, apart from the loads.
     """
-    loads = _moved_loads(old, new)
+    loads = _moved_loads(old, new, same_method)
+    reread = loads.filter(pl.col("through").str.starts_with("reading")).select(
+        "through", table_name=pl.lit("loads"), figure_of="file", remark=pl.lit(READ_DIFFERENTLY)
+    )
+    loads = loads.drop("file")
     touched = {
         name: pl.concat(
             (side.get(name, empty(name)).join(loads, on="load_id") for side in (old, new)),
@@ -150,9 +175,9 @@ def changes(old: Tables, new: Tables, same_method: bool = True) -> pl.DataFrame:
         for part in _differences(name, old[name], new[name])
         if part.height
     )
-    through, is_input = pl.col("through"), pl.col("table_name") == "filings"
+    through, is_input = pl.col("through"), pl.col("table_name").is_in(["filings", "loads"])
     unsure = ~is_input & (through != _NO_LOAD) & (not same_method)
-    return stack(found, "changes").with_columns(
+    return stack([reread, *found], "changes").with_columns(
         through=pl.when(unsure).then(through + f", or {_NO_LOAD}").otherwise(through),
         synthetic=any(
             it[name]["synthetic"].any()

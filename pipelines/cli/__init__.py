@@ -30,6 +30,7 @@ for _command in (
     querying.explain,
     loading.study,
     loading.forget,
+    loading.template,
     loading.sample,
     keeping.serve,
     keeping.status,

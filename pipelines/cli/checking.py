@@ -45,12 +45,14 @@ def check_files(paths: list[Path], options: Options, form: str) -> bool:
         for it in failures(name, table, "structure", but="sector_is_known")
     ]
     warnings = failures("filings", found["filings"], "plausibility") if "filings" in found else []
+    warnings += report.unit_gaps
     if "filings" in found and (unplaced := found["filings"]["sector"].null_count()):
         warnings.append(
             f"{unplaced:,} filings have no sector. Unless the home knows it, add a column or pass --sector."
         )
     problems = report.faults + report.set_aside + report.conflicts + invalid
     for line in (
+        *report.accounts,
         *report.notices,
         *(f"Warning: {it}" for it in warnings),
         *report.tally()[: bool(report.readings)],

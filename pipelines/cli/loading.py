@@ -13,6 +13,7 @@ from pipelines.cli.console import complain, showing_progress
 from pipelines.home.folder import Home
 from pipelines.ingest.options import ReadOptions
 from pipelines.version import DATA
+from transforms.errors import Refusal
 
 
 def _run(
@@ -75,7 +76,7 @@ def check(
     skip_bad: given.SkipBad = False,
     home: Annotated[Path | None, typer.Option(hidden=True)] = None,
 ) -> None:
-    """Read files without loading them: print what is understood, and every problem."""
+    """Read files without loading them: print what is understood and ignored, each unit, and every problem."""
     from pipelines.cli.checking import check_files
     from pipelines.home.settings import load_settings
     from pipelines.ingest.file_options import Options
@@ -147,3 +148,19 @@ def sample(
     complain(f"Inventing about {companies:,} filers a year, {first} to {last}.")
     for path in write_sample(folder, companies, range(first, last + 1), seed):
         print(path)
+
+
+def template(
+    file: Annotated[Path, typer.Argument(metavar="FILE.xlsx", help="The workbook to make.")],
+    home: Annotated[Path | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """Write an empty workbook to type figures into, with help on each column."""
+    from pipelines.home.files import write_whole
+    from pipelines.present.template import template as workbook
+
+    if file.suffix.lower() != ".xlsx":
+        raise typer.BadParameter("give a name that ends in .xlsx.")
+    if file.exists():
+        raise Refusal(f"{file} is there already, and may hold your figures. Give another name.")
+    write_whole(file, workbook())
+    complain(f"Wrote {file}. Fill it in, then: dtabridge check {file}")

@@ -7,6 +7,11 @@ from pipelines.home.folder import Home
 from pipelines.present.figures import percentage
 from pipelines.present.query import Result, fetch, reading, ready_made
 
+_ALARMS = """
+(SELECT message FROM findings WHERE message LIKE 'CHECK THE UNITS%' ORDER BY cocode NULLS FIRST LIMIT 5)
+UNION ALL SELECT figure_of || ': ' || remark || '. dtabridge diff shows what moved.'
+FROM changes WHERE table_name = 'loads'
+"""
 _BANDS = {
     "below_100": "below 100%",
     "100_to_200": "100–200%",
@@ -87,6 +92,8 @@ def print_summary(run: Run) -> None:
         _print_tables(home)
     with reading(home) as connection:
         ((findings,),) = fetch(connection, "SELECT count(*) FROM findings").rows
+        for (alarm,) in fetch(connection, _ALARMS).rows if run.built else ():
+            print(printable(f"\n{alarm}"))
     print(f"\nReport     {home.report / 'report.html'}")
     print(f"Workbook   {home.report / 'appendices.xlsx'}")
     print(f"Warehouse  {home.warehouse}")

@@ -78,4 +78,9 @@ class Options:
                 options = _with_file(options, file)
             except (Refusal, FileNotFoundError) as error:
                 raise Unreadable(f"its options cannot be used. {error}") from None
+        if source.read_me and not options.units and not source.name.lower().endswith(".pdf"):
+            name, line = source.read_me
+            raise Unreadable(
+                f'{name} beside it says "{line[:200]}". Pass --units to say what the amounts are in.'
+            )
         return options

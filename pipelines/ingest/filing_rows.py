@@ -19,7 +19,7 @@ def with_groups_marked(records: pl.DataFrame) -> pl.DataFrame:
         r"(?i)\((?:(?:SNL|S&P|MI) [^()]*group|combined)\)$"
     ) | key.str.starts_with("GK")
     industry = name.str.contains(r"(?i)\bindustry$") & key.str.contains("^I[0-9]")
-    if not records.select((group | industry).any()).item():
+    if "entity_key" not in records and not records.select((group | industry).any()).item():
         return records
     lacking = (it for it in ("cocode", "sector", "level") if it not in records)
     sectors = {"pc": "P&C", "life": "Life|L&H", "health": "Health"}
@@ -32,9 +32,28 @@ def with_groups_marked(records: pl.DataFrame) -> pl.DataFrame:
             "level", pl.when(group).then(pl.lit("group")).when(industry).then(pl.lit("industry"))
         ),
         # A group's row may carry its lead company's code, which must stay that company's.
-        cocode=pl.when(group).then(key).otherwise("cocode"),
+        cocode=pl.when(group).then(key).otherwise(pl.coalesce("cocode", key)),
         sector=pl.coalesce("sector", *(pl.when(group | industry).then(it) for it in named)),
     )
+
+
+def loaded_under_a_key(records: pl.DataFrame) -> list[Remark]:
+    """A company that has only S&P's key cannot merge with its filings from elsewhere."""
+    if "entity_key" not in records or "level" not in records:
+        return []
+    keyed = records.filter(
+        pl.col("cocode") == pl.col("entity_key"), pl.col("level").ne_missing("group")
+    )
+    if keyed.is_empty():
+        return []
+    message = (
+        f"{keyed['place'][0]}: {keyed['cocode'].n_unique():,} companies have no NAIC code, "
+        f"and are loaded under S&P's key, "
+        "such as "
+        + keyed["cocode"][0]
+        + ". If they are also loaded under their codes, they count twice."
+    )
+    return [Remark("company_has_a_naic_code", message)]
 
 
 def with_state_codes(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Remark]]:
@@ -76,7 +95,7 @@ def with_filer(records: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def split_totals(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Remark]]:
+def split_totals(records: pl.DataFrame, is_long: bool = False) -> tuple[pl.DataFrame, list[Remark]]:
     """Put each Note 9 total into its two columns: as ordinary, where the split is not given."""
     remarks = []
     records = records.with_columns(note9_unsplit=False)
@@ -85,6 +104,13 @@ def split_totals(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Remark]]:
         records = records.with_columns(
             pl.lit(None, pl.Float64).alias(name) for name in names if name not in records
         )
+        if is_long:
+            # The total and its parts are rows of their own. The total's row must see the parts.
+            parts = (pl.col(name).drop_nulls().first().over("filer", "year") for name in names)
+            records = records.with_columns(
+                pl.when(pl.col(line).is_not_null()).then(part).otherwise(name).alias(name)
+                for name, part in zip(names, parts, strict=True)
+            )
         total, ordinary, capital = pl.col(line), pl.col(names[0]), pl.col(names[1])
         message = pl.format(
             "{}: {} is {}, and its ordinary and capital parts add to {}. The parts were loaded.",

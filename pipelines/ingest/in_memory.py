@@ -13,6 +13,7 @@ from pipelines.home.progress import Progress
 from pipelines.ingest import records
 from pipelines.ingest.file_options import Options
 from pipelines.ingest.formats import read_frame
+from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.many import Job, read_many
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.read_report import ReadReport
@@ -23,6 +24,7 @@ from transforms.columns import tables
 from transforms.errors import Refusal
 from transforms.frames import complete, empty, schema
 from transforms.groups.ownership import ownership
+from transforms.unit_gaps import FAR_OFF, unit_gaps
 
 
 def failures(name: str, table: pl.DataFrame, suite_name: str, but: str = "") -> list[str]:
@@ -44,6 +46,8 @@ def _merged(
         for number, (file, reading) in enumerate(accepted, 1)
     ]
     report.conflicts = records.conflicts(loaded)
+    gaps = unit_gaps(records.records(loaded, FILINGS))
+    report.unit_gaps = gaps.filter(pl.col("times") >= FAR_OFF)["message"].to_list()
     return records.merged_tables(loaded)
 
 

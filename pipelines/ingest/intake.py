@@ -6,7 +6,8 @@ from pathlib import Path, PurePosixPath
 
 from pipelines.home.catalog import Load
 from pipelines.home.files import digest
-from pipelines.ingest.extract_names import ExtractName, extract_name
+from pipelines.ingest.extract_names import extract_name
+from pipelines.ingest.file_names import NameSays, name_says
 from pipelines.ingest.file_options import Options
 from pipelines.ingest.limits import LIMITS
 from pipelines.ingest.options import ReadOptions
@@ -16,8 +17,7 @@ from pipelines.ingest.reading import Reading, Remark, Unreadable
 from pipelines.ingest.sources import Source, find_sources
 from transforms.errors import Refusal
 
-# An extract's name is part of its content: two years' company lists may be equal byte for byte.
-Identity = tuple[str, ExtractName | None]
+Identity = tuple[str, NameSays]
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def _new_files(
 ) -> dict[Identity, _NewFile]:
     """The files that are not loaded yet, or not with these options."""
     chooser = Options(flags, proposal.home, proposal.settings)
-    loaded = {(load.sha256, extract_name(load.file)): load for load in proposal.active}
+    loaded = {(load.sha256, name_says(load.file)): load for load in proposal.active}
     new: dict[Identity, _NewFile] = {}
     for source in sources:
         try:
@@ -57,7 +57,7 @@ def _new_files(
         except Unreadable as error:
             report.accept(source, error, flags.skip_bad)
             continue
-        identity = (digest(data), extract_name(source.name))
+        identity = (digest(data), name_says(source.name))
         if earlier := loaded.get(identity):
             # What was said of a file before still holds, unless it is now said otherwise.
             used = ReadOptions.from_json(earlier.options)
@@ -133,17 +133,32 @@ def _archived(proposal: Proposal, load: Load) -> tuple[Source, ReadOptions]:
     return job
 
 
+def _why_refused_now(load: Load, result: Reading | Unreadable) -> str | None:
+    """A file that an earlier version accepted may not pass today's reader."""
+    if isinstance(result, Unreadable):
+        return result.describe(load.file)
+    if result.problems and not (
+        ReadOptions.from_json(load.options).skip_bad and result.rows_loaded
+    ):
+        return result.problems[0].describe(load.file)
+    return None if result.rows_loaded else f"{load.file} has no row to load."
+
+
 def read_archive(proposal: Proposal, loads: Iterable[Load]) -> None:
     """Have a reading for each of these loads."""
     unread = [load for load in loads if load.load_id not in proposal.readings]
     jobs = [_archived(proposal, load) for load in unread]
     results = proposal.cache.readings.read(jobs, proposal.progress, proposal.afresh)
     for load, result in zip(unread, results, strict=True):
-        if isinstance(result, Unreadable):
-            raise Refusal(
-                f"{result.describe(load.file)}\nTo go on without it: dtabridge forget {load.load_id}"
-            )
-        proposal.readings.setdefault(load.load_id, result)
+        if load.load_id in proposal.readings:
+            continue
+        if cause := _why_refused_now(load, result):
+            from pipelines.ingest.earlier_readings import as_published
+
+            result = as_published(proposal.home, load, cause)
+            proposal.progress.say(f"Warning: {load.file}, {result.remarks[0].message}")
+        assert isinstance(result, Reading)
+        proposal.readings[load.load_id] = result
 
 
 def _loads_called(proposal: Proposal, name: str) -> list[Load]:

@@ -18,7 +18,7 @@ from transforms.errors import Refusal
 
 Job = tuple[Source, ReadOptions]
 # Polars reads text on all cores already. These libraries use one, and a worker costs a second.
-_SINGLE_CORE = (".pdf", ".xlsx", ".xlsm", ".xls")
+_SINGLE_CORE = (".pdf", ".xlsx", ".xlsm", ".xls", ".ods", ".htm", ".html")
 _FEWEST_FOR_WORKERS = 4
 _NO_MEMORY = re.compile(
     r"(?i)out of memory|bad_alloc|(cannot|unable to|failed to) allocate|alloc.* failed"

@@ -21,6 +21,9 @@ class ReadReport:
     conflicts: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
+    # Where each file's units came from, and the text in it that was not used.
+    accounts: list[str] = field(default_factory=list)
+    unit_gaps: list[str] = field(default_factory=list)
 
     @classmethod
     def on(cls, found: Found, skip_bad: bool) -> "ReadReport":
@@ -43,6 +46,8 @@ class ReadReport:
         bad_rows += [problem.describe(source.name) for problem in result.problems]
         self.notices += [f"{source.name}: {notice}" for notice in result.notices]
         self.notices += [f"Warning: {source.name}, {remark.message}" for remark in result.remarks]
+        self.accounts += [f"Unit in {source.name}: {unit}" for unit in result.units]
+        self.accounts += [f"Ignored in {source.name}, {text}" for text in result.ignored]
         if not result.rows_loaded and (skip_bad or not result.problems):
             bad_files.append(f"{source.name} has no row to load. Check that it was saved whole.")
             return None

@@ -51,6 +51,10 @@ class Unreadable(Refusal):
         return f"{file}, {self.place}: {self.cause}" if self.place else f"{file}: {self.cause}"
 
 
+class NoTable(Unreadable):
+    """The file holds no table that we know."""
+
+
 class NotNeeded(Unreadable):
     """A sound file that has nothing for us. In a folder or a zip it is passed over."""
 
@@ -59,13 +63,16 @@ class NotNeeded(Unreadable):
 class Reading:
     """`records` holds a frame for each kind of input that the file has, without the bad rows.
 
-    `notices` are said once, when the file is read, and are not findings.
+    `notices` are said once, when the file is read, and are not findings. `check` also lists where
+    the `units` came from, and the text that was `ignored`.
     """
 
     records: "dict[str, pl.DataFrame]" = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
     rows_read: int = 0
     rows_loaded: int = 0
     rows_set_aside: int = 0

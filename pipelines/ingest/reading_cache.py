@@ -12,7 +12,7 @@ import polars as pl
 from pipelines.home.files import digest, write_whole
 from pipelines.home.folder import Home
 from pipelines.home.progress import Progress
-from pipelines.ingest.extract_names import extract_name
+from pipelines.ingest.file_names import name_says
 from pipelines.ingest.many import Job, read_many
 from pipelines.ingest.reading import Problem, Reading, Remark, Unreadable
 from pipelines.version import code_digest
@@ -53,7 +53,7 @@ class ReadingCache:
 
     def _entry(self, job: Job) -> Path:
         source, options = job
-        key = (source.path.name, extract_name(source.name), options, code_digest())
+        key = (source.path.name, name_says(source.name), options, code_digest())
         return self._folder / digest(repr(key).encode())
 
     def kept(self, job: Job) -> Result | None:

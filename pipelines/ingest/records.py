@@ -45,6 +45,8 @@ def merged_tables(loaded: Loaded) -> dict[str, pl.DataFrame]:
         OWNERSHIP.name: ownership_inputs(found[OWNERSHIP.name]),
     }
     held = [name for name in KINDS if any(name in reading.records for _, reading in loaded)]
+    # A sheet with only its header, as in the template, holds nothing.
+    held = [name for name in held if found[name].height]
     result = {
         name: own_way[name] if name in own_way else merged(found[name], name) for name in held
     }

@@ -2,18 +2,21 @@
 
 import errno
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
+from pipelines.ingest.file_names import telling_folders
 from pipelines.ingest.limits import within_limit
 from pipelines.ingest.reading import Unreadable
+from pipelines.ingest.scales import speaks_of_scale
 from transforms.errors import Refusal
 
 # In a folder or a zip, other files are passed over. One that is named is always tried.
-SUFFIXES = (
+_TABLES = [
     ".csv",
     ".tsv",
     ".tab",
@@ -25,9 +28,19 @@ SUFFIXES = (
     ".xlsb",
     ".ods",
     ".parquet",
+    ".dta",
+    ".sas7bdat",
+    ".xpt",
     ".pdf",
     ".zip",
+]
+# These are tried too, and passed over if they hold no table that we know.
+_PERHAPS_TABLES = (".htm", ".html", ".xml", ".fods", ".gz", ".bz2", ".xz")
+_README = re.compile(
+    r"(?i)(read[ _-]?me|licen[sc]e|notice|changelog|about|notes?)(\.(txt|md|rst))?|(read[ _-]?me.*)\.(txt|md)"
 )
+# What Spark and its relatives leave beside their output.
+_MARKERS = ("_SUCCESS", "_committed_", "_started_", "_metadata", "_common_metadata", "_temporary")
 OPTIONS_SUFFIX = ".options.toml"
 _BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError)
 _DAMAGED = "the zip is damaged or packed in an unusual way. Unpack it, and load the folder."
@@ -36,13 +49,15 @@ _DAMAGED = "the zip is damaged or packed in an unusual way. Unpack it, and load 
 @dataclass(frozen=True)
 class Source:
     """`member` is the file's number within the zip at `path`. `option_files` go from the widest,
-    such as its folder's, to its own."""
+    such as its folder's, to its own. `read_me` is the name of a README that goes with it, and a line
+    of it that speaks of a scale."""
 
     name: str
     path: Path
     member: int | None = None
     named: bool = False
     option_files: tuple["Source", ...] = ()
+    read_me: tuple[str, str] | None = None
 
     def read(self) -> bytes:
         try:
@@ -71,12 +86,19 @@ class Found:
     sources: list[Source] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
+    read_mes: list[Source] = field(default_factory=list)
+
+
+def may_be_no_table(name: str) -> bool:
+    return name.lower().endswith(_PERHAPS_TABLES) and not re.search(
+        r"\.(csv|tsv|txt)\.\w+$", name.lower()
+    )
 
 
 def is_clutter(name: str) -> bool:
     """Hidden files, and what Excel, Windows and macOS leave beside real ones."""
     parts = PurePosixPath(name.replace("\\", "/")).parts
-    hidden = any(it.startswith((".", "~$", "__MACOSX")) and it != ".." for it in parts)
+    hidden = any(it.startswith((".", "~$", "__MACOSX", *_MARKERS)) and it != ".." for it in parts)
     return hidden or not parts or parts[-1].lower() in ("thumbs.db", "desktop.ini")
 
 
@@ -148,10 +170,31 @@ def _add(found: Found, source: Source) -> None:
         source = replace(source, option_files=_options_beside(source.path))
     if suffix == ".zip" and source.member is None:
         _add_zip(found, source)
-    elif source.named or suffix in SUFFIXES or not suffix:
+    elif not source.named and _README.fullmatch(PurePosixPath(source.name).name):
+        found.read_mes.append(source)
+        found.passed_over.append(f"{source.name}: a note on the other files.")
+    elif source.named or suffix in (*_TABLES, *_PERHAPS_TABLES, ""):
         found.sources.append(source)
     else:
         found.passed_over.append(f"{source.name}: not a kind of file that dtabridge reads.")
+
+
+def _attach_read_mes(found: Found, start: int) -> None:
+    """A README holds for the files in its folder and below."""
+    while found.read_mes:
+        read_me = found.read_mes.pop()
+        folder = read_me.name.rpartition("/")[0]
+        try:
+            data = read_me.read()[:100_000]
+        except Unreadable as error:
+            found.refused.append(error.describe(read_me.name))
+            continue
+        lines = data.replace(b"\0", b"").decode(errors="replace").splitlines()
+        if line := next((line.strip() for line in lines if speaks_of_scale(line)), None):
+            found.sources[start:] = [
+                replace(one, read_me=(read_me.name, line)) if one.name.startswith(folder) else one
+                for one in found.sources[start:]
+            ]
 
 
 def _expanded(path: Path) -> list[Path]:
@@ -184,16 +227,17 @@ def find_sources(paths: Iterable[Path]) -> Found:
         if is_options(path.name) and path.is_file():
             options.append(path.name)
             continue
-        before = len(found.sources) + len(found.refused)
+        start, before = len(found.sources), len(found.sources) + len(found.refused)
         if path.is_dir():
             for file in _in_folder(path):
-                name = file.relative_to(path).as_posix()
+                name = telling_folders(path) + file.relative_to(path).as_posix()
                 if is_options(name):
                     options.append(name)
                 else:
                     _add(found, Source(name, file))
         else:
-            _add(found, Source(path.name, path, named=True))
+            _add(found, Source(telling_folders(path.parent) + path.name, path, named=True))
+        _attach_read_mes(found, start)
         if len(found.sources) + len(found.refused) == before:
             found.refused.append(
                 f"{path}: it holds no CSV, Excel, Parquet or PDF file. Check the path."

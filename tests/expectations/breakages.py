@@ -80,6 +80,9 @@ BREAKAGES = dict(_from_the_registry()) | {
         f"{name}_does_not_jump": changed("filings", **{name: pl.col(name) * 1000})
         for name in ("surplus", "admitted_assets", "tac", "acl")
     },
+    "units_are_consistent": with_row("filing_records", load_id=99, year=2030, surplus=1e15),
+    "filed_ratio_pct_is_a_percentage": changed("filings", filed_ratio_pct=4.03, tac=9e9),
+    "combined_ratio_pct_is_a_percentage": changed("filings", combined_ratio_pct=0.98),
     "note9_is_split_by_character": changed("filings", note9_unsplit=True),
     "prior_year_agrees": with_row("filing_records", years_later=1, surplus=1.0),
     "history_parts_add_to_total": changed("industry_history", dta_total=1.0),

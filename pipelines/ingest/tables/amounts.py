@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from pipelines.ingest.scales import unit_alone
+
 LARGEST = 1e15
 _GROUPED = r"[1-9][0-9]{{0,2}}(?:{0}[0-9]{{3}})+"
 
@@ -19,7 +21,7 @@ def _without_symbols(text: pl.Series) -> pl.Series:
     return (
         text.str.replace_all(r"[\u2212\u2012-\u2014]", "-")
         .str.replace_all("\u2019", "'")
-        .str.replace_all(r"\s+", " ")
+        .str.replace_all(r"[^\S\n]+", " ")
         .str.replace(r"^([(+-]?) ?(?:US ?\$|\$|USD) ?|^(.*[0-9)-]) ?(?:\$|USD)$", "${1}${2}")
     )
 
@@ -79,3 +81,40 @@ def parse_numbers(
     return (
         pl.select(pl.when(numbers.abs() < LARGEST).then(numbers + 0.0)).to_series().alias(text.name)
     )
+
+
+def split_own_units(text: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Each cell without a unit of its own, as in $1.25M or (40K), and that unit."""
+    parts = text.str.extract_groups(r"^(.*[0-9]\)?) ?([A-Za-z]{1,9})(\)?)$").struct.unnest()
+    # A lone b or m may be a footnote mark.
+    units = {
+        word: unit_alone(word)
+        for word in parts["2"].drop_nulls().unique()
+        if word not in ("b", "m")
+    }
+    known = {
+        word: unit
+        for word, unit in units.items()
+        if unit is not None and unit >= 0 and word != "USD"
+    }
+    own = parts["2"].replace_strict(known, default=None, return_dtype=pl.Int8)
+    return (parts["1"] + parts["3"]).zip_with(own.is_not_null(), text), own
+
+
+def parse_in_units(text: pl.Series, exponents: pl.Series, decimal: str) -> pl.Series:
+    """Each cell in its own unit. One without a unit comes back null."""
+    numbers = pl.repeat(None, len(text), dtype=pl.Float64, eager=True).alias(text.name)
+    for exponent in exponents.drop_nulls().unique():
+        at = (exponents == exponent).arg_true()
+        numbers.scatter(at, parse_amounts(text.gather(at), exponent, decimal))
+    return numbers
+
+
+def parse_amounts(text: pl.Series, exponent: int, decimal: str) -> pl.Series:
+    """In dollars. A cell's own unit outranks `exponent`."""
+    numbers = parse_numbers(text, exponent, decimal)
+    if numbers.null_count() > text.null_count():
+        at = (numbers.is_null() & text.is_not_null()).arg_true()
+        bare, own = split_own_units(text.gather(at))
+        numbers.scatter(at, parse_in_units(bare, own, decimal))
+    return numbers

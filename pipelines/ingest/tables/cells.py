@@ -5,12 +5,15 @@ from collections.abc import Callable
 
 import polars as pl
 
-from pipelines.ingest.tables.amounts import parse_numbers
-from pipelines.ingest.tables.grid import BAD_CELL
-from pipelines.ingest.tables.headers import PERCENT, squeeze
+from pipelines.ingest.scales import PERCENT
+from pipelines.ingest.tables.amounts import parse_amounts, parse_numbers
+from pipelines.ingest.tables.grid import BAD_CELL, RAISED
+from pipelines.ingest.tables.headers import squeeze
 from transforms.columns import Column
 
-_UNKNOWN = r"(?i)^(?:n\.?/?a\.?|n/?m|xxx|null|none)$"
+# People's words for it, and those of R, pandas, SQL, SAS and Stata.
+_UNKNOWN = r"(?i)^(?:n\.?/?a\.?|n/?m|xxx|null|none|nan|nat|<na>|\\n|\.[a-z_]?)$"
+_FREE_TEXT = ("company", "block", "scenario", "component")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "f", "0"), False
 )
@@ -23,12 +26,6 @@ _YEARS = (
     rf"^{_YEAR}[/.-]?12[/.-]?31{_MIDNIGHT}$",
     rf"^{_DECEMBER_31}{_YEAR}{_MIDNIGHT}$",
 )
-
-
-def trimmed(cell: pl.Expr) -> pl.Expr:
-    """Without outer spaces and invisible marks, and null where that leaves nothing."""
-    text = cell.str.strip_chars(" \t\r\n\u00a0\u202f\u2007\u2009\u3000\u200b\u200e\u200f\ufeff")
-    return pl.when(text != "").then(text)
 
 
 def _by_distinct(text: pl.Series, parse: Callable[[str], object], kind: pl.DataType) -> pl.Series:
@@ -72,23 +69,37 @@ def parse_choice(text: str, column: Column) -> str | None:
 
 def is_unknown(text: pl.Series, column: Column) -> pl.Series:
     """Blank, or a word for unknown. In a name, NA is just a name."""
-    free_text = column.unit == "text" and column.name in (
-        "company",
-        "block",
-        "scenario",
-        "component",
+    return (
+        text.is_null() if column.name in _FREE_TEXT else text.str.contains(_UNKNOWN).fill_null(True)
     )
-    return text.is_null() if free_text else text.str.contains(_UNKNOWN).fill_null(True)
+
+
+def _multiples(text: pl.Series, decimal: str) -> pl.Series:
+    """A ratio written 4.03x is 403%."""
+    return parse_numbers(text.str.extract("^(.*[0-9]) ?[xX×]$"), 2, decimal)
+
+
+def without_marks(text: pl.Series, column: Column) -> pl.Series:
+    """Without footnote marks. In a name only those at the end are marks, and 10 with a raised 6 is no 10."""
+    if not text.str.contains(r"[^ -)+-~]").any():
+        return text
+    if column.name in _FREE_TEXT:
+        return text.str.replace(rf"(\S) ?(?:{RAISED})+$", "${1}").str.replace_all("[⁽⁾]", "")
+    mark = rf"(?:{RAISED}|[*†‡])+"
+    bare = text.str.replace(rf"([^⁽⁾])\s?{mark}(\)?)$|^{mark} ?(.)", "${1}${2}${3}")
+    return text.zip_with(text.str.contains(r"^\$?10[⁰¹²³⁴-⁹]|^[⁰¹²³⁴-⁹*]+$").fill_null(False), bare)
 
 
 def parse_cells(text: pl.Series, column: Column, exponent: int | None, decimal: str) -> pl.Series:
     """`exponent` is the unit that the header or the file states for this column."""
     if column.unit == "dollars":
-        return parse_numbers(text, exponent or 0, decimal)
+        return parse_amounts(text, exponent or 0, decimal)
     if column.unit == "fraction":
         return parse_numbers(text, exponent or 0, decimal, percent_exponent=PERCENT)
     if column.unit == "percent":
-        return parse_numbers(text, 0, decimal, percent_exponent=0)
+        numbers = parse_numbers(text, 0, decimal, percent_exponent=0)
+        all_read = numbers.null_count() == text.null_count()
+        return numbers if all_read else numbers.fill_null(_multiples(text, decimal))
     if column.unit in ("number", "count"):
         numbers = parse_numbers(text, 0, decimal)
         if column.unit == "number":
@@ -111,6 +122,9 @@ def parse_cells(text: pl.Series, column: Column, exponent: int | None, decimal: 
         return _by_distinct(text, lambda it: parse_choice(it, column), pl.String())
     if column.name == "group_code":
         return text.str.replace(r"^0*([0-9]+)(?:\.0+)?$", "${1}")
+    # Our own CSV exports put an apostrophe before text that Excel would take for a formula.
+    if text.str.starts_with("'").any():
+        text = text.str.replace(r"^'(\s*[=+@-])", "${1}")
     if not text.str.contains(r"[^ -~]").any():
         return text
     return _by_distinct(text, lambda it: unicodedata.normalize("NFC", it), pl.String())

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import polars as pl
 
 from pipelines.ingest.reading import Unreadable
-from pipelines.ingest.tables.amounts import fits
-from pipelines.ingest.tables.grid import Grid
+from pipelines.ingest.tables.amounts import fits, split_own_units
+from pipelines.ingest.tables.grid import RAISED, Grid
 from pipelines.ingest.tables.layout import Field
 
 
 def decimal_mark(
     grid: Grid, body: pl.DataFrame, fields: Sequence[Field], stated: str | None
 ) -> str:
-    if not grid.delimited or stated:
-        return stated if grid.delimited and stated else "point"
+    if not grid.written or stated:
+        return stated if grid.written and stated else "point"
     numeric = {it.cell: it for it in fields if it.column.sql_type == "DOUBLE"}.values()
     marks = "," if grid.usual_decimal else "[.,]"
     if not numeric or not any(
@@ -27,7 +27,7 @@ def decimal_mark(
         )
         for it in numeric
     )
-    text = cells["text"]
+    text = split_own_units(cells["text"].str.replace_all(RAISED, ""))[0]
     point, comma = fits(text, "point"), fits(text, "comma")
     for_point, for_comma = (point & ~comma).sum(), (comma & ~point).sum()
     if grid.usual_decimal:

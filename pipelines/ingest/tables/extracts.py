@@ -7,14 +7,14 @@ import polars as pl
 
 from pipelines.ingest.extract_names import ExtractName
 from pipelines.ingest.kinds import FILINGS
-from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Remark, Unreadable
 from pipelines.ingest.tables.grid import Grid, cell_name
 from pipelines.ingest.tables.headers import match, squeeze
 from pipelines.ingest.tables.layout import Field, Layout
-from pipelines.ingest.tables.mapping import Extract, Mapping, split_target
+from pipelines.ingest.tables.mapping import Extract, split_target
 from pipelines.ingest.tables.rows import misshapen, parse_rows
-from pipelines.ingest.tables.table import settle, table_context
+from pipelines.ingest.tables.table import File, settle, table_context
+from pipelines.ingest.tables.units import Units
 
 
 def _line_number(text: pl.Expr) -> pl.Expr:
@@ -40,9 +40,8 @@ def _header(grid: Grid, extract: Extract) -> tuple[dict[str, str], pl.DataFrame,
 def read_extract(
     grid: Grid,
     name: ExtractName,
-    mapping: Mapping,
     extract: Extract,
-    options: ReadOptions,
+    file: File,
     reading: Reading,
 ) -> None:
     cells, body, width = _header(grid, extract)
@@ -66,8 +65,9 @@ def read_extract(
             wanted[line, years_back] += fields({header: column})
     every_field = shared + [it for group in wanted.values() for it in group]
     layout = Layout(FILINGS, every_field, body, [], width, width)
-    options = replace(options, year=name.year, sector=name.sector)
-    context = table_context(layout, grid, [], options, mapping.values)
+    file = replace(file, options=replace(file.options, year=name.year, sector=name.sector))
+    _, exponent = Units(grid, layout, file.vocabulary, file.options, reading).settle(file.unit)
+    context = table_context(layout, grid, exponent, file)
     parts = [] if extract.lines else [parse_rows(body, shared, context)]
     for (line, years_back), group in wanted.items():
         rows = body.filter(

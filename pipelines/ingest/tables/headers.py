@@ -2,14 +2,14 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 
 from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP, Kind
-from transforms.columns import Column
+from pipelines.ingest.scales import plain, split_unit
+from pipelines.ingest.tables.grid import RAISED, STRUCK
+from transforms.columns import Column, tables
 
-PERCENT = -2
 IGNORED = "ignore"
 # S&P's own key. It is not kept, but it tells a group from a company, and then serves as its code.
 ENTITY_KEY = Column(
@@ -23,39 +23,30 @@ ENTITY_KEY = Column(
         "entity ID",
     ),
 )
+# Each row's own unit, and its currency. Neither is kept.
+ROW_UNIT = Column(
+    "row unit",
+    "text",
+    "The unit of a row's amounts",
+    spellings=(
+        "unit",
+        "units",
+        "scale",
+        "denomination",
+        "multiplier",
+        "amounts in",
+        "unit of measure",
+        "reporting unit",
+    ),
+)
+CURRENCY = Column(
+    "row currency", "text", "A row's currency", spellings=("currency", "ccy", "currency code")
+)
 Match = tuple[Column, int | None]
 
-_SCALES = {
-    3: r"[’']?000[’']?s?|k|thousands?|thous",
-    6: r"mm?|mn|mil|mill|millions?|000,000s?",
-    9: r"b|bn|bil|billions?",
-}
-_CURRENCY = r"(?:us ?\$|\$|usd|(?:u\.?s\.? )?dollars)"
-_UNITS = {
-    exponent: rf"(?:amounts )?(?:in )?{_CURRENCY}?[ _]?(?:in )?(?:{words})(?: omitted| (?:of )?{_CURRENCY})?"
-    for exponent, words in _SCALES.items()
-} | {0: rf"(?:in )?(?:whole )?{_CURRENCY}|actual", PERCENT: r"(?:in )?(?:%|percent|pct)"}
-# A unit in brackets anywhere, or at the end after a space, a comma or an underscore.
-_IN_HEADER = {
-    exponent: re.compile(rf"[(\[] ?(?:{it}) ?[)\]]|(?:[ ,_]|(?=[$%]))(?:{it})$")
-    for exponent, it in _UNITS.items()
-}
-# In a sentence, "$5 million" is an amount and not a unit.
-_IN_TITLE = {
-    3: r"(?<![\d,.])[’']?000[’']?s?(?![\w,])|\bthousands\b|(?:\$|usd) ?(?:k|thousand)\b",
-    6: r"\bmillions\b|(?:\$|usd) ?(?:mm?|mn|mil|million)\b|\bin million\b",
-    9: r"\bbillions\b|(?:\$|usd) ?(?:b|bn|billion)\b",
-    0: r"\bin (?:whole |actual )?(?:u\.?s\.? )?dollars\b",
-}
-
-
-def plain(text: str) -> str:
-    """Lower case, single spaces, and no look-alike or invisible characters."""
-    if not text.isascii():
-        text = "".join(
-            c for c in unicodedata.normalize("NFKC", text) if unicodedata.category(c) != "Cf"
-        )
-    return " ".join(text.lower().split())
+_FOOTNOTE_MARK = re.compile(
+    rf"(?:{RAISED}|[*†‡§]+|[(\[] ?(?:note )?(?:\d\d?|[ac-j]) ?[)\]])", re.IGNORECASE
+)
 
 
 @lru_cache(maxsize=4096)
@@ -64,38 +55,29 @@ def squeeze(text: str) -> str:
     return re.sub(r"[\W_]+", "", plain(text).replace("&", "and"))
 
 
-@lru_cache(maxsize=4096)
-def split_unit(header: str) -> tuple[str, int | None]:
-    """The header without its unit, and the power of ten that the unit stands for."""
-    text = plain(header)
-    for exponent, pattern in _IN_HEADER.items():
-        if found := pattern.search(text):
-            return text[: found.start()] + text[found.end() :], exponent
-    return text, None
-
-
-def unit_alone(text: str) -> int | None:
-    """The unit, where a cell holds nothing else."""
-    bare = plain(text).strip("()[] ")
-    return next((exponent for exponent, it in _UNITS.items() if re.fullmatch(it, bare)), None)
-
-
-def units_in(sentence: str) -> set[int]:
-    """The units that a title or a footnote states."""
-    found = {exponent for exponent, it in _IN_TITLE.items() if re.search(it, plain(sentence))}
-    return found - {0} or found
+def marks_in(text: str) -> set[str]:
+    """The footnote marks, each as plain text: ² is 2, and (a) is a."""
+    return {
+        plain(mark).strip("()[] ").removeprefix("note ") for mark in _FOOTNOTE_MARK.findall(text)
+    }
 
 
 @cache
 def _spellings(kind: Kind) -> dict[str, Column]:
-    known = [*kind.inputs.values(), *([ENTITY_KEY] if kind is FILINGS else [])]
+    known = [*kind.inputs.values(), ROW_UNIT, CURRENCY, *([ENTITY_KEY] if kind is FILINGS else [])]
     return {squeeze(spelling): it for it in known for spelling in (it.name, *it.spellings)}
 
 
+@lru_cache(maxsize=16384)
 def match(header: str, kind: Kind) -> Match | None:
-    """The column that a header names, and the unit that it states."""
-    if len(header) > 200:
+    """The column that a header names, and the unit that it states. A footnote mark is no part of either."""
+    if len(header) > 200 or header.startswith(STRUCK):
         return None
+    unmarked = _FOOTNOTE_MARK.sub("", header.replace("10³", "thousands").replace("10⁶", "millions"))
+    return _match(unmarked, kind) or _match(header, kind)
+
+
+def _match(header: str, kind: Kind) -> Match | None:
     name, exponent = split_unit(header)
     known = _spellings(kind)
     if column := known.get(squeeze(name)):
@@ -106,7 +88,7 @@ def match(header: str, kind: Kind) -> Match | None:
 
 
 def nearest(header: str, kind: Kind) -> str:
-    known = {spelling: it for spelling, it in _spellings(kind).items() if it is not ENTITY_KEY}
+    known = {spelling: it for spelling, it in _spellings(kind).items() if it.name in kind.inputs}
     (closest,) = difflib.get_close_matches(
         squeeze(split_unit(header[:200])[0]), known, n=1, cutoff=0
     )
@@ -124,8 +106,10 @@ class Vocabulary:
             squeeze(split_unit(header[:200])[0])
         )
 
-    def ignores(self, header: str) -> bool:
-        return self._target(header) == IGNORED
+    def ignores(self, header: str, kind: Kind) -> bool:
+        """The mapping says so, or it is a column that our own view adds, as in an export."""
+        view = tables()["ownership" if kind is OWNERSHIP else kind.name]
+        return self._target(header) == IGNORED or header in view.columns
 
     def match(self, header: str, kind: Kind) -> Match | None:
         if not (self._mapped and (target := self._target(header))):
@@ -135,7 +119,10 @@ class Vocabulary:
 
     def _scores(self, headers: Sequence[str]) -> dict[Kind, int]:
         return {
-            kind: len({found[0].name for it in headers if (found := self.match(it, kind))})
+            kind: len(
+                {found[0].name for it in headers if (found := self.match(it, kind))}
+                - {ROW_UNIT.name, CURRENCY.name}
+            )
             for kind in KINDS.values()
         }
 

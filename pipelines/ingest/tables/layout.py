@@ -6,18 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from pipelines.ingest.kinds import Kind
-from pipelines.ingest.reading import Remark, Unreadable
-from pipelines.ingest.tables.cells import parse_years
-from pipelines.ingest.tables.grid import Grid, cell_name
-from pipelines.ingest.tables.headers import (
-    ENTITY_KEY,
-    PERCENT,
-    Vocabulary,
-    nearest,
-    split_unit,
-    unit_alone,
-)
+from pipelines.ingest.kinds import FILINGS, Kind
+from pipelines.ingest.reading import Unreadable
+from pipelines.ingest.scales import PERCENT, plain, speaks_of_scale, split_unit, unit_alone
+from pipelines.ingest.tables.cells import is_unknown, parse_years
+from pipelines.ingest.tables.grid import BAD_CELL, Grid, Note, cell_name
+from pipelines.ingest.tables.headers import ENTITY_KEY, Vocabulary
 from transforms.columns import Column
 
 Row = list[str | None]
@@ -39,11 +33,19 @@ class Field:
     column: Column
     exponent: int | None = None
     year: int | None = None
+    # All the header cells over the column, and which of them states its unit.
+    words: tuple[str, ...] = ()
+    unit_source: str = "its header"
+    # In a long table, it reads only the rows of this item.
+    item: str | None = None
 
 
 @dataclass
 class Layout:
-    """`width` counts the cells up to the last header, and `fields_in_header` empty ones too."""
+    """`width` counts the cells up to the last header, and `fields_in_header` empty ones too.
+
+    `unread` has the cells of each column that is not understood, with its header.
+    """
 
     kind: Kind
     fields: list[Field]
@@ -51,33 +53,43 @@ class Layout:
     header: Row
     width: int
     fields_in_header: int
-    titles: list[str] = field(default_factory=list)
-    remarks: list[Remark] = field(default_factory=list)
+    header_rows: list[Row] = field(default_factory=list)
+    titles: list[Note] = field(default_factory=list)
+    unread: dict[str, list[str]] = field(default_factory=dict)
+    place: str = ""
+
+    @property
+    def amounts(self) -> int:
+        return sum(one.column.unit == "dollars" for one in self.fields)
 
 
-def _filled(row: Row) -> list[str]:
+def _filled(row: Sequence[str | None]) -> list[str]:
     return [it for it in row if it]
 
 
-def _is_period(text: str) -> bool:
+def is_period(text: str) -> bool:
     return re.fullmatch(_PERIOD, text.lower()) is not None
 
 
-def _has_numbers(row: Row) -> bool:
+def _has_numbers(row: Sequence[str | None]) -> bool:
     return any(re.fullmatch(r"[\s$(+−-]*\d[\d\s.,]*\)?", it) for it in _filled(row))
 
 
-def _anchor(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, int]:
+def best_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, int]:
     """The row with most known headers before the data begins, and how many it has."""
     best = (0, 0)
     for index, row in enumerate(rows):
         if best[1] >= 2 and _has_numbers(row):
             break
-        if (
-            score := vocabulary.count(
-                [re.sub(_YEAR_IN_HEADER, "", it.lower()) for it in _filled(row)]
+        cells = _filled(row)
+        score = vocabulary.count([re.sub(_YEAR_IN_HEADER, "", cell.lower()) for cell in cells])
+        # A long table with years side by side may have no known header but the code.
+        if score == 1 and len(cells) > 2 and is_period(cells[-1]) and not _has_numbers(cells[:2]):
+            score += any(
+                (found := vocabulary.match(cell, FILINGS)) and found[0].name == "cocode"
+                for cell in cells
             )
-        ) > best[1]:
+        if score > best[1]:
             best = (index, score)
     return best
 
@@ -93,6 +105,14 @@ def _spread(row: Row, number: int, grid: Grid) -> Row:
     return spread
 
 
+def _is_words(cell: str, column: Column) -> bool:
+    return (
+        bool(re.search("[A-Za-z]{3}", cell))
+        and not re.search(rf"^{BAD_CELL}|^\W*\d", cell)
+        and not is_unknown(pl.Series([cell]), column).item()
+    )
+
+
 def _rows_below(rows: Sequence[Row], at: int, vocabulary: Vocabulary, spread: Row) -> int:
     """How many rows under the anchor belong to the header: S&P's codes and periods, units, sub-headers."""
     kind = vocabulary.kind(_filled(rows[at]))
@@ -106,7 +126,7 @@ def _rows_below(rows: Sequence[Row], at: int, vocabulary: Vocabulary, spread: Ro
     count = 0
     for offset, row in enumerate(rows[at + 1 : at + 4], 1):
         cells = _filled(row)
-        periods = all(map(_is_period, cells)) and not any(row[it] for it in naming[:1])
+        periods = all(map(is_period, cells)) and not any(row[it] for it in naming[:1])
         codes = (
             offset == 1
             and bool(companies)
@@ -128,10 +148,34 @@ def _rows_below(rows: Sequence[Row], at: int, vocabulary: Vocabulary, spread: Ro
                 for up, low in zip(spread, row, strict=True)
             )
         )
-        if not (periods or codes or units or completes):
+        # Captions under the names, or names under the captions.
+        numeric = [
+            (cell, one[0])
+            for cell, one in zip(row, named, strict=True)
+            if one and one[0].unit != "text"
+        ]
+        captions = (
+            len(cells) > 1
+            and not _has_numbers(row)
+            and bool(numeric)
+            and all(cell and _is_words(cell, column) for cell, column in numeric)
+        )
+        if not (periods or codes or units or completes or captions):
             break
         count = offset
     return count
+
+
+def _is_note_at_the_right(row: Row, header: Row) -> bool:
+    """Such as "($ in thousands)" over the last column, which is about the whole table."""
+    last = max(index for index, cell in enumerate(header) if cell)
+    beside = _filled(row[1:])
+    is_phrase = (
+        len(beside) == 1
+        and re.search(r"[($\w] ?in |^in .*\w \w", plain(beside[0]))
+        and speaks_of_scale(beside[0])
+    )
+    return bool(is_phrase and _filled(row[last:]))
 
 
 def _rows_above(rows: Sequence[Row], numbers: Sequence[int], at: int, first_column: int) -> int:
@@ -143,6 +187,7 @@ def _rows_above(rows: Sequence[Row], numbers: Sequence[int], at: int, first_colu
             numbers[index] + 1 != numbers[index + 1]
             or not any(others)
             or (lead or "").endswith(":")
+            or _is_note_at_the_right(rows[index][first_column:], rows[at][first_column:])
         ):
             break
         count += 1
@@ -157,12 +202,12 @@ def _year(text: str, place: str) -> int:
     return int(year)
 
 
-def _field(
+def field_of(
     cell: str, parts: Sequence[str], kind: Kind, vocabulary: Vocabulary, place: str
 ) -> Field | None:
     """`parts` are a column's header cells from the top down: names, a unit and a period."""
     units = [unit_alone(it) for it in parts]
-    periods = [it for it, unit in zip(parts, units, strict=True) if unit is None and _is_period(it)]
+    periods = [it for it, unit in zip(parts, units, strict=True) if unit is None and is_period(it)]
     words = [
         it for it, unit in zip(parts, units, strict=True) if unit is None and it not in periods
     ]
@@ -179,10 +224,25 @@ def _field(
         return None
     column, exponent = found
     others = [it for it in words if it not in text]
+    for other in others:
+        rival = (vocabulary.match(other, kind) or found)[0]
+        if rival.unit == column.unit == "dollars" and not column.name.startswith(rival.name):
+            raise Unreadable(f'one column is headed both "{other}" and "{text}". Keep one.', place)
     if column.unit in ("text", "year", "flag"):
-        return Field(cell, text, column)
-    if any(re.search(_CHANGES_MEANING, it.lower()) for it in others):
+        return Field(cell, text, column, words=tuple(parts))
+    own_words = plain(
+        " ".join([column.name.replace("_pct", " %"), column.meaning, *column.spellings])
+    ).replace("-", "")
+    if any(
+        word.replace("-", "") not in own_words
+        for it in others
+        for word in re.findall(_CHANGES_MEANING, it.lower())
+    ):
         return None
+    if re.search(r"(?i)[(\[]b[)\]]", text):
+        raise Unreadable(
+            f'in "{text}", (b) may be billions or a footnote mark. Write ($B), or remove it.', place
+        )
     stated = [exponent, *reversed(units), *(split_unit(it)[1] for it in others)]
     fitting = (
         it for it in stated if it is not None and (it == PERCENT) != (column.unit == "dollars")
@@ -198,31 +258,22 @@ def _field(
         column,
         next(fitting, None),
         year,
+        tuple(parts),
     )
 
 
-def _fields(
-    grid: Grid, layout: Layout, block: Sequence[Row], vocabulary: Vocabulary, place: str
-) -> None:
+def _fields(grid: Grid, layout: Layout, block: Sequence[Row], vocabulary: Vocabulary) -> None:
     for index, parts in enumerate(zip(*block, strict=True)):
-        cell, words = cell_name(index), list(dict.fromkeys(_filled(list(parts))))
+        cell = cell_name(index)
+        words = list(dict.fromkeys(_filled([grid.labels.get(cell), *parts])))
         if index >= layout.width and grid.delimited and index >= layout.fields_in_header:
             continue
-        if index < layout.width and (found := _field(cell, words, layout.kind, vocabulary, place)):
+        if index < layout.width and (
+            found := field_of(cell, words, layout.kind, vocabulary, layout.place)
+        ):
             layout.fields.append(found)
-        elif any(map(vocabulary.ignores, words)):
-            continue
-        elif index < layout.width and (header := layout.header[index] or " ".join(words)):
-            message = f'{place}: the column "{header}" is not known, and was not loaded. '
-            message += f"The nearest known one is {nearest(header, layout.kind)}."
-            layout.remarks.append(Remark("unknown_column", message))
-        elif layout.body[cell].count():
-            layout.remarks.append(
-                Remark(
-                    "unknown_column",
-                    f"{place}: column {index + 1} has no header, and was not loaded.",
-                )
-            )
+        elif not any(vocabulary.ignores(word, layout.kind) for word in words):
+            layout.unread[cell] = words if index < layout.width else []
 
 
 def _refuse_twins(fields: Sequence[Field], place: str) -> None:
@@ -240,7 +291,7 @@ def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | Non
     top = grid.cells.head(_SEARCHED_ROWS)
     rows: list[Row] = [list(it) for it in top.select(grid.names).rows()]
     numbers = top["row"].to_list()
-    at, score = _anchor(rows, vocabulary)
+    at, score = best_header(rows, vocabulary)
     if score < fewest:
         return None
     first_column = next(index for index, it in enumerate(rows[at]) if it)
@@ -268,14 +319,16 @@ def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | Non
         header=rows[at],
         width=max(index for index, it in enumerate(own) if it) + 1,
         fields_in_header=top["fields"][at],
+        header_rows=rows[start : end + 1],
         titles=[
-            " ".join(_filled(row))
+            Note(grid.place(numbers[index]), " ".join(_filled(row)))
             for index, row in enumerate(rows[:at])
             if index < start or (rows[index][first_column] and len(_filled(row)) == 2)
         ],
+        place=grid.place(numbers[at]),
     )
-    place = grid.place(numbers[at])
-    _fields(grid, layout, block, vocabulary, place)
+    layout.titles = [*grid.titles, *layout.titles]
+    _fields(grid, layout, block, vocabulary)
     if (
         any(it.column.name == "year" for it in layout.fields)
         and len({it.year for it in layout.fields} - {None}) == 1
@@ -288,5 +341,5 @@ def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | Non
             and not re.search(_YEAR_IN_HEADER, (layout.header[int(it.cell[1:])] or "").lower())
         ]
         layout.fields = [replace(it, year=None) if it in dated else it for it in layout.fields]
-    _refuse_twins([it for it in layout.fields if it.column is not ENTITY_KEY], place)
+    _refuse_twins([it for it in layout.fields if it.column is not ENTITY_KEY], layout.place)
     return layout

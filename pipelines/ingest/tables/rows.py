@@ -7,11 +7,16 @@ import polars as pl
 
 from pipelines.ingest.filing_rows import with_filer, with_groups_marked
 from pipelines.ingest.kinds import FILINGS, Kind
-from pipelines.ingest.tables.cells import expected, is_unknown, parse_cells
+from pipelines.ingest.scales import PERCENT, unit_alone
+from pipelines.ingest.tables.amounts import parse_in_units
+from pipelines.ingest.tables.cells import expected, is_unknown, parse_cells, without_marks
 from pipelines.ingest.tables.grid import BAD_CELL, Grid
+from pipelines.ingest.tables.headers import CURRENCY, ROW_UNIT
 from pipelines.ingest.tables.layout import Field, Layout
+from pipelines.ingest.tables.units import BLOCK_UNIT
 from transforms.merge import disagreements
 
+_FACTORS = {"1": 0, "1000": 3, "1000000": 6}
 FAULTS = {"row": pl.UInt32(), "column": pl.String(), "cause": pl.String()}
 
 
@@ -37,9 +42,7 @@ def _faults(rows: pl.DataFrame, column: str, cause: pl.Expr) -> pl.DataFrame:
 def _bad_cells(rows: pl.DataFrame, field: Field, context: Context) -> pl.DataFrame:
     text = pl.col(field.cell).str.slice(0, 120)
     decimal_comma = text.str.contains(r"^-?[0-9][0-9.]*,[0-9]+$") & (context.decimal == "point")
-    remedy = (
-        "pass --decimal comma" if context.grid.delimited else "make the cell a number, not text"
-    )
+    remedy = "pass --decimal comma" if context.grid.written else "make the cell a number, not text"
     hint = (
         pl.when(decimal_comma)
         .then(pl.lit(f" If that is a decimal comma, {remedy}."))
@@ -53,6 +56,63 @@ def _bad_cells(rows: pl.DataFrame, field: Field, context: Context) -> pl.DataFra
     return _faults(rows, field.header, cause)
 
 
+def _row_units(
+    body: pl.DataFrame, fields: Sequence[Field], faults: list[pl.DataFrame]
+) -> pl.Series | None:
+    """From a column of units. It, and one of currencies, must be understood in every row."""
+    units = None
+    for field in (field for field in fields if field.column in (ROW_UNIT, CURRENCY)):
+        text = body[field.cell]
+        known = {
+            word: _FACTORS.get(word.replace(",", ""), unit_alone(word))
+            for word in text.drop_nulls().unique()
+        }
+        found = text.replace_strict(known, default=None, return_dtype=pl.Int8)
+        cause = pl.format(
+            '"{}" is not US dollars, or thousands or millions of them.',
+            pl.col(field.cell).str.slice(0, 80),
+        )
+        faults.append(
+            _faults(
+                body.filter(found.is_null() & ~is_unknown(text, field.column)), field.header, cause
+            )
+        )
+        # "USD" names the currency, and leaves the scale to what else is said.
+        found = found.set(
+            text.str.contains(r"(?i)^(usd|us ?\$)$").fill_null(False)
+            | (field.column is CURRENCY) & (found == 0).fill_null(False),
+            None,
+        )
+        units = found if units is None else units.fill_null(found)
+    return units
+
+
+def _exponents(
+    body: pl.DataFrame, field: Field, context: Context, of_rows: pl.Series | None
+) -> int | pl.Series:
+    """An amount's unit: its row's, else its column's, its block's or the sheet's."""
+    wider: int | pl.Series = context.exponent if field.exponent is None else field.exponent
+    if field.exponent is None and BLOCK_UNIT in body:
+        wider = body[BLOCK_UNIT].fill_null(wider)
+    return wider if of_rows is None else of_rows.replace(PERCENT, None).fill_null(wider)
+
+
+def _parsed(
+    text: pl.Series,
+    field: Field,
+    exponent: int | pl.Series | None,
+    context: Context,
+    of_rows: pl.Series | None,
+) -> pl.Series:
+    if isinstance(exponent, pl.Series):
+        return parse_in_units(text, exponent, context.decimal)
+    if field.column.unit == "fraction" and of_rows is not None and field.item:
+        text = (text.str.strip_suffix("%") + "%").zip_with(
+            (of_rows == PERCENT).fill_null(False), text
+        )
+    return parse_cells(text, field.column, exponent, context.decimal)
+
+
 def parse_rows(
     body: pl.DataFrame,
     fields: Sequence[Field],
@@ -61,15 +121,24 @@ def parse_rows(
     years_later: int = 0,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The records, with their `row`, and the faults. `year` overrides any year column."""
-    values, faults, coarsest = [body["row"]], [pl.DataFrame(schema=FAULTS)], 0
-    for field in fields:
-        column, text, exponent = field.column, body[field.cell], field.exponent
-        if column.unit == "dollars":
-            exponent = context.exponent if exponent is None else exponent
-            coarsest = max(coarsest, exponent)
+    values, faults, printed = [body["row"]], [pl.DataFrame(schema=FAULTS)], {0: pl.lit(0)}
+    of_rows = _row_units(body, fields, faults)
+    for field in (field for field in fields if field.column not in (ROW_UNIT, CURRENCY)):
+        column, text = field.column, body[field.cell]
         if column.name in context.values:
             text = text.replace(context.values[column.name])
-        parsed = parse_cells(text, column, exponent, context.decimal)
+        exponent = (
+            _exponents(body, field, context, of_rows)
+            if column.unit == "dollars"
+            else field.exponent
+        )
+        parsed = _parsed(text, field, exponent, context, of_rows)
+        if column.unit == "text" or parsed.null_count() > text.null_count():
+            unmarked = without_marks(text, column)
+            if unmarked is not text:
+                text, parsed = unmarked, _parsed(unmarked, field, exponent, context, of_rows)
+        if column.unit == "dollars":
+            printed[exponent if isinstance(exponent, int) else -len(printed)] = pl.lit(exponent)
         values.append(parsed.alias(column.name))
         if parsed.null_count() > text.null_count():
             faults.append(
@@ -87,8 +156,8 @@ def parse_rows(
     )
     records = records.with_columns(
         *filled,
-        place=pl.lit(f"{context.grid.prefix}row ") + pl.col("row").cast(pl.String),
-        printed_unit=10.0**coarsest,
+        place=context.grid.places(),
+        printed_unit=10.0 ** pl.max_horizontal(printed.values()).cast(pl.Float64),
         years_later=years_later,
     )
     if year is not None:

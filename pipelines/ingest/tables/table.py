@@ -1,20 +1,25 @@
 """Read a grid into records. Every row is loaded, set aside or recognised as no data."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.ingest.filing_rows import split_totals, with_state_codes
-from pipelines.ingest.kinds import FILINGS
-from pipelines.ingest.options import UNIT_EXPONENTS, ReadOptions
+from pipelines.ingest.file_names import NameSays
+from pipelines.ingest.filing_rows import loaded_under_a_key, split_totals, with_state_codes
+from pipelines.ingest.kinds import FILINGS, OWNERSHIP
+from pipelines.ingest.limits import within_table_limits
+from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Problem, Reading, Unreadable
-from pipelines.ingest.tables.cells import parse_choice, parse_codes, parse_years, trimmed
+from pipelines.ingest.tables import marked_cells
+from pipelines.ingest.tables.cells import parse_choice, parse_codes
 from pipelines.ingest.tables.decimals import decimal_mark
 from pipelines.ingest.tables.grid import BAD_CELL, Grid
-from pipelines.ingest.tables.headers import Vocabulary, units_in
-from pipelines.ingest.tables.layout import Layout
-from pipelines.ingest.tables.other_rows import split_other_rows
+from pipelines.ingest.tables.headers import Vocabulary
+from pipelines.ingest.tables.layout import Field, Layout
+from pipelines.ingest.tables.mapping import Mapping
+from pipelines.ingest.tables.notes import Heading, heading
+from pipelines.ingest.tables.other_rows import OtherRow, split_other_rows
 from pipelines.ingest.tables.rows import (
     FAULTS,
     Context,
@@ -23,70 +28,117 @@ from pipelines.ingest.tables.rows import (
     misshapen,
     parse_rows,
 )
+from pipelines.ingest.tables.shapes import as_long
+from pipelines.ingest.tables.units import FileUnit, Units
+from pipelines.ingest.tables.unread import account_for_columns, account_for_header
 
 Parsed = tuple[pl.DataFrame, pl.DataFrame]
+_NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 
-def without_blanks(grid: Grid) -> Grid:
-    """Cells trimmed, and empty rows gone."""
-    cells = grid.cells.with_columns(trimmed(pl.col(name)) for name in grid.names)
-    if all(cells[name].has_nulls() for name in grid.names):
-        cells = cells.filter(pl.any_horizontal(pl.col(grid.names).is_not_null()))
-    return replace(grid, cells=cells)
+@dataclass(frozen=True)
+class File:
+    """What holds for every sheet of a file."""
+
+    options: ReadOptions
+    mapping: Mapping
+    vocabulary: Vocabulary
+    name: NameSays
+    unit: FileUnit
 
 
 def _given(grid: Grid, options: ReadOptions) -> dict[str, str | int | None]:
-    """A sheet named just 2024, or just Life, says so itself."""
-    sector = FILINGS.inputs["sector"]
-    year = parse_years(pl.Series([grid.sheet])).item() if grid.sheet else None
+    """A sheet named 2024, or Life, says so itself."""
+    named = heading(grid.sheet) or Heading()
     return {
-        "year": year or options.year,
-        "sector": (len(grid.sheet) > 1 and parse_choice(grid.sheet, sector))
-        or (options.sector and parse_choice(options.sector, sector)),
+        "year": named.year or options.year,
+        "sector": named.sector
+        or (options.sector and parse_choice(options.sector, FILINGS.inputs["sector"])),
         "cocode": options.cocode and parse_codes(pl.Series([str(options.cocode)])).item(),
     }
 
 
-def _require_key_columns(layout: Layout, context: Context) -> None:
+def _fill(layout: Layout, name: str, values: pl.Series | str, header: str) -> None:
+    """Give a column these values where the table's own cells give none."""
+    own = next(
+        (one.cell for one in layout.fields if one.column.name == name and not one.item), None
+    )
+    if own is None:
+        layout.fields.append(Field(header, header, layout.kind.inputs[name]))
+    layout.body = layout.body.with_columns(
+        pl.coalesce(own or pl.lit(None), pl.lit(values)).alias(own or header)
+    )
+
+
+def _fill_from_headings(layout: Layout, headings: Sequence[OtherRow]) -> None:
+    """A heading's sector or year holds down to the next one's, or to a heading that is not understood."""
+    titles = [OtherRow(title, 0, False, False) for title in layout.titles]
+    read = [(row.next_data, heading(row.note.text)) for row in (*titles, *headings)]
+    for name in (name for name in Heading._fields if name in layout.kind.inputs):
+        stated: dict[int, str | None] = {}
+        for start, found in read:
+            if value := getattr(found, name, None):
+                stated[start] = str(value)
+            # A title's year or sector is the whole table's, unless headings give their own.
+            elif found is None and any(value for at, value in stated.items() if at):
+                stated.setdefault(start, None)
+        if stated and not (name == "year" and any(one.year for one in layout.fields)):
+            at = pl.Series([-1, *stated]).search_sorted(layout.body["row"], "right") - 1
+            _fill(
+                layout,
+                name,
+                pl.Series([None, *stated.values()], dtype=pl.String).gather(at),
+                f"the headings' {name}",
+            )
+
+
+def _fill_from_folders(layout: Layout, file: File, reading: Reading) -> None:
+    for key, value in reversed(file.name.partitions):
+        found = file.vocabulary.match(key, layout.kind)
+        if (
+            found
+            and found[0].name in layout.kind.inputs
+            and found[0].sql_type != "DOUBLE"
+            and value != _NO_PARTITION
+        ):
+            _fill(layout, found[0].name, value, f"the folder {key}={value}")
+        else:
+            reading.ignored.append(f"the folder {key}={value}")
+
+
+def _require_amounts(grid: Grid, layout: Layout, lost_columns: int, reading: Reading) -> None:
+    """A list of companies with their sectors or owners has no amount, and drops nothing."""
+    if layout.kind is OWNERSHIP or any(one.column.sql_type == "DOUBLE" for one in layout.fields):
+        return
+    if lost_columns or all(one.column.name in layout.kind.required for one in layout.fields):
+        unknown = "".join(f"\n  {remark.message}" for remark in reading.remarks[:10])
+        raise Unreadable(
+            f"{grid.prefix}no column holds an amount that dtabridge knows, such as surplus. Rename the "
+            f"columns as in the data dictionary, or pass --mapping.{unknown}"
+        )
+
+
+def _require_key_columns(layout: Layout, context: Context, reading: Reading) -> None:
     present = {it.column.name for it in layout.fields} | {
         name for name, it in context.given.items() if it
     }
-    if {"level", "company"} <= present:
+    if {"level", "company"} <= present or {"entity_key", "company"} <= present:
         present.add("cocode")
     if any(it.year for it in layout.fields):
         present.add("year")
     for name in (it for it in layout.kind.required if it not in present):
         remedy = f", or pass --{name}" if name in context.given else ""
-        unknown = "".join(f"\n  {it.message}" for it in layout.remarks[:10])
+        unknown = "".join(f"\n  {it.message}" for it in reading.remarks[:10])
         raise Unreadable(
             f"{context.grid.prefix}there is no {name} column. Add one{remedy}.{unknown}"
         )
 
 
-def _table_exponent(grid: Grid, layout: Layout, notes: Sequence[str], options: ReadOptions) -> int:
-    """The unit of the amounts whose header states none."""
-    stated = {unit: text for text in (*layout.titles, *notes) for unit in units_in(text)}
-    amounts = [it for it in layout.fields if it.column.unit == "dollars"]
-    exponent = next(iter(stated), UNIT_EXPONENTS[options.units or "dollars"])
-    if len(stated) > 1 and any(it.exponent is None for it in amounts):
-        texts = " and ".join(f'"{it[:80]}"' for it in dict.fromkeys(stated.values()))
-        raise Unreadable(
-            f"{grid.prefix}there is more than one unit, in {texts}. State the unit in each header."
-        )
-    for it in amounts:
-        if it.cell in grid.scaled and (exponent if it.exponent is None else it.exponent):
-            raise Unreadable(
-                f'{grid.prefix}"{it.header}" has a unit, and a number format that divides its cells, so what they '
-                "hold is not what they show. Clear the format, and state the true unit."
-            )
-    return exponent
-
-
-def _by_year(body: pl.DataFrame, layout: Layout, context: Context) -> Iterator[Parsed]:
+def _by_year(body: pl.DataFrame, fields: Sequence[Field], context: Context) -> Iterator[Parsed]:
     """Years that stand side by side each give a record, where the filer has a figure in them."""
-    years = sorted({it.year for it in layout.fields if it.year})
-    shared = [it for it in layout.fields if it.column.sql_type != "DOUBLE"]
-    undated = [it for it in layout.fields if it not in shared and not it.year]
+    years = sorted({it.year for it in fields if it.year})
+    shared = [it for it in fields if it.column.sql_type != "DOUBLE" and not it.year]
+    undated = [it for it in fields if it not in shared and not it.year]
     has_year = context.given.get("year") or any(it.column.name == "year" for it in shared)
     if not years or (undated and has_year):
         yield parse_rows(body, shared + undated, context)
@@ -95,7 +147,7 @@ def _by_year(body: pl.DataFrame, layout: Layout, context: Context) -> Iterator[P
             f'{context.grid.prefix}"{undated[0].header}" has no year, as the other columns do. Give it one.'
         )
     for year in years:
-        dated = [it for it in layout.fields if it.year == year] + ([] if has_year else undated)
+        dated = [it for it in fields if it.year == year] + ([] if has_year else undated)
         records, faults = parse_rows(body, shared + dated, context, year)
         yield (
             records.filter(pl.any_horizontal(pl.col(it.column.name).is_not_null() for it in dated)),
@@ -103,8 +155,24 @@ def _by_year(body: pl.DataFrame, layout: Layout, context: Context) -> Iterator[P
         )
 
 
+def _by_item(layout: Layout, item_cell: str, context: Context) -> Iterator[Parsed]:
+    """Each row of a long table gives a record with one value, so that it keeps its own place."""
+    within_table_limits(layout.body.height, len(layout.fields) // 4 + 1)
+    shared = [one for one in layout.fields if not one.item]
+    for (item,), rows in layout.body.group_by(item_cell, maintain_order=True):
+        if own := [one for one in layout.fields if item and one.item == item]:
+            names = {one.column.name for one in own}
+            yield from _by_year(
+                rows, [one for one in shared if one.column.name not in names] + own, context
+            )
+
+
 def settle(
-    parts: Iterable[Parsed], shape: pl.DataFrame, context: Context, reading: Reading
+    parts: Iterable[Parsed],
+    shape: pl.DataFrame,
+    context: Context,
+    reading: Reading,
+    is_long: bool = False,
 ) -> None:
     """Load the sound rows, set the others aside whole, and count them."""
     grid, kind = context.grid, context.kind
@@ -120,9 +188,9 @@ def settle(
     records = without(records, faults)
     loaded, aside = records["row"].n_unique(), faults["row"].n_unique()
     if kind is FILINGS:
-        records, remarks = split_totals(records)
+        records, remarks = split_totals(records, is_long)
         records, on_states = with_state_codes(records)
-        reading.remarks += remarks + on_states
+        reading.remarks += remarks + on_states + loaded_under_a_key(records)
     reading.add_records(kind.name, records.drop("row", "entity_key", strict=False))
     if aside:
         content = pl.concat_str(pl.col(grid.names).fill_null(""), separator=" | ").alias("content")
@@ -134,40 +202,39 @@ def settle(
     reading.count(loaded=loaded, set_aside=aside, read=grid.cells.height)
 
 
-def table_context(
-    layout: Layout,
-    grid: Grid,
-    notes: Sequence[str],
-    options: ReadOptions,
-    values: Mapping[str, Mapping[str, str]],
-) -> Context:
-    exponent = _table_exponent(grid, layout, notes, options)
-    decimal = decimal_mark(grid, layout.body, layout.fields, options.decimal)
-    return Context(
-        grid,
-        layout.kind,
-        exponent,
-        decimal,
-        _given(grid, options) if "cocode" in layout.kind.required else {},
-        values,
-    )
+def table_context(layout: Layout, grid: Grid, exponent: int, file: File) -> Context:
+    decimal = decimal_mark(grid, layout.body, layout.fields, file.options.decimal)
+    given = _given(grid, file.options) if "cocode" in layout.kind.required else {}
+    return Context(grid, layout.kind, exponent, decimal, given, file.mapping.values)
 
 
-def read_table(
-    grid: Grid,
-    layout: Layout,
-    options: ReadOptions,
-    vocabulary: Vocabulary,
-    values: Mapping[str, Mapping[str, str]],
-    reading: Reading,
-) -> None:
-    layout.body, notes = split_other_rows(grid, layout, vocabulary)
-    context = table_context(layout, grid, notes, options, values)
-    _require_key_columns(layout, context)
-    reading.remarks += layout.remarks
-    settle(
-        _by_year(layout.body, layout, context),
-        misshapen(grid, layout, layout.body),
-        context,
-        reading,
+def read_table(grid: Grid, layout: Layout, file: File, reading: Reading) -> None:
+    item_cell = as_long(layout, file.vocabulary, reading)
+    others = split_other_rows(grid, layout, file.vocabulary)
+    marked_cells.note_hidden(grid, layout, reading)
+    layout.body = marked_cells.with_merges_filled(grid, layout)
+
+    units = Units(grid, layout, file.vocabulary, file.options, reading)
+    account_for_header(grid, layout, units)
+    for title in layout.titles:
+        units.title(title)
+    units.headings(others.headings, layout.titles[-1] if layout.titles else None)
+    for footnote in (*others.footnotes, *grid.footnotes):
+        units.footnote(footnote)
+    for note in (*grid.asides, *others.totals):
+        units.ignore(note)
+    lost_columns = account_for_columns(grid, layout, units, reading)
+    layout.fields, exponent = units.settle(file.unit)
+
+    layout.body = marked_cells.with_struck_cells_refused(grid, layout.body)
+    _fill_from_headings(layout, others.headings)
+    _fill_from_folders(layout, file, reading)
+    context = table_context(layout, grid, exponent, file)
+    _require_key_columns(layout, context, reading)
+    _require_amounts(grid, layout, lost_columns, reading)
+    parts = (
+        _by_item(layout, item_cell, context)
+        if item_cell
+        else _by_year(layout.body, layout.fields, context)
     )
+    settle(parts, misshapen(grid, layout, layout.body), context, reading, bool(item_cell))

@@ -156,6 +156,13 @@ def _graded_sentences(source: Source) -> list[str]:
     ]
 
 
+def _alarms(source: Source) -> list[str]:
+    rows = source.rows(
+        "SELECT message FROM findings WHERE message LIKE 'CHECK THE UNITS%' ORDER BY cocode NULLS FIRST LIMIT 3"
+    )
+    return [row["message"] for row in rows]
+
+
 def _other_years(source: Source) -> list[str]:
     latest = source.one("SELECT max(year) FROM filings") or 0
     return [f"There are filings up to {latest}; --report-year chooses the year."] * (
@@ -178,11 +185,13 @@ def headline(source: Source) -> Headline:
             "Groups and examples are never summed."
         )
         return Headline(
-            "", [], [lacking if year else "No filing is loaded.", *_other_years(source)]
+            "",
+            [],
+            [*_alarms(source), lacking if year else "No filing is loaded.", *_other_years(source)],
         )
     same = f"population = {literal(history['population'])} AND sector = '{history['sector']}'"
     implied = _first(source, f"FROM implied_charge WHERE {same} AND year = {year}")
-    sentences = _dta_sentences(history)
+    sentences = [*_alarms(source), *_dta_sentences(history)]
     if implied["implied_charge"] is not None:
         sentences += [_implied_sentence(implied, history), *_other_populations(source, same)]
     plain = _plain_sum(source) if history["population"] == "consolidated" else {}

@@ -1,46 +1,31 @@
-import io
-import zipfile
+import re
 
 import pytest
 
 from pipelines.ingest import limits
 from tests.making import CLEAN
+from tests.pipelines.ingest.tables.containers import zipped
 from tests.pipelines.ingest.tables.saving import FILINGS, xlsx
-
-
-def zipped(files):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as packed:
-        for name, content in files.items():
-            packed.writestr(name, content)
-    return out.getvalue()
-
-
-# The other files there are of kinds that the reader does not take yet.
-READ_TODAY = [
-    "refuse-bad-amount.csv",
-    "refuse-cut-short.csv",
-    "refuse-open-quote.csv",
-    "refuse-two-values.csv",
-    "same-excel-accounting-cp1252.csv",
-    "same-semicolons-decimal-commas.csv",
-    "same-sp-export.xlsx",
-    "same-unicode-text.txt",
-    "same-unit-row-repeated.xlsx",
-    "same-with-total-row.csv",
-    "warn-units-jump.csv",
-    "warn-unknown-column.csv",
-]
 
 
 def test_each_shared_input_behaves_as_its_name_says(shared, cli):
     clean = cli("check", shared / "inputs" / "clean.csv", "--format", "csv").out
-    for path in (shared / "inputs" / name for name in READ_TODAY):
+    codes = {
+        "three-filers-one-named-total.csv": ["01234", "20001", "30002"],
+        "two-groups-merged-level.xlsx": ["01234", "20001", "30002", "90001", "90002"],
+        "warn-hidden-row.xlsx": ["01234", "20001", "30002", "40003"],
+        "warn-struck-row.xlsx": ["01234", "20001", "30002"],
+        "warn-sp-export-no-naic-codes.xlsx": ["C7001", "C7002", "C7003"],
+    }
+    for path in (shared / "inputs").iterdir():
         done, kind = cli("check", path, "--format", "csv"), path.name.split("-")[0]
-        assert done.code == (kind == "refuse"), path
-        assert ("Warning" in done.err) == (kind == "warn"), path
+        assert done.code == (kind == "refuse"), (path, done.err)
+        assert ("Warning" in done.err) == (kind == "warn"), (path, done.err)
         assert kind != "same" or done.out == clean, path
-        assert kind != "refuse" or f"{path.name}, row " in done.err
+        assert kind != "refuse" or re.search(rf"{path.name}, .*row \d", done.err)
+        assert kind != "two" or done.out.count(",group,") == 2
+        if path.name in codes:
+            assert [line[:5] for line in done.out.splitlines()[1:]] == codes[path.name]
 
 
 def test_check_prints_what_it_understood_and_touches_no_home(desk):

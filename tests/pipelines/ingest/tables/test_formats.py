@@ -89,10 +89,10 @@ def test_a_sheet_named_for_its_year_needs_no_year_column():
     ]
 
 
-def test_an_insurer_named_total_something_is_no_total():
+def test_a_row_with_a_company_code_is_data_whatever_its_name():
     assert rows_of(
-        "cocode,company,year\n7,Total Health Care,2024\n99999,Total,2024\n", "cocode"
-    ) == [["00007"]]
+        "cocode,company,year\n7,Total Health Care,2024\n8,Total,2024\n,Total,2024\n", "cocode"
+    ) == [["00007"], ["00008"]]
 
 
 def test_an_amount_in_a_footnote_is_no_unit():
@@ -150,7 +150,7 @@ def test_a_cell_shown_as_a_percentage_is_that_percentage():
         ("cocode,year,surplus\n7,2024,1\ncocode,year,tac\n8,2024,1\n", "second table"),
         (formatted("surplus ($000)", 1250000, "#,##0,"), "divides"),
         ("a,b\n1,2\n", "--mapping"),
-        ("<html><table>", "web page"),
+        ("<html><p>Hello", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
         (xlsx(FILINGS)[:-200], "damaged"),
     ],

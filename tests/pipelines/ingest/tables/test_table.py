@@ -49,7 +49,7 @@ def test_options_fill_in_only_what_the_file_does_not_say():
     ("row", "cause"),
     [
         ("1,2024,pc,1e999", '"1e999" is not an amount'),
-        ("1,2024,pc,nan", '"nan" is not an amount'),
+        ("1,2024,pc,inf", '"inf" is not an amount'),
         ("1,2024,pc,5%", '"5%" is not an amount'),
         ("1,2024-06-30,pc,5", "is not a year"),
         ("1,2024,marine,5", '"marine" is not one of life, pc'),
@@ -85,6 +85,6 @@ def test_a_file_that_cannot_be_a_table_is_refused(text, cause):
 
 
 def test_an_unknown_column_is_named_with_the_nearest_known_one():
-    (remark,) = read("cocode,year,dta_nonadmited\n1,2024,5\n").remarks
+    (remark,) = read("cocode,year,tac,dta_nonadmited\n1,2024,6,5\n").remarks
     assert '"dta_nonadmited"' in remark.message
     assert "dta_nonadmitted" in remark.message

@@ -63,9 +63,9 @@ def as_utf8(data: bytes, stated: str | None) -> tuple[bytes, str | None]:
         except UnicodeError as error:
             if encoding or b"\0" in data or not isinstance(error, UnicodeDecodeError):
                 what = f"it is not all in the encoding {encoding}" if encoding else "it is not text"
-                raise Unreadable(f"{what}, and may be damaged. {_REMEDY}") from None
+                raise Unreadable(f"{what}. {_REMEDY}") from None
             text, notice = _windows(data, error)
     utf8 = data if text is None else text.lstrip("\ufeff").encode(errors="replace")
     if b"\0" in utf8:
-        raise Unreadable("it is not text, a workbook or a PDF, and may be damaged. Save it again.")
+        raise Unreadable("it is not text, a workbook or a PDF. Save its table as xlsx or CSV.")
     return utf8.rstrip(b"\x1a"), notice

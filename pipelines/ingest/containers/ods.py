@@ -1,0 +1,149 @@
+"""An OpenDocument spreadsheet."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pipelines.ingest.containers.packed import attributes, parse_xml, tag_of
+from pipelines.ingest.containers.sheet import NO_VALUE, Font, Run, Sheet, Style, error_text
+from pipelines.ingest.limits import LIMITS, within_table_limits
+from pipelines.ingest.tables.grid import Grid, Merge
+
+
+def _excel_format(style: Any) -> str:
+    """As much of a number style as can state a unit."""
+    pieces = []
+    for piece in style:
+        if tag_of(piece) == "number":
+            divisor = int(float(attributes(piece).get("display-factor", 1)))
+            pieces.append("0" + "," * (len(str(divisor)) // 3))
+        elif tag_of(piece) in ("text", "currency-symbol"):
+            pieces.append(f'"{piece.text or ""}"')
+    return "".join(pieces)
+
+
+class _Styles:
+    def __init__(self, roots: list[Any]) -> None:
+        found = (
+            one
+            for root in roots
+            for one in root.iter("{*}style", "{*}number-style", "{*}currency-style")
+        )
+        self._named = {attributes(style).get("name"): style for style in found}
+        self._known: dict[tuple[str | None, Font], Style] = {}
+
+    def is_hidden(self, name: str | None) -> bool:
+        style = self._named.get(name)
+        return (
+            style is not None
+            and attributes(style.find("{*}table-properties")).get("display") == "false"
+        )
+
+    def _number_format(self, name: str | None) -> str:
+        if (style := self._named.get(name)) is None:
+            return ""
+        mapped = (
+            self._named.get(attributes(one).get("apply-style-name"))
+            for one in style.iterfind("{*}map")
+        )
+        return ";".join(_excel_format(one) for one in (*mapped, style) if one is not None)
+
+    def of(self, name: str | None, around: Font) -> Style:
+        if (name, around) not in self._known:
+            # A style that is its own parent must not be followed for ever.
+            self._known[name, around] = Style(around)
+            if name and (style := self._named.get(name)) is not None:
+                about, text = attributes(style), attributes(style.find("{*}text-properties"))
+                parent = self.of(about.get("parent-style-name"), around)
+                struck, position = text.get("text-line-through-style"), text.get("text-position")
+                font = Font(
+                    struck != "none" if struck else parent.font.struck,
+                    not position.startswith("0") if position else parent.font.raised,
+                )
+                own_format = self._number_format(about.get("data-style-name"))
+                self._known[name, around] = Style(font, own_format or parent.number_format)
+        return self._known[name, around]
+
+
+def _runs(element: Any, font: Font, styles: _Styles) -> Iterator[Run]:
+    yield element.text or "", font
+    for child in element:
+        if tag_of(child) in ("s", "tab", "line-break"):
+            yield " ", font
+        yield from _runs(child, styles.of(attributes(child).get("style-name"), font).font, styles)
+        yield child.tail or "", font
+
+
+def _value(cell: Any, style: Style, styles: _Styles) -> tuple[Any, Style]:
+    about = attributes(cell)
+    kind = about.get("value-type")
+    lines = ([*_runs(line, style.font, styles), ("\n", Font())] for line in cell.iterfind("{*}p"))
+    runs = [run for line in lines for run in line][:-1]
+    if kind == "error":
+        return [(error_text("".join(text for text, _ in runs)), style.font)], style
+    if kind in ("float", "currency", "percentage"):
+        return float(about["value"]), style._replace(
+            number_format="0%"
+        ) if kind == "percentage" else style
+    if kind == "boolean":
+        return about["boolean-value"] == "true", style
+    if kind == "date":
+        return [(about["date-value"], style.font)], style
+    return [(NO_VALUE, Font())] if "formula" in about and not kind and not runs else runs, style
+
+
+def _grid(table: Any, styles: _Styles) -> Grid:
+    sheet = Sheet(
+        attributes(table).get("name", ""), styles.is_hidden(attributes(table).get("style-name"))
+    )
+    columns: list[dict[str, str]] = []
+    for about in map(attributes, table.iter("{*}table-column")):
+        columns += [about] * min(
+            int(about.get("number-columns-repeated", 1)), LIMITS["columns"] - len(columns)
+        )
+    sheet.hidden_columns = {
+        at for at, about in enumerate(columns) if about.get("visibility", "visible") != "visible"
+    }
+    top = 1
+    for row in table.iter("{*}table-row"):
+        of_row, left = attributes(row), 0
+        rows = range(top, top + int(of_row.get("number-rows-repeated", 1)))
+        for cell in row:
+            about = attributes(cell)
+            across = range(left, left + int(about.get("number-columns-repeated", 1)))
+            left = across.stop
+            if tag_of(cell) != "table-cell" or not (
+                len(cell) or "value-type" in about or "formula" in about
+            ):
+                continue
+            within_table_limits(rows.stop - 1, left)
+            down, wide = (int(about.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            if down * wide > 1:
+                sheet.merges.append(
+                    Merge(top, top + down - 1, across.start, across.start + wide - 1)
+                )
+            sheet.asides += [
+                (top, " ".join(note.itertext()).strip()) for note in cell.iterfind("{*}annotation")
+            ]
+            for column in across:
+                usual = of_row.get("default-cell-style-name") or (
+                    columns[column] if column < len(columns) else {}
+                ).get("default-cell-style-name")
+                value, style = _value(
+                    cell, styles.of(about.get("style-name") or usual, Font()), styles
+                )
+                for number in rows:
+                    sheet.put(number, column, value, style)
+        if of_row.get("visibility", "visible") != "visible":
+            sheet.hidden_rows += rows[:100_000]
+        top = rows.stop
+    sheet.asides += [
+        (0, " ".join(box.itertext()).strip())
+        for box in table.iter("{*}text-box", "{*}custom-shape")
+    ]
+    return sheet.grid()
+
+
+def read_ods(content: bytes, shared_styles: bytes) -> list[Grid]:
+    roots = [parse_xml(part, "utf-8") for part in (shared_styles, content) if part]
+    styles = _Styles(roots)
+    return [_grid(table, styles) for table in roots[-1].iterfind("{*}body/*/{*}table")]

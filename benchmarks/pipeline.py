@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -87,6 +88,16 @@ def main(folder: Path) -> None:
     report("Nothing new / F", again / floor, 0.1, f"{again:.2f} s")
     report("sql / import duckdb", query / bare, 3, f"{query:.2f} s against {bare:.2f} s")
     report("explain / import duckdb", worksheet / bare, 3, f"{worksheet:.2f} s")
+
+    for what, command, target in (
+        ("A preview", ("study", "--set", "shocks.tax_rate=0.15"), 0.3),
+        ("A profile", ("profile", "SYN003430", "--output", folder / "profile.html"), 0.5),
+        ("A state's report", ("report", "--where", "state = 'MA'", "--output", folder / "memo"), 1),
+    ):
+        beside, taken = best_seconds(
+            imports, partial(call, *DTABRIDGE, *command, "--home", home), rounds=ROUNDS
+        )
+        report(f"{what} / F", taken / beside, target, f"{taken:.1f} s, F = {beside:.1f} s")
 
     for what, change, target in (
         ("One more study", one_more_study, 1.75),

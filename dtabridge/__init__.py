@@ -16,9 +16,11 @@ if TYPE_CHECKING:
         implied_charge,
         industry_history,
         query,
+        rbc_impact,
         read_filings,
         read_ownership,
         read_schedules,
+        study,
     )
 
 __all__ = [
@@ -29,9 +31,11 @@ __all__ = [
     "implied_charge",
     "industry_history",
     "query",
+    "rbc_impact",
     "read_filings",
     "read_ownership",
     "read_schedules",
+    "study",
 ]
 
 

@@ -1,22 +1,30 @@
-"""The calculations on Polars frames, with no Dagster and no home."""
+"""The calculations on frames, with no Dagster and no home."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import polars as pl
+from pipelines.present.selecting import matching_filings
 
 from pipelines.home.folder import Home
-from pipelines.ingest.in_memory import ownership_of, table_from_files, table_from_frame
+from pipelines.ingest.in_memory import Frame, ownership_of, table_from_files, table_from_frame
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.tables.mapping import read_mapping
 from pipelines.present import query as warehouse
 from transforms import bands, history
 from transforms import implied_charge as implied
-from transforms.admission.facts import gather_facts
+from transforms.admission.facts import Facts, gather_facts
 from transforms.admission.table import under
+from transforms.errors import Refusal
 from transforms.frames import empty
+from transforms.rbc.impact import by_charge_rule
+from transforms.rbc.position import rbc_position
 from transforms.rules import Rulebook, load_rules
+from transforms.rules.parsing import suggestion
+from transforms.studies.results import run_study
+from transforms.studies.spec import load_study, study_of, with_setting
 
 
 def _rulebook(filings: pl.DataFrame, rules: str | Path | None = None) -> Rulebook:
@@ -53,37 +61,100 @@ def read_ownership(*paths: str | Path) -> pl.DataFrame:
     return table_from_files("ownership", paths, ReadOptions())
 
 
+def _facts(filings: pl.DataFrame, schedules: Frame | None, rules: str | Path | None) -> Facts:
+    given = empty("schedules") if schedules is None else table_from_frame("schedules", schedules)
+    return gather_facts(filings, given, _rulebook(filings, rules))
+
+
 def admission(
-    filings: pl.DataFrame,
+    filings: Frame,
     regime: str | Sequence[str] = "in_force",
     *,
-    schedules: pl.DataFrame | None = None,
+    schedules: Frame | None = None,
     rules: str | Path | None = None,
 ) -> pl.DataFrame:
     """The `admission` view under one regime or several. `rules` is a folder of your own regimes."""
-    filings = table_from_frame("filings", filings)
-    given = empty("schedules") if schedules is None else table_from_frame("schedules", schedules)
-    facts = gather_facts(filings, given, _rulebook(filings, rules))
+    facts = _facts(table_from_frame("filings", filings), schedules, rules)
     return under(facts, [regime] if isinstance(regime, str) else regime)
 
 
-def industry_history(
-    filings: pl.DataFrame, *, ownership: pl.DataFrame | None = None
+def rbc_impact(
+    filings: Frame,
+    charge_rule: str | Sequence[str] = "academy_2010",
+    *,
+    schedules: Frame | None = None,
+    rules: str | Path | None = None,
 ) -> pl.DataFrame:
+    """The `rbc_impact` view under one charge rule or several."""
+    filings = table_from_frame("filings", filings)
+    facts, names = (
+        _facts(filings, schedules, rules),
+        [charge_rule] if isinstance(charge_rule, str) else charge_rule,
+    )
+    known = [name for name, rule in facts.rulebook.charges.items() if not rule.unstated]
+    if unknown := next((name for name in names if name not in known), None):
+        raise Refusal(
+            f'There is no charge rule "{unknown}" with factors of its own. {suggestion(unknown, known)}'
+        )
+    return pl.concat(by_charge_rule(rbc_position(facts, filings))).filter(
+        pl.col("charge_rule").is_in(list(names))
+    )
+
+
+class StudyResult(NamedTuple):
+    """The views `study_results` and `study_summary`."""
+
+    results: pl.DataFrame
+    summary: pl.DataFrame
+
+
+def study(
+    filings: Frame,
+    spec: str | Path | Mapping[str, Any],
+    *,
+    schedules: Frame | None = None,
+    ownership: Frame | None = None,
+    rules: str | Path | None = None,
+) -> StudyResult:
+    """Run a study. `spec` is its file, or a dict with the same keys, nested or dotted."""
+    filings = table_from_frame("filings", filings)
+    facts = _facts(filings, schedules, rules)
+    if isinstance(spec, Mapping):
+        values: dict[str, Any] = {}
+        for key, value in spec.items():
+            values = with_setting(values, key, value)
+        asked = study_of("study", values, facts.rulebook)
+    else:
+        asked = load_study(str(spec), Path(spec).read_bytes(), facts.rulebook)
+    found = run_study(
+        asked,
+        rbc_position(facts, filings),
+        ownership_of(filings, ownership),
+        matching_filings(asked, filings),
+    )
+    if not found.studies["filings"].item():
+        raise Refusal("The study selects no filing. Check its years, sectors, cocodes and where.")
+    return StudyResult(found.study_results, found.study_summary)
+
+
+def industry_history(filings: Frame, *, ownership: Frame | None = None) -> pl.DataFrame:
     """The `industry_history` view."""
     filings = table_from_frame("filings", filings)
     return history.industry_history(filings, _rulebook(filings), ownership_of(filings, ownership))
 
 
-def implied_charge(filings: pl.DataFrame, *, ownership: pl.DataFrame | None = None) -> pl.DataFrame:
+def implied_charge(filings: Frame, *, ownership: Frame | None = None) -> pl.DataFrame:
     """The `implied_charge` view."""
     filings = table_from_frame("filings", filings)
     return implied.implied_charge(filings, ownership_of(filings, ownership))
 
 
-def capitalization_bands(filings: pl.DataFrame) -> pl.DataFrame:
-    """The `capitalization_bands` view."""
-    return bands.capitalization_bands(bands.company_ratios(table_from_frame("filings", filings)))
+def capitalization_bands(filings: Frame, *, edges: Sequence[float] = bands.EDGES) -> pl.DataFrame:
+    """The `capitalization_bands` view. `edges` are multiples of ACL."""
+    edges = bands.checked_edges(edges)
+    return bands.capitalization_bands(
+        bands.company_ratios(table_from_frame("filings", filings), edges), edges
+    )
 
 
 def query(sql: str, *, home: str | Path | None = None) -> pl.DataFrame:

@@ -3,6 +3,8 @@
 Real filings fail these, so they only warn. Each allows one printed unit for each term.
 """
 
+from dataclasses import replace
+
 import polars as pl
 
 from expectations.suite import Check, Suite, agree, between
@@ -48,6 +50,10 @@ def _filed_beside_ours(filings: pl.DataFrame, admission: Table) -> pl.DataFrame:
             "net_admitted",
             "filed_net",
             "difference",
+            "future",
+            "binding_limit",
+            "horizon_years",
+            "own_horizon_years",
             status="taxed_as",
         )
     )
@@ -66,7 +72,7 @@ def _differs(
         dollars(other),
         dollars((one - other).abs()),
     )
-    return agree(name, description, one, other, terms * _unit, message)
+    return agree(name, description, one, other, terms * _unit, message).of_size(one - other)
 
 
 def _within(
@@ -79,7 +85,9 @@ def _within(
         dollars(amount - most),
         dollars(most),
     )
-    return between(name, description, amount - most - terms * _unit, message, high=0)
+    return between(name, description, amount - most - terms * _unit, message, high=0).of_size(
+        amount - most
+    )
 
 
 def _admitted_within_gross(character: str) -> Check:
@@ -152,7 +160,7 @@ CHECKS = (
             dollars(_life_carryback),
         ),
         high=0,
-    ),
+    ).of_size(_life_carryback),
     between(
         "note9_is_not_negative",
         "No Note 9 amount is negative",
@@ -162,7 +170,7 @@ CHECKS = (
             dollars(pl.min_horizontal(_NOTE)),
         ),
         low=0,
-    ),
+    ).of_size(pl.min_horizontal(_NOTE)),
     _within(
         "note9_allowance_within_gross",
         "The valuation allowance is within the gross DTA",
@@ -251,4 +259,25 @@ CHECKS = (
         5,
     ),
 )
-SUITES = (Suite("admission", "filing_check", False, CHECKS, _filed_beside_ours),)
+_HABITS = ("filed_limit_matches_surplus", "filed_adjusted_surplus_matches", "filed_ratio_matches")
+
+
+def _as_a_habit(check: Check) -> Check:
+    """Many filers print these on another basis. That is a note, unless it moves step (b) and so the result."""
+    moved = pl.col("future") - both("filed_future")
+    limit_or_tier_decides = (
+        pl.col("binding_limit").is_in(["surplus_limit", "gate"])
+        | (pl.col("horizon_years") != pl.col("own_horizon_years"))
+        | (both("filed_realizable") > pl.col("filed_surplus_limit"))
+    )
+    matters = (
+        (pl.col("difference").abs() > 5 * _unit)
+        & (moved.abs() > 4 * _unit).fill_null(True)
+        & limit_or_tier_decides
+    )
+    severity = pl.when(matters).then(pl.lit("warning")).otherwise(pl.lit("note"))
+    return replace(check, severity=severity).of_size(pl.when(matters).then("difference"))
+
+
+_RANKED = tuple(_as_a_habit(check) if check.name in _HABITS else check for check in CHECKS)
+SUITES = (Suite("admission", "filing_check", False, _RANKED, _filed_beside_ours),)

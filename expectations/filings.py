@@ -1,5 +1,7 @@
 """Expectations on what was loaded."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from expectations.structure import structure
@@ -26,7 +28,7 @@ def _not_negative(name: str) -> Check:
     )
     return between(
         f"{name}_is_not_negative", f"{name} is not negative", pl.col(name), message, low=0
-    )
+    ).of_size(pl.col(name))
 
 
 def _no_jump(name: str) -> Check:
@@ -47,7 +49,7 @@ def _no_jump(name: str) -> Check:
         ),
         high=JUMP,
         strict=True,
-    )
+    ).of_size(now - last)
 
 
 def _later_statements(filing_records: pl.DataFrame) -> pl.DataFrame:
@@ -145,22 +147,28 @@ SUITES = (
                     dollars("surplus"),
                 ),
                 where=("dta_admitted", ">"),
-            ),
+            ).of_size(pl.col("dta_admitted") - pl.col("surplus")),
             *map(_no_jump, _JUMPING),
             _is_a_percentage(
                 "filed_ratio_pct",
                 50,
-                unless=pl.col("tac") - pl.col("dta_admitted").fill_null(0) < pl.col("acl"),
+                # Filers without RBC give another ratio here, which is small by its nature.
+                unless=pl.col("sector").is_in(["title", "guaranty"])
+                | (pl.col("acl") == 0)
+                | (pl.col("tac") - pl.col("dta_admitted").fill_null(0) < pl.col("acl")),
             ),
             _is_a_percentage("combined_ratio_pct", 5, unless=pl.lit(False)),
-            one_of(
-                "note9_is_split_by_character",
-                "Note 9 lines come as ordinary and capital",
-                pl.col("note9_unsplit"),
-                [False],
-                pl.lit(
-                    "A Note 9 total came without its split. It is kept as ordinary, with capital 0."
+            replace(
+                one_of(
+                    "note9_is_split_by_character",
+                    "Note 9 lines come as ordinary and capital",
+                    pl.col("note9_unsplit"),
+                    [False],
+                    pl.lit(
+                        "A Note 9 total came without its split. It is kept as ordinary, with capital 0."
+                    ),
                 ),
+                severity="note",
             ),
         ),
     ),
@@ -202,7 +210,7 @@ SUITES = (
                     "file",
                     "place",
                 ),
-            ),
+            ).of_size(pl.col("value") - pl.col("value_kept")),
         ),
     ),
 )

@@ -59,7 +59,7 @@ def _add_to_note(name: str, which: str, ending: str) -> Check:
         filed,
         pl.col("terms") * pl.col("unit"),
         message,
-    )
+    ).of_size(summed - filed)
 
 
 _ownership = structure(

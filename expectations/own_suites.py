@@ -102,7 +102,11 @@ def run_own_suite(suite: OwnSuite, rows: pl.DataFrame, call: Caller = call_here)
         raise Refusal(
             f"{suite.file}: {error}\nCorrect the suite, or take it out of the home."
         ) from None
-    named = {"check_name": pl.lit(suite.name), "severity": pl.lit("warning")}
+    named = {
+        "check_name": pl.lit(suite.name),
+        "severity": pl.lit("warning"),
+        "amount": pl.lit(None),
+    }
     failed = (_failures(suite, one, rows).with_columns(**named) for one in found if not one.success)
     failures = stack(failed, "findings")
     row = {

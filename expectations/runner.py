@@ -37,7 +37,8 @@ def _failed_rows(
     worded = {
         "message": check.message,
         "check_name": pl.lit(check.name),
-        "severity": pl.lit(check.severity),
+        "severity": pl.lit(check.severity) if isinstance(check.severity, str) else check.severity,
+        "amount": pl.lit(None) if check.amount is None else check.amount,
     }
     if suite.blocking:
         return _whole(rows.with_columns(**worded))[positions]

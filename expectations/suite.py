@@ -6,7 +6,7 @@ Otherwise Polars works out a measure, such as the gap between two sums, and it j
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import polars as pl
@@ -40,7 +40,12 @@ class Check:
     fails: pl.Expr
     message: pl.Expr
     measure: pl.Expr | None = None
-    severity: str = "warning"
+    severity: str | pl.Expr = "warning"
+    amount: pl.Expr | None = None
+
+    def of_size(self, amount: pl.Expr) -> "Check":
+        """With the dollars at stake, by which its findings are ranked."""
+        return replace(self, amount=amount.abs())
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ _LIBRARIES = [
     "altair",
     "duckdb",
     "great_expectations",
-    "great_tables",
     "jinja2",
     "numpy",
     "lxml",

@@ -52,3 +52,33 @@ def test_query_gives_a_frame(published):
     assert dtabridge.implied_charge(found).equals(
         dtabridge.query("implied_charge", home=published.home)
     )
+
+
+@pytest.mark.parametrize("given", [pl.DataFrame.to_pandas, pl.DataFrame.lazy])
+def test_every_function_takes_a_pandas_frame_or_a_lazy_one(given):
+    filings = dtabridge.read_filings(ROOT / "tests" / "cases" / "group-filings.csv")
+    for name in (
+        "admission",
+        "industry_history",
+        "implied_charge",
+        "capitalization_bands",
+        "rbc_impact",
+    ):
+        function = getattr(dtabridge, name)
+        assert function(given(filings)).equals(function(filings)), name
+    for spec in ({"shocks.loss": 100}, {"shocks": {"loss": 100}, "where": "surplus > 0"}):
+        found = dtabridge.study(given(filings), spec)
+        assert found.results["surplus_change"].to_list() == pytest.approx([-230, -100])
+        assert set(found.summary.filter(band="all")["surplus_change"]) == {-230}
+
+
+def test_own_band_edges_put_an_exact_edge_in_the_upper_band():
+    filings = dtabridge.read_filings(ROOT / "tests" / "cases" / "group-filings.csv")
+    bands = dtabridge.capitalization_bands(filings, edges=[2, 8]).filter(sector="all")
+    assert bands.select("band", "companies").rows() == [
+        ("below_200", 0),
+        ("200_to_800", 1),
+        ("800_and_over", 1),
+    ]
+    with pytest.raises(dtabridge.Refusal, match="rising"):
+        dtabridge.capitalization_bands(filings, edges=[3, 2])

@@ -1,20 +1,39 @@
 """Capitalization bands: how much of its surplus a weak or a strong company has in its DTA."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import polars as pl
 
 from transforms.arithmetic import known_sum, ratio, reaches
+from transforms.errors import Refusal
 from transforms.frames import conform
 from transforms.implied_charge import TERMS, with_implied_charge
 from transforms.populations import companies, with_all_sectors
 
-BANDS = ("below_100", "100_to_200", "200_to_300", "300_and_over")
+EDGES = (1.0, 2.0, 3.0)
 _PARTS = ("admitted", "nonadmitted", "total")
 
 
-def band(tac: pl.Expr, acl: pl.Expr) -> pl.Expr:
+def checked_edges(edges: Sequence[float]) -> tuple[float, ...]:
+    if not 0 < len(edges) <= 50 or not all(0 < low < high for low, high in pairwise([*edges, 100])):
+        raise Refusal(
+            f"The band edges are {', '.join(map(str, edges)) or 'missing'}. Give rising multiples of ACL "
+            "below 100, such as 2, 3, 5, 10 for 200%, 300%, 500% and 1,000%."
+        )
+    return tuple(map(float, edges))
+
+
+def band_names(edges: Sequence[float] = EDGES) -> list[str]:
+    percents = [f"{100 * edge:g}" for edge in edges]
+    between = (f"{low}_to_{high}" for low, high in pairwise(percents))
+    return [f"below_{percents[0]}", *between, f"{percents[-1]}_and_over"]
+
+
+def band(tac: pl.Expr, acl: pl.Expr, edges: Sequence[float] = EDGES) -> pl.Expr:
     """Amounts are compared, not their quotient, so that an exact edge falls in the upper band."""
-    edges_reached = sum((reaches(tac, edge, acl).cast(pl.Int8) for edge in (1, 2, 3)), pl.lit(0))
-    named = edges_reached.replace_strict(dict(enumerate(BANDS)), return_dtype=pl.String)
+    edges_reached = sum((reaches(tac, edge, acl).cast(pl.Int8) for edge in edges), pl.lit(0))
+    named = edges_reached.replace_strict(dict(enumerate(band_names(edges))), return_dtype=pl.String)
     return pl.when(acl > 0).then(named)
 
 
@@ -30,20 +49,22 @@ def _left_out_reason() -> pl.Expr:
     return pl.coalesce(pl.when(applies).then(pl.lit(name)) for name, applies in reasons.items())
 
 
-def company_ratios(filings: pl.DataFrame) -> pl.DataFrame:
+def company_ratios(filings: pl.DataFrame, edges: Sequence[float] = EDGES) -> pl.DataFrame:
     tac, acl, surplus = pl.col("tac"), pl.col("acl"), pl.col("surplus")
     ratios = (
         with_implied_charge(companies(filings))
         .with_columns(left_out_reason=_left_out_reason(), rbc_ratio=ratio(tac, acl))
         .with_columns(
             *(ratio(pl.col(f"dta_{part}"), surplus).alias(f"{part}_to_surplus") for part in _PARTS),
-            band=pl.when(pl.col("left_out_reason").is_null()).then(band(tac, acl)),
+            band=pl.when(pl.col("left_out_reason").is_null()).then(band(tac, acl, edges)),
         )
     )
     return conform(ratios, "company_ratios")
 
 
-def capitalization_bands(company_ratios: pl.DataFrame) -> pl.DataFrame:
+def capitalization_bands(
+    company_ratios: pl.DataFrame, edges: Sequence[float] = EDGES
+) -> pl.DataFrame:
     rows = with_all_sectors(company_ratios)
     measures = [
         measure.alias(f"{name}_{part}")
@@ -61,7 +82,7 @@ def capitalization_bands(company_ratios: pl.DataFrame) -> pl.DataFrame:
         rows.group_by("sector", "year")
         .agg(pl.col("synthetic").any())
         .sort("sector", "year")
-        .join(pl.DataFrame({"band": BANDS}), how="cross", maintain_order="left_right")
+        .join(pl.DataFrame({"band": band_names(edges)}), how="cross", maintain_order="left_right")
     )
     bands = every_band.join(
         with_implied_charge(filled),

@@ -1,15 +1,99 @@
-"""Say whom each finding concerns."""
+"""The `findings` view: one finding for one cause, the largest for its filer's surplus first."""
+
+import hashlib
+from collections.abc import Mapping
 
 import polars as pl
+from polars import col, when
 
 from transforms.frames import conform
 
+_FILING = ["cocode", "year"]
+_RESULT, _BASE = "recomputed_matches_filed", "adjusted surplus"
+# Checks that fail together for one reason. The first of them that fails names the finding.
+_CAUSES = {
+    "result": (_RESULT,),
+    _BASE: ("filed_limit_matches_surplus", "filed_adjusted_surplus_matches", "filed_ratio_matches"),
+    "steps": (
+        "note9_admitted_within_gross",
+        "note9_ordinary_admitted_within_gross",
+        "note9_capital_admitted_within_gross",
+    ),
+    "jump": tuple(f"{name}_does_not_jump" for name in ("surplus", "tac", "acl", "admitted_assets")),
+    "components": ("components_add_to_note9", "capital_components_add_to_note9"),
+}
 
-def named_findings(findings: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
-    """Fill in the name and sector of each filer, and put the findings in a fixed order."""
-    known = ("company", "sector", "synthetic")
-    filers = filings.drop_nulls("cocode").group_by("cocode").agg(pl.col(known).last())
-    named = findings.join(filers, on="cocode", how="left", suffix="_filed").with_columns(
-        pl.coalesce(name, f"{name}_filed") for name in known
+
+def _one_for_each_cause(findings: pl.DataFrame) -> pl.DataFrame:
+    """What explains a difference in the net DTA joins that finding: a gap of the same size, or a base that matters."""
+    cause_of = {check: cause for cause, checks in _CAUSES.items() for check in checks}
+    rank = {check: place for place, check in enumerate(cause_of)}
+    check, cause = col("check_name"), col("cause")
+    gap = col("amount").filter(check == _RESULT).first().over(_FILING)
+    same_gap = check.str.starts_with("note9_") & ((col("amount") - gap).abs() <= 0.001 * gap)
+    explains = gap.is_not_null() & (same_gap | ((cause == _BASE) & (col("severity") == "warning")))
+    return (
+        findings.with_columns(
+            cause=check.replace_strict(cause_of, default=None, return_dtype=pl.String)
+        )
+        .with_columns(
+            cause=when(explains)
+            .then(pl.lit("result"))
+            .otherwise(pl.coalesce(cause, check + col("message")))
+        )
+        .sort(
+            check.replace_strict(rank, default=len(rank), return_dtype=pl.Int32),
+            "check_name",
+            "message",
+        )
+        .group_by(*_FILING, "cause", maintain_order=True)
+        .agg(
+            pl.exclude("message", "related_checks").first(),
+            col("message").unique(maintain_order=True).str.join(" "),
+            related_checks=check.unique(maintain_order=True)
+            .slice(1)
+            .str.join(", ")
+            .replace("", None),
+        )
     )
-    return conform(named, "findings").sort("check_name", "year", "cocode", "message")
+
+
+def _id(*parts: object) -> str:
+    """The message has the amounts, so a finding whose amounts change is a new one."""
+    return "F" + hashlib.sha256(repr(parts).encode()).hexdigest()[:9].upper()
+
+
+def ranked_findings(
+    findings: pl.DataFrame, filings: pl.DataFrame, dismissals: Mapping[str, str]
+) -> pl.DataFrame:
+    known = ("company", "sector", "synthetic")
+    filers = filings.drop_nulls("cocode").group_by("cocode").agg(col(known).last())
+    rows = (
+        _one_for_each_cause(findings)
+        .join(filers, on="cocode", how="left", suffix="_filed")
+        .join(filings.select(*_FILING, "surplus"), on=_FILING, how="left")
+        .with_columns(pl.coalesce(name, f"{name}_filed") for name in known)
+    )
+    ids = pl.Series(
+        [_id(*row) for row in rows.select("check_name", *_FILING, "message").rows()],
+        dtype=pl.String,
+    )
+    rows = rows.with_columns(
+        finding_id=ids,
+        share_of_surplus=when(col("surplus") != 0).then(col("amount") / col("surplus").abs()),
+        dismissed_because=ids.replace_strict(
+            dict(dismissals), default=None, return_dtype=pl.String
+        ),
+    )
+    return conform(rows, "findings").sort(
+        col("dismissed_because").is_not_null(),
+        col("severity") == "note",
+        ~col("message").str.starts_with("CHECK THE UNITS"),
+        -col("share_of_surplus"),
+        -col("amount"),
+        "check_name",
+        "year",
+        "cocode",
+        "message",
+        nulls_last=True,
+    )

@@ -21,7 +21,7 @@ from pipelines.version import VERSION
 from transforms.changes import COMPARED, changes, not_compared
 from transforms.columns import tables
 from transforms.errors import Refusal
-from transforms.findings import named_findings
+from transforms.findings import ranked_findings
 from transforms.frames import empty, schema, stack
 
 if TYPE_CHECKING:
@@ -30,10 +30,11 @@ if TYPE_CHECKING:
 STAMP = "publication_stamp"
 
 
-def _findings(readings: records.Loaded, filings: pl.DataFrame, *outcomes: Outcome) -> pl.DataFrame:
-    return named_findings(
-        pl.concat([records.remarks(readings), *(one.failures for one in outcomes)]), filings
-    )
+def _findings(
+    readings: records.Loaded, filings: pl.DataFrame, dismissals: dict[str, str], *outcomes: Outcome
+) -> pl.DataFrame:
+    found = pl.concat([records.remarks(readings), *(one.failures for one in outcomes)])
+    return ranked_findings(found, filings, dismissals)
 
 
 def _validation(*outcomes: Outcome) -> pl.DataFrame:
@@ -75,7 +76,7 @@ def _report(warehouse: Files, report_year: int | None) -> Files:
 
 def audit_steps(checks: Sequence[Step]) -> Iterator[Step]:
     warnings = (check.name for check in checks if not check.blocking)
-    yield table_step("findings", _findings, "readings", "filings", *warnings)
+    yield table_step("findings", _findings, "readings", "filings", "dismissals", *warnings)
     yield table_step("validation", _validation, *(check.name for check in checks))
     yield table_step("changes", _changes, "last_publication", *COMPARED, lazily=True)
     about = tables()["publication"]

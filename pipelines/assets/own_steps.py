@@ -12,6 +12,7 @@ from pipelines.assets import sql_views
 from pipelines.assets.last_steps import STAMP
 from pipelines.assets.step import Step, plain_name, table_step
 from pipelines.assets.worker import WORKER
+from pipelines.present.selecting import matching_filings
 from transforms.admission.facts import Facts
 from transforms.columns import tables
 from transforms.errors import Refusal
@@ -27,8 +28,11 @@ def _in(folder: str, files: Files) -> list[str]:
     return [path for path in files if path.startswith(f"{folder}/")]
 
 
-def _study(file: str, content: bytes, rbc_position: Facts, ownership: pl.DataFrame) -> StudyTables:
-    return run_study(load_study(file, content, rbc_position.rulebook), rbc_position, ownership)
+def _study(
+    file: str, content: bytes, rbc_position: Facts, ownership: pl.DataFrame, filings: pl.DataFrame
+) -> StudyTables:
+    study = load_study(file, content, rbc_position.rulebook)
+    return run_study(study, rbc_position, ownership, matching_filings(study, filings))
 
 
 def _of_studies(table: str, *studies: StudyTables) -> pl.DataFrame:
@@ -44,7 +48,7 @@ def study_steps(files: Files) -> Iterator[Step]:
         yield Step(
             name,
             partial(_study, file),
-            (file, "rbc_position", "ownership"),
+            (file, "rbc_position", "ownership", "filings"),
             "studies",
             f"The study in {file}.",
         )

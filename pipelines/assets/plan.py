@@ -81,6 +81,7 @@ def freeze(proposal: Proposal, publishes_now: bool) -> Plan:
         "all_loads": Given(tuple(proposal.loads), proposal.loads),
         "readings": _of_loads(loaded),
         "rulebook": rulebook,
+        "dismissals": Given(dict(proposal.dismissals), sorted(proposal.dismissals.items())),
         "report_year": Given(proposal.report_year, proposal.report_year),
         "last_publication": _last_publication(proposal),
         "stamp": Given(stamp, (stamp, proposal.loads, proposal.method)),

@@ -75,7 +75,9 @@ def publish(proposal: Proposal, results: Results) -> int:
     publication = Publication(
         number, str(time), proposal.method, proposal.report_year, hashes=hashes
     )
-    proposal.catalog.commit(proposal.loads, publication, used, results.table_versions)
+    proposal.catalog.commit(
+        proposal.loads, publication, used, results.table_versions, proposal.dismissals
+    )
     proposal.copies.install(publication)
     proposal.conclude(f"Published number {number}.")
 

@@ -16,15 +16,11 @@ from pipelines.assets.worker import WORKER
 from pipelines.home.catalog import Load
 from pipelines.ingest import records
 from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP
-from transforms import bands, history, implied_charge, merge
-from transforms.admission import industry as admission_industry
-from transforms.admission import table as admission
-from transforms.admission.facts import Facts
-from transforms.composition import components, movement
-from transforms.groups import ownership, totals
-from transforms.rbc import impact, position, volatility
+from transforms import merge
+from transforms.analyses import ANALYSES
+from transforms.composition import components
+from transforms.groups import ownership
 from transforms.rules import listing
-from transforms.valuation import carve_out, cash_flow, runoff, sources
 
 ARCHIVE = "archive"
 
@@ -36,10 +32,6 @@ def _archive(all_loads: tuple[Load, ...]) -> pl.DataFrame:
 
 def _loads(all_loads: tuple[Load, ...], readings: records.Loaded) -> pl.DataFrame:
     return records.loads_table(all_loads, {load.load_id: reading for load, reading in readings})
-
-
-def _admission(admission_facts: Facts) -> Iterator[pl.DataFrame]:
-    return admission.by_regime(admission_facts, admission_facts.rulebook.regimes)
 
 
 def _inputs() -> Iterator[Step]:
@@ -58,39 +50,10 @@ def _inputs() -> Iterator[Step]:
     yield table_step("dta_components", components.dta_components)
 
 
-_ANALYSES = (
-    table_step("runoff", runoff.runoff),
-    table_step("runoff_limits", runoff.runoff_limits),
-    table_step("carve_out_years", carve_out.carve_out_years),
-    table_step("carve_out", carve_out.carve_out),
-    working_step("cash_flows", cash_flow.cash_flows, "valuation"),
-    table_step("cash_flow_surplus", lambda cash_flows: cash_flows.values),
-    table_step("cash_flow_years", lambda cash_flows: cash_flows.years),
-    table_step("cash_flow_summary", cash_flow.cash_flow_summary),
-    table_step("dta_sources", sources.dta_sources),
-    table_step("industry_history", history.industry_history),
-    table_step("implied_charge", implied_charge.implied_charge),
-    table_step("group_totals", totals.group_totals),
-    table_step("dta_rollforward", movement.dta_rollforward),
-    table_step("dta_dependence", movement.dta_dependence),
-    table_step("company_ratios", bands.company_ratios),
-    table_step("capitalization_bands", bands.capitalization_bands),
-    table_step("band_exclusions", bands.band_exclusions),
-    working_step("admission_facts", admission.admission_facts, "admission"),
-    table_step("admission", _admission),
-    table_step("schedule_workings", admission.schedule_workings),
-    table_step("admission_by_regime", admission_industry.admission_by_regime),
-    table_step("binding_limits", admission_industry.binding_limits),
-    table_step("nonadmitted_by_cause", admission_industry.nonadmitted_by_cause),
-    working_step("rbc_position", position.rbc_position, "rbc"),
-    table_step("rbc_impact", impact.by_charge_rule),
-    table_step("rbc_covariance", impact.rbc_covariance),
-    table_step("charge_totals", impact.charge_totals),
-    table_step("charge_by_band", impact.charge_by_band),
-    table_step("action_level_moves", impact.action_level_moves),
-    table_step("implied_charge_curve", impact.implied_charge_curve),
-    table_step("surplus_volatility", volatility.surplus_volatility),
-)
+def _analyses() -> Iterator[Step]:
+    shared = {"cash_flows": "valuation", "admission_facts": "admission", "rbc_position": "rbc"}
+    for name, make in ANALYSES.items():
+        yield working_step(name, make, shared[name]) if name in shared else table_step(name, make)
 
 
 def _check(suite: Suite) -> Step:
@@ -108,4 +71,4 @@ def _check(suite: Suite) -> Step:
     )
 
 
-STEPS = (*_inputs(), *_ANALYSES, *map(_check, SUITES))
+STEPS = (*_inputs(), *_analyses(), *map(_check, SUITES))

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import typer
 
-from pipelines.cli import keeping, loading, querying
+from pipelines.cli import keeping, loading, querying, reporting, studying
 from pipelines.cli.console import complain
 from pipelines.version import VERSION
 from transforms.errors import Refusal
@@ -21,6 +21,8 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    # The boxed help shows a type after every flag, even after those that take no value.
+    rich_markup_mode=None,
 )
 for _command in (
     loading.demo,
@@ -28,7 +30,11 @@ for _command in (
     loading.check,
     querying.sql,
     querying.explain,
-    loading.study,
+    reporting.profile,
+    reporting.report,
+    studying.study,
+    reporting.export,
+    keeping.dismiss,
     loading.forget,
     loading.template,
     loading.sample,

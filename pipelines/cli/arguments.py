@@ -17,6 +17,12 @@ HomeOption = Annotated[
 FormatOption = Annotated[
     Literal["table", "csv", "json"], typer.Option("--format", help="How to print.")
 ]
+TextOrJson = Annotated[
+    Literal["table", "text", "json"], typer.Option("--format", help="How to print.")
+]
+Company = Annotated[
+    str, typer.Argument(metavar="COMPANY", help="A company code, or a part of the name.")
+]
 PublicationOption = Annotated[
     int | None,
     typer.Option("--publication", min=1, help="An earlier one, as dtabridge status lists them."),
@@ -79,3 +85,10 @@ def mapping_text(path: Path | None) -> str | None:
     from pipelines.ingest.tables.mapping import read_mapping
 
     return read_mapping(path)
+
+
+def require_suffix(output: Path | None, *suffixes: str) -> None:
+    if output and output.suffix.lower() not in suffixes:
+        raise typer.BadParameter(
+            f"give a name that ends in {', '.join(suffixes)}.", param_hint="--output"
+        )

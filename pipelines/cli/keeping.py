@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.arguments import FormatOption, HomeOption
+from pipelines.cli.arguments import FormatOption, HomeOption, TextOrJson
 from pipelines.cli.console import complain, showing_progress
 from pipelines.home.folder import Home
+from transforms.errors import Refusal
 
 _MOST_SHOWN = 40
 
@@ -21,11 +22,56 @@ def serve(
     server.serve(Home.at(home), port, complain)
 
 
-def status(home: HomeOption = None) -> None:
+def status(
+    form: TextOrJson = "text",
+    check: Annotated[
+        bool,
+        typer.Option("--check", help="Exit with 1 if the last run failed or a file was rejected."),
+    ] = False,
+    home: HomeOption = None,
+) -> None:
     """Show the last publication, filers by year, open findings, and how the last runs ended."""
-    from pipelines.cli.status import print_status
+    from pipelines.cli.status import needs_attention, print_status
 
-    print_status(Home.at(home))
+    print_status(Home.at(home), form)
+    if check and needs_attention(Home.at(home)):
+        raise typer.Exit(1)
+
+
+def dismiss(
+    finding_id: Annotated[
+        str, typer.Argument(help="As the report and dtabridge sql findings give it.")
+    ],
+    why: Annotated[str, typer.Option(help="What the review found.")] = "",
+    undo: Annotated[bool, typer.Option("--undo", help="Open it again.")] = False,
+    home: HomeOption = None,
+) -> None:
+    """Mark a finding as reviewed, and publish that. It comes back if its amounts change."""
+    from pipelines.assets.run import publishing
+    from pipelines.home.catalog import Catalog
+    from pipelines.present.published import published
+    from pipelines.present.query import fetch, literal
+
+    if bool(why.strip()) == undo:
+        raise typer.BadParameter("give either --why, with what the review found, or --undo.")
+    finding_id = finding_id.strip().upper()
+    with published(Home.at(home)) as opened:
+        found = fetch(
+            opened.connection, f"FROM findings WHERE finding_id = {literal(finding_id)}"
+        ).rows
+        if not (finding_id in Catalog(opened.home).dismissals() if undo else found):
+            what = "is not dismissed" if undo else "is no finding of the last publication"
+            raise Refusal(f"{finding_id} {what}. dtabridge sql findings lists them.")
+    with showing_progress() as progress, publishing(Home.at(home), progress, "dismiss") as run:
+        if undo:
+            run.proposal.dismissals.pop(finding_id, None)
+        else:
+            run.proposal.dismissals[finding_id] = why.strip()
+        if last := run.proposal.previous:
+            run.proposal.report_year = last.report_year
+    print(
+        f"{finding_id} is {'open again' if undo else 'dismissed'}. {run.proposal.attempt.outcome}"
+    )
 
 
 def rebuild(home: HomeOption = None) -> None:

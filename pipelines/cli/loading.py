@@ -103,19 +103,6 @@ def forget(
     print_summary(run)
 
 
-def study(
-    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The study.")],
-    home: HomeOption = None,
-) -> None:
-    """Run a what-if, or a grid of them. The home keeps it, and runs it again when filings change."""
-    from pipelines.assets.run import publishing
-    from pipelines.cli.study_answer import print_answer
-
-    with showing_progress() as progress, publishing(Home.at(home), progress, "study") as run:
-        name = run.add_study(file)
-    print_answer(run.proposal.home, name)
-
-
 def demo(home: HomeOption = None) -> None:
     """Build two homes under the home: published/ from real figures, synthetic/ at full size."""
     from pipelines.cli.sample_files import write_sample

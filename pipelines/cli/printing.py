@@ -12,6 +12,7 @@ from pipelines.present.figures import UNKNOWN
 from pipelines.present.query import Result
 
 if TYPE_CHECKING:
+    from pipelines.present.report.contents import Report
     from pipelines.present.worksheet import Worksheet
 
 MOST_TABLE_ROWS = 1000
@@ -55,13 +56,21 @@ def print_table(
     print("\n".join(line.rstrip() for line in drawn.get().splitlines()))
 
 
+def print_json(value: Any) -> None:
+    def plain(one: Any) -> Any:
+        if isinstance(one, dict):
+            return {key: plain(item) for key, item in one.items()}
+        return [plain(item) for item in one] if isinstance(one, list | tuple) else exact(one)
+
+    print(json.dumps(plain(value), ensure_ascii=False, indent=1, default=str))
+
+
 def print_result(result: Result, form: str) -> None:
     if form == "csv":
         write_csv(result, sys.stdout)
     elif form == "json":
         names = distinct_names(result.columns)
-        objects = [dict(zip(names, map(exact, row), strict=True)) for row in result.rows]
-        print(json.dumps(objects, ensure_ascii=False, indent=1, default=str))
+        print_json([dict(zip(names, row, strict=True)) for row in result.rows])
     else:
         rows = result.rows[:MOST_TABLE_ROWS]
         right = [
@@ -87,3 +96,28 @@ def print_worksheet(sheet: "Worksheet") -> None:
             print(printable("  ".join(["", label.ljust(widths[0]), *cells, remark]).rstrip()))
         for note in part.notes:
             print(printable(f"  {note}"))
+
+
+def print_report(report: "Report") -> None:
+    headline = report.headline
+    figures = (f"{label}: {figure}" for label, figure in headline.figures)
+    print(
+        printable(
+            "\n".join(
+                [
+                    report.title + " (SYNTHETIC DATA)" * report.synthetic,
+                    headline.whose,
+                    *figures,
+                    *headline.sentences,
+                ]
+            )
+        )
+    )
+    for exhibit in report.exhibits:
+        for header, *rows in exhibit.tables():
+            print_table(
+                header,
+                rows,
+                [index not in exhibit.at_left for index in range(len(header))],
+                f"{exhibit.title}, {exhibit.unit}",
+            )

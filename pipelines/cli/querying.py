@@ -1,29 +1,69 @@
 """The commands that only read the warehouse."""
 
+import sys
+from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines.cli.arguments import FormatOption, HomeOption, PublicationOption, checked
+from pipelines.cli.arguments import (
+    Company,
+    FormatOption,
+    HomeOption,
+    PublicationOption,
+    TextOrJson,
+    require_suffix,
+)
 from pipelines.cli.console import complain
+from pipelines.home.files import write_whole
 from pipelines.home.folder import Home
-from pipelines.ingest.options import company_code
+from transforms.errors import Refusal
 
-_VIEWS = """
-SELECT table_name AS name, 'view' AS kind, comment AS gives FROM duckdb_tables()
-UNION ALL SELECT view_name, 'view', comment FROM duckdb_views() WHERE NOT internal
-ORDER BY name
-"""
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+
+def _query_text(query: str) -> str:
+    """As it was typed, or from standard input, or from a file."""
+    if query == "-":
+        return sys.stdin.read().lstrip("\ufeff").strip()
+    if not query.lower().endswith(".sql") or "\n" in query:
+        return query
+    if not Path(query).is_file():
+        raise Refusal(f"{query}: there is no such file. Check the path.")
+    data = Path(query).read_bytes()
+    return data.decode(
+        "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace"
+    )
+
+
+def _join(connection: "DuckDBPyConnection", given: str) -> None:
+    from pipelines.present.own_tables import own_table
+    from pipelines.present.query import views
+
+    name, _, file = given.partition("=")
+    if not name.isidentifier() or not file or name.lower() in views(connection):
+        raise typer.BadParameter(
+            f'"{given}" is not NAME=FILE, with a plain name that no view has.', param_hint="--with"
+        )
+    connection.register(name, own_table(Path(file)).to_arrow())
 
 
 def sql(
     query: Annotated[
-        str | None, typer.Argument(help="SQL, or the name of a view or a ready-made query.")
+        str | None,
+        typer.Argument(
+            help="SQL, the name of a view or a ready-made query, FILE.sql, or - for standard input."
+        ),
     ] = None,
     form: FormatOption = "table",
     output: Annotated[
         Path | None, typer.Option(help="Save to a .csv, .xlsx or .parquet file.")
+    ] = None,
+    own: Annotated[
+        list[str] | None,
+        typer.Option("--with", metavar="NAME=FILE", help="A table of your own, to join."),
     ] = None,
     publication: PublicationOption = None,
     home: HomeOption = None,
@@ -31,7 +71,7 @@ def sql(
     """Query the warehouse, read-only. With no query, list the views and ready-made queries."""
     from pipelines.cli.printing import print_result
     from pipelines.present.export import SUFFIXES, export
-    from pipelines.present.query import fetch, reading, ready_made, spelled_out
+    from pipelines.present.query import Result, fetch, reading, ready_made, spelled_out, views
 
     if output and (output.suffix.lower() not in SUFFIXES or query is None):
         raise typer.BadParameter(
@@ -39,12 +79,17 @@ def sql(
         )
     with reading(Home.at(home), publication) as connection:
         if query is None:
-            listing = fetch(connection, _VIEWS)
+            listing = Result(
+                ["name", "kind", "gives"],
+                [(name, "view", gives) for name, gives in views(connection).items()],
+            )
             for name, text in ready_made().items():
                 listing.rows.append((name, "query", text.splitlines()[0].removeprefix("-- ")))
             print_result(listing, form)
             return
-        query = spelled_out(query)
+        query = spelled_out(_query_text(query))
+        for given in own or ():
+            _join(connection, given)
         if output:
             complain(f"Wrote {export(connection, query, output):,} rows to {output}.")
         else:
@@ -52,18 +97,40 @@ def sql(
 
 
 def explain(
-    cocode: Annotated[
-        str, typer.Argument(callback=checked(company_code), help="The NAIC company code.")
-    ],
+    cocode: Company,
     year: Annotated[int | None, typer.Option(help="By default, the filer's latest year.")] = None,
     regime: Annotated[str, typer.Option(help="The admission regime.")] = "in_force",
+    form: TextOrJson = "text",
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.xlsx", help="Save it as Note 9A, with live formulas."),
+    ] = None,
     publication: PublicationOption = None,
     home: HomeOption = None,
 ) -> None:
     """Show one filer's calculation step by step, with the source of each input."""
-    from pipelines.cli.printing import print_worksheet
+    from pipelines.cli.printing import print_json, print_worksheet
     from pipelines.present.query import reading
+    from pipelines.present.selecting import find_company
     from pipelines.present.worksheet import worksheet
 
+    require_suffix(output, ".xlsx")
     with reading(Home.at(home), publication) as connection:
-        print_worksheet(worksheet(connection, cocode, year, regime))
+        sheet = worksheet(connection, find_company(connection, cocode), year, regime)
+        if output:
+            from pipelines.present.published import as_published
+            from pipelines.present.worksheet.workbook import workbook
+
+            data, is_live = workbook(as_published(Home.at(home), connection), sheet)
+            write_whole(output, data)
+            complain(
+                f"Wrote {output}."
+                + " It has values only: this result does not come from the steps of Note 9A."
+                * (not is_live)
+            )
+        elif form == "json":
+            print_json(
+                sheet.result | {"heading": sheet.heading, "parts": [*map(asdict, sheet.parts)]}
+            )
+        else:
+            print_worksheet(sheet)

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
 
 from pipelines.cli.console import printable
-from pipelines.cli.printing import print_result
+from pipelines.cli.printing import print_json, print_result
 from pipelines.home import run_log
 from pipelines.home.catalog import Catalog
 from pipelines.home.copies import Copies
@@ -72,11 +74,43 @@ def _publication(home: Home) -> None:
                 print_result(result, "table")
 
 
-def print_status(home: Home) -> None:
+def needs_attention(home: Home) -> bool:
+    """A run that has no outcome and is not going was killed."""
+    last = run_log.attempts(home)[-1:]
+    failed = any(run.failed or not (run.outcome or home.is_busy()) for run in last)
+    return failed or bool(inbox.open_rejections(home))
+
+
+def _as_data(home: Home) -> dict[str, Any]:
+    data: dict[str, Any] = {"ok": not needs_attention(home), "publication": None}
+    try:
+        with reading(home) as connection:
+            data["publication"] = fetch(connection, "FROM publication").dicts()[0]
+            data |= {
+                name: fetch(connection, ready_made()[name]).dicts()
+                for name in ("filers_by_year", "findings_by_check")
+            }
+    except Refusal as refusal:
+        data["problem"] = str(refusal)
+    rejected = inbox.open_rejections(home).items()
+    return data | {
+        "waiting": list(inbox.waiting(home)),
+        "rejected": [
+            {"file": path.relative_to(home.rejected).as_posix(), "reason": reason}
+            for path, reason in rejected
+        ],
+        "runs": [asdict(run) for run in reversed(run_log.attempts(home))],
+    }
+
+
+def print_status(home: Home, form: str) -> None:
     if not home.archive.is_dir():
         raise Refusal(
             f"{home.root} is not a home. Make one with dtabridge run{home.inner_homes()}."
         )
+    if form == "json":
+        print_json(_as_data(home))
+        return
     _publication(home)
     _files("Waiting in the inbox", list(inbox.waiting(home)))
     _files("Options in the inbox whose file is not there", inbox.lone_options(home))

@@ -1,11 +1,18 @@
 """What `dtabridge study` prints."""
 
-from pipelines.cli.console import printable
-from pipelines.cli.printing import print_table
-from pipelines.home.folder import Home
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from pipelines.cli.console import complain, printable
+from pipelines.cli.printing import print_result, print_table
+from pipelines.home.files import write_whole
+from pipelines.present.export import export, xlsx_bytes
 from pipelines.present.figures import amount, percentage
-from pipelines.present.query import Result, fetch, literal, reading
+from pipelines.present.query import Result, fetch, literal
 from pipelines.present.study_notes import study_notes
+from pipelines.present.words import LEVELS, in_words, variant_words
 from transforms.errors import Refusal
 
 _MOST_ROWS = 40
@@ -27,7 +34,7 @@ def _print_summary(summary: Result, by: str) -> None:
     )
     rows = [
         [
-            it[by],
+            in_words(by, it[by], {}),
             str(it["year"]),
             amount(it["surplus_change"]),
             amount(it["surplus_change_estimated"]),
@@ -58,11 +65,16 @@ def _print_summary(summary: Result, by: str) -> None:
 def _print_filers(filers: Result, title: str, labelled: bool) -> None:
     rows = [
         [
-            *[it["label"]] * labelled,
+            *[variant_words(it["label"])] * labelled,
             it["cocode"],
             it["company"] or "",
             str(it["year"]),
-            f"{it['action_level_before'] or 'unknown'} > {it['action_level_after'] or 'unknown'}",
+            " > ".join(
+                dict.fromkeys(
+                    LEVELS.get(it[f"action_level_{side}"], "unknown")
+                    for side in ("before", "after")
+                )
+            ),
             amount(it["dta_before"]),
             amount(it["dta_after"]),
             amount(it["surplus_change"]),
@@ -89,30 +101,17 @@ def _print_filers(filers: Result, title: str, labelled: bool) -> None:
     _more(filers, "study_results")
 
 
-def print_answer(home: Home, name: str) -> None:
-    where = f"WHERE study = {literal(name)}"
-    with reading(home) as connection:
-        (about,) = fetch(connection, f"FROM studies {where}").dicts()
-        grid, few = about["variants"] > 1, about["variants"] * about["filings"] <= _MOST_ROWS
-        scope = "band = 'all'" + " AND sector = 'all'" * grid
-        summary = fetch(
-            connection,
-            f"FROM study_summary {where} AND {scope} ORDER BY variant, year, sector = 'all', sector",
-        )
-        crossing = "" if few else "AND action_level_before <> action_level_after"
-        filers = fetch(
-            connection,
-            f"FROM study_results {where} {crossing} ORDER BY variant, ratio_after, cocode",
-        )
-        notes = study_notes(connection, name)
-        absent = fetch(
-            connection, "SELECT message FROM findings WHERE check_name = 'study_finds_its_filers'"
-        )
-    if not about["filings"]:
-        raise Refusal(
-            f"The study {name} selects no filing. Check its years, sectors and cocodes. "
-            "It is kept, and runs again when filings change."
-        )
+def _print_in_words(connection: DuckDBPyConnection, about: dict[str, Any], where: str) -> None:
+    grid, few = about["variants"] > 1, about["variants"] * about["filings"] <= _MOST_ROWS
+    scope = "band = 'all'" + " AND sector = 'all'" * grid
+    summary = fetch(
+        connection,
+        f"FROM study_summary {where} AND {scope} ORDER BY variant, year, sector = 'all', sector",
+    )
+    crossing = "" if few else "AND action_level_before <> action_level_after"
+    filers = fetch(
+        connection, f"FROM study_results {where} {crossing} ORDER BY variant, ratio_after, cocode"
+    )
     synthetic = any(
         it["synthetic"] for it in (*summary.dicts()[:_MOST_ROWS], *filers.dicts()[:_MOST_ROWS])
     )
@@ -125,12 +124,51 @@ def print_answer(home: Home, name: str) -> None:
         print("\nThis study keeps summaries only. To see who moves, run one variant alone.")
     else:
         print("\nNo filer crosses an action level.")
-    for note in notes:
-        print(printable(f"\n{note}"))
-    for (message,) in (it for it in absent.rows if it[0].startswith(f"{name}:")):
-        print(printable(message))
-    print(
-        printable(
-            f"\nThe views study_summary and study_results have the rest, under study = {literal(name)}."
+
+
+def give_answer(
+    connection: DuckDBPyConnection,
+    name: str,
+    kept: bool,
+    form: str,
+    output: Path | None,
+    by_filer: bool,
+) -> None:
+    """CSV, JSON and Parquet hold one table: the summary, or with `by_filer` the results. A workbook has both."""
+    where = f"WHERE study = {literal(name)}"
+    (about,) = fetch(connection, f"FROM studies {where}").dicts()
+    if not about["filings"]:
+        raise Refusal(
+            f"The study {name} selects no filing. Check its years, sectors, cocodes and where."
+            + " It is kept, and runs again when filings change." * kept
         )
-    )
+    notes = study_notes(connection, name)
+    if about["not_found"]:
+        notes.append(f"{name}: no filing was found for {about['not_found']}.")
+    tables = {"Summary": f"FROM study_summary {where}", "By filer": f"FROM study_results {where}"}
+    query = tables["By filer" if by_filer else "Summary"]
+    if output and output.suffix.lower() == ".xlsx":
+        sheets = {sheet: fetch(connection, rows) for sheet, rows in tables.items()}
+        write_whole(
+            output,
+            xlsx_bytes(sheets | {"Notes": Result([about["title"]], [(note,) for note in notes])}),
+        )
+    elif output:
+        export(connection, query, output)
+    elif form != "table":
+        print_result(fetch(connection, query), form)
+    else:
+        _print_in_words(connection, about, where)
+        rest = f"The views study_summary and study_results have the rest, under study = {literal(name)}."
+        print(
+            printable(
+                "".join(
+                    f"\n{note}\n"
+                    for note in (*notes, rest if kept else "This is a preview. Nothing was kept.")
+                )
+            ),
+            end="",
+        )
+        return
+    for line in (*notes, *([f"Wrote {output}."] if output else [])):
+        complain(line)

@@ -6,18 +6,14 @@ from pipelines.cli.printing import print_table
 from pipelines.home.folder import Home
 from pipelines.present.figures import percentage
 from pipelines.present.query import Result, fetch, reading, ready_made
+from pipelines.present.words import band_words
 
 _ALARMS = """
-(SELECT message FROM findings WHERE message LIKE 'CHECK THE UNITS%' ORDER BY cocode NULLS FIRST LIMIT 5)
+(SELECT message FROM findings WHERE message LIKE 'CHECK THE UNITS%' AND dismissed_because IS NULL
+ORDER BY cocode NULLS FIRST LIMIT 5)
 UNION ALL SELECT figure_of || ': ' || remark || '. dtabridge diff shows what moved.'
 FROM changes WHERE table_name = 'loads'
 """
-_BANDS = {
-    "below_100": "below 100%",
-    "100_to_200": "100–200%",
-    "200_to_300": "200–300%",
-    "300_and_over": "300% and over",
-}
 
 
 def _marked(title: str, result: Result) -> str:
@@ -43,7 +39,10 @@ def _print_implied_charge(result: Result) -> None:
         for it in result.dicts()
     ]
     headers = ["population", "sector", "year", "filers", "no DTA", "reported", "full DTA", "charge"]
-    title = _marked("Implied RBC charge, with ratios to the company action level", result)
+    title = _marked(
+        "Implied RBC charge (appendix 2), with ratios to the company action level, or twice ACL",
+        result,
+    )
     print_table(headers, rows, [False] * 2 + [True] * 6, title)
 
 
@@ -58,7 +57,7 @@ def _print_bands(result: Result) -> None:
     rows = [
         [
             it["sector"],
-            _BANDS[it["band"]],
+            band_words(it["band"]),
             f"{it['companies']:,}",
             *(percentage(it[m]) for m in measures),
         ]
@@ -78,9 +77,13 @@ def _print_bands(result: Result) -> None:
     print_table(headers, rows, [False] * 2 + [True] * 5, _marked(title, result))
 
 
-def _print_tables(home: Home) -> None:
+def _print_tables(home: Home, report_year: int | None) -> None:
     queries = ready_made()
     with reading(home) as connection:
+        for view in ("implied_charge", "capitalization_bands") if report_year else ():
+            connection.execute(
+                f"CREATE TEMP TABLE {view} AS FROM {view} WHERE year <= {report_year}"
+            )
         _print_implied_charge(fetch(connection, queries["implied_charge_latest"]))
         _print_bands(fetch(connection, queries["bands_latest"]))
 
@@ -89,9 +92,11 @@ def print_summary(run: Run) -> None:
     home = run.proposal.home
     print(printable("\n".join([*run.proposal.tally, run.proposal.attempt.outcome])))
     if run.built:
-        _print_tables(home)
+        _print_tables(home, run.proposal.report_year)
     with reading(home) as connection:
-        ((findings,),) = fetch(connection, "SELECT count(*) FROM findings").rows
+        ((findings,),) = fetch(
+            connection, "SELECT count(*) FROM findings WHERE dismissed_because IS NULL"
+        ).rows
         for (alarm,) in fetch(connection, _ALARMS).rows if run.built else ():
             print(printable(f"\n{alarm}"))
     print(f"\nReport     {home.report / 'report.html'}")

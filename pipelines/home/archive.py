@@ -6,6 +6,7 @@ from pathlib import Path
 from pipelines.home.files import digest, file_digest, write_whole
 from pipelines.home.folder import Home
 from pipelines.home.progress import Progress
+from transforms.errors import Refusal
 
 
 def _is_sound(path: Path) -> bool:
@@ -26,6 +27,15 @@ class Archive:
 
     def path(self, sha256: str) -> Path:
         return self._folders[0] / sha256
+
+    def read(self, sha256: str, name: str) -> bytes:
+        """From a sound copy, mending nothing."""
+        for path in (folder / sha256 for folder in self._folders):
+            if _is_sound(path):
+                return path.read_bytes()
+        raise Refusal(
+            f"Both archived copies of {name} are damaged. dtabridge run uses the home's own."
+        )
 
     def store(self, data: bytes) -> str:
         sha256 = digest(data)

@@ -113,6 +113,9 @@ class Catalog:
                 hashes[number][path] = sha256
         return [Publication(*row[:5], hashes=hashes[row[0]]) for row in rows]  # type: ignore[misc]
 
+    def dismissals(self) -> dict[str, str]:
+        return dict(self._rows("SELECT finding_id, why FROM dismissals"))
+
     def used_files(self, number: int) -> dict[str, str]:
         """The hash of each rule, study, view and suite of the user's that a publication used."""
         return dict(
@@ -135,6 +138,7 @@ class Catalog:
         publication: Publication,
         used_files: Mapping[str, str],
         table_versions: Mapping[str, str],
+        dismissals: Mapping[str, str],
     ) -> None:
         number = publication.publication_id
         with self._changing() as connection:
@@ -142,6 +146,8 @@ class Catalog:
             connection.execute(
                 "INSERT INTO publications VALUES (?,?,?,?,?)", astuple(publication)[:5]
             )
+            connection.execute("DELETE FROM dismissals")
+            connection.executemany("INSERT INTO dismissals VALUES (?,?)", dismissals.items())
             connection.execute("DELETE FROM published_tables")
             _add_rows(connection, "used_files", number, used_files)
             _add_rows(connection, "published_files", number, publication.hashes)

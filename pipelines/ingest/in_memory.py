@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Union
 
 import polars as pl
 
@@ -11,6 +12,7 @@ from expectations.suites import SUITES
 from pipelines.home.catalog import Load
 from pipelines.home.progress import Progress
 from pipelines.ingest import records
+from pipelines.ingest.containers.typed import from_pandas
 from pipelines.ingest.file_options import Options
 from pipelines.ingest.formats import read_frame
 from pipelines.ingest.kinds import FILINGS
@@ -25,6 +27,11 @@ from transforms.errors import Refusal
 from transforms.frames import complete, empty, schema
 from transforms.groups.ownership import ownership
 from transforms.unit_gaps import FAR_OFF, unit_gaps
+
+if TYPE_CHECKING:
+    import pandas
+
+Frame = Union[pl.DataFrame, pl.LazyFrame, "pandas.DataFrame"]
 
 
 def failures(name: str, table: pl.DataFrame, suite_name: str, but: str = "") -> list[str]:
@@ -83,9 +90,27 @@ def table_from_files(name: str, paths: Iterable[str | Path], options: ReadOption
     )
 
 
-def table_from_frame(name: str, frame: pl.DataFrame) -> pl.DataFrame:
+def _in_polars(name: str, frame: Frame) -> pl.DataFrame:
+    if isinstance(frame, pl.DataFrame | pl.LazyFrame):
+        return frame.lazy().collect()
+    if not hasattr(frame, "iloc"):
+        raise Refusal(
+            f"{name}: give a pandas or Polars frame, not {type(frame).__name__}. read_filings reads files."
+        )
+    try:
+        return from_pandas(frame)
+    except Unreadable as error:
+        raise Refusal(error.describe(name)) from None
+
+
+def table_from_frame(name: str, given: Frame) -> pl.DataFrame:
     """A frame needs only the columns that a file would. One of our own passes as it is."""
-    report = ReadReport()
+    report, frame = ReadReport(), _in_polars(name, given)
+    if frame.columns == list(schema(name)):
+        # Ours, back from pandas, where a column of unknowns loses its type.
+        frame = frame.with_columns(
+            column.cast(schema(name)[column.name]) for column in frame if not column.count()
+        )
     if frame.schema == pl.Schema(schema(name)):
         keyed = frame.with_columns(merge.filer_key()) if name == "filings" else frame
         return _sound(name, {name: keyed.fill_nan(None)}, report)
@@ -97,7 +122,7 @@ def table_from_frame(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     return _sound(name, _merged(report, [((Source(name, Path()), ReadOptions()), reading)]), report)
 
 
-def ownership_of(filings: pl.DataFrame, given: pl.DataFrame | None) -> pl.DataFrame:
+def ownership_of(filings: pl.DataFrame, owners: Frame | None) -> pl.DataFrame:
     """The filings' parent_cocode column together with a frame of owners, checked as in a run."""
 
     def as_records(rows: pl.DataFrame, table: str, name: str) -> pl.DataFrame:
@@ -105,7 +130,7 @@ def ownership_of(filings: pl.DataFrame, given: pl.DataFrame | None) -> pl.DataFr
         return complete(rows.with_columns(file=pl.lit(name), place=place, batch=1), table)
 
     rows = empty("ownership_inputs")
-    if given is not None and given.height:
+    if owners is not None and (given := _in_polars("ownership", owners)).height:
         wanted = [name for name in ("cocode", "year", "parent_cocode", "share") if name in given]
         rows = table_from_frame(
             "ownership_inputs", given.select(wanted) if "source" in given else given

@@ -56,6 +56,8 @@ class Proposal:
     # The user's rules, studies, views and suites, and which of them are not in the home yet.
     user_files: dict[str, bytes]
     report_year: int | None
+    # Why each reviewed finding was dismissed, by its id.
+    dismissals: dict[str, str]
     added_files: list[str] = field(default_factory=list)
     readings: "dict[int, Reading]" = field(default_factory=dict)
     # With this, no earlier work is trusted.
@@ -81,8 +83,8 @@ class Proposal:
         """Whether it would differ from the last publication."""
         if self.afresh or not (last := self.previous):
             return True
-        before = (self.catalog.loads(), last.method, last.report_year)
-        return before != (self.loads, self.method, self.report_year)
+        before = (self.catalog.loads(), last.method, last.report_year, self.catalog.dismissals())
+        return before != (self.loads, self.method, self.report_year, self.dismissals)
 
     def require_loads(self) -> None:
         if not self.loads:
@@ -143,6 +145,7 @@ def _as_accepted(home: Home, progress: Progress, attempt: run_log.Attempt) -> Pr
         loads=catalog.loads(),
         user_files=home.user_files(),
         report_year=settings.report_year,
+        dismissals=catalog.dismissals(),
     )
 
 

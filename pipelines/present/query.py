@@ -48,6 +48,13 @@ def fetch(connection: duckdb.DuckDBPyConnection, query: str) -> Result:
     return Result([column[0] for column in cursor.description], cursor.fetchall())
 
 
+def views(connection: duckdb.DuckDBPyConnection) -> dict[str, str]:
+    """What each view gives, by its name."""
+    listing = """SELECT table_name, comment FROM duckdb_tables() WHERE NOT temporary
+        UNION ALL SELECT view_name, comment FROM duckdb_views() WHERE NOT internal AND NOT temporary ORDER BY 1"""
+    return {name: comment or "" for name, comment in fetch(connection, listing).rows}
+
+
 def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDBPyRelation:
     if (found := connection.sql(query)) is None:
         raise Refusal("The query gives no rows. dtabridge sql, with no query, lists the views.")

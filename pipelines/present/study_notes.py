@@ -5,6 +5,11 @@ import duckdb
 from pipelines.present.figures import percentage
 from pipelines.present.query import fetch, literal
 
+COUNTED_ONCE = (
+    "What happens to a subsidiary reaches its owner. The totals count it once, so they are "
+    "not the sum of the companies' figures."
+)
+
 
 def _companies(count: int, varies: bool) -> str:
     return f"{'up to ' if varies else ''}{count:,} {'company' if count == 1 else 'companies'}"
@@ -31,6 +36,21 @@ def _acl_was_held(connection: duckdb.DuckDBPyConnection, where: str) -> list[str
     ]
 
 
+def _other_years(connection: duckdb.DuckDBPyConnection, where: str) -> list[str]:
+    """In a home of a few companies, it is easy to miss that their latest years differ."""
+    ((companies, earlier, year),) = fetch(
+        connection,
+        f"""SELECT count(*), count_if(year < first), max(year) FILTER (year < first)
+        FROM companies, (SELECT min(year) AS first FROM study_summary {where})""",
+    ).rows
+    if not earlier or companies > 25:
+        return []
+    return [
+        f"Left out, with no filing as late as the study's year: {_companies(earlier, False)}. "
+        f"For another year, set years = {year}."
+    ]
+
+
 def study_notes(
     connection: duckdb.DuckDBPyConnection, study: str, year: int | None = None
 ) -> list[str]:
@@ -43,7 +63,7 @@ def study_notes(
         f"""SELECT max(not_computed), max(charge_unknown), max(filers_without_avr), count(*)
         FROM study_summary {where} AND sector = 'all'""",
     ).rows
-    notes = []
+    notes = _other_years(connection, where)
     if carried:
         notes.append(
             f"Carried unchanged, for lack of what the study needs: {_companies(carried, cases > 1)}. "
@@ -62,8 +82,5 @@ def study_notes(
         connection, f"FROM study_summary {where} AND sector = 'all' AND filers_owned > 0 LIMIT 1"
     )
     if consolidated.rows:
-        notes.append(
-            "What happens to a subsidiary reaches its owner. The totals count it once, so they are "
-            "not the sum of the companies' figures."
-        )
+        notes.append(COUNTED_ONCE)
     return notes + _acl_was_held(connection, where)

@@ -14,6 +14,9 @@ CREATE TABLE published_tables (
     PRIMARY KEY (publication_id, name)
 );
 
+-- The findings that someone has reviewed.
+CREATE TABLE dismissals (finding_id TEXT PRIMARY KEY, why TEXT NOT NULL);
+
 -- A mark, and room for the hash of this whole file. See pipelines/home/catalog_file.py.
 CREATE TABLE seal (content BLOB NOT NULL);
 INSERT INTO seal VALUES (CAST(x'fffe7365616cff' || zeroblob(64) AS BLOB));

@@ -1,7 +1,7 @@
 """Make a run quick, for the tests of what happens around it.
 
 The assets are functions, so they need no Dagster, and each check has a twin in Polars. The same
-tables, report and publication come out, apart from the page's tables and charts.
+tables, report and publication come out, apart from the page's charts.
 """
 
 from contextlib import ExitStack
@@ -45,7 +45,6 @@ def quickly(drawn=False):
     }
     if not drawn:
         patches["pipelines.present.report.page.svg"] = lambda figure, number: "<svg></svg>"
-        patches["pipelines.present.report.page._table"] = lambda *cells: "<table></table>"
     stack = ExitStack()
     for target, replacement in patches.items():
         stack.enter_context(mock.patch(target, replacement))

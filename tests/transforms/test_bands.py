@@ -3,7 +3,7 @@ import random
 import pytest
 
 from tests.making import filings, one
-from transforms.bands import BANDS, band_exclusions, capitalization_bands, company_ratios
+from transforms.bands import band_exclusions, band_names, capitalization_bands, company_ratios
 
 SOUND = {"surplus": 100, "tac": 400, "acl": 100, "dta_admitted": 10, "dta_nonadmitted": 20}
 
@@ -12,7 +12,7 @@ SOUND = {"surplus": 100, "tac": 400, "acl": 100, "dta_admitted": 10, "dta_nonadm
 def test_an_edge_belongs_to_the_band_above_and_a_cent_less_does_not(edge):
     draw = random.Random(edge)
     cents = [10001, *(draw.randrange(1, 10 ** draw.randint(2, 13)) for _ in range(2000))]
-    for short, band in ((0, BANDS[edge]), (1, BANDS[edge - 1])):
+    for short, band in ((0, band_names()[edge]), (1, band_names()[edge - 1])):
         rows = filings(
             *({"acl": it / 100, "tac": (edge * it - short) / 100} for it in cents), **SOUND
         )

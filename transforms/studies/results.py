@@ -52,7 +52,8 @@ class StudyTables:
     study_look_through: pl.DataFrame
 
 
-def _chosen(study: Study, position: pl.DataFrame) -> pl.DataFrame:
+def chosen_filings(study: Study, position: pl.DataFrame) -> pl.DataFrame:
+    """By the study's years, sectors and codes. Its `where` is SQL, and so is the caller's to apply."""
     selection = study.selection
     rows = position.filter(
         col("cocode").is_in(selection.cocodes) if selection.cocodes else col("level") == "company",
@@ -67,7 +68,9 @@ def _absent(study: Study, chosen: pl.DataFrame) -> str:
     years, cocodes = study.selection.years, study.selection.cocodes or []
     asked = [*([] if isinstance(years, str) else years), *cocodes]
     found = {*chosen["year"].unique(), *chosen["cocode"].unique()}
-    return ", ".join(str(it) for it in asked if it not in found) or ("" if found else "its sectors")
+    return ", ".join(str(it) for it in asked if it not in found) or (
+        "" if found else "its selection"
+    )
 
 
 def _carried(computed: pl.Expr) -> Step:
@@ -249,8 +252,17 @@ def _labels(study: Study) -> pl.Series:
     )
 
 
-def run_study(study: Study, position: Facts, ownership: pl.DataFrame | None = None) -> StudyTables:
-    chosen = _chosen(study, position.frame)
+def run_study(
+    study: Study,
+    position: Facts,
+    ownership: pl.DataFrame | None = None,
+    matching: pl.DataFrame | None = None,
+) -> StudyTables:
+    """`matching` has the code and year of the filings that the study's `where` selects."""
+    chosen = chosen_filings(study, position.frame)
+    if study.selection.where:
+        assert matching is not None
+        chosen = chosen.join(matching, on=["cocode", "year"], how="semi")
     if ownership is None or not study.selection.look_through:
         ownership = empty("ownership")
     detailed = study.selection.details and chosen.height * len(study.variants) <= MOST_DETAIL_ROWS

@@ -54,6 +54,7 @@ class Selection(Strict):
     years: list[Annotated[int, Field(ge=1990, le=2100)]] | Literal["latest", "all"] = "latest"
     sectors: list[Literal["life", "pc", "health", "fraternal", "title", "guaranty"]] | None = None
     cocodes: list[str] | None = None
+    where: str = ""
     details: bool = True
     look_through: bool = True
 
@@ -178,8 +179,30 @@ def _selection(file: str, values: dict[str, Any]) -> Selection:
     return validated(Selection, file, given)
 
 
+def with_setting(values: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """Set a dotted key. A loss that is stated in one way takes the place of one stated in another."""
+    section, _, rest = key.partition(".")
+    if not rest:
+        rivals = {loss.removeprefix("shocks.") for loss in LOSSES}
+        return {name: old for name, old in values.items() if not {name, key} <= rivals} | {
+            key: value
+        }
+    inner = values.get(section)
+    return {**values, section: with_setting(inner if isinstance(inner, dict) else {}, rest, value)}
+
+
 def load_study(file: str, content: bytes, rulebook: Rulebook) -> Study:
-    values = parse_toml(file, content)
+    return study_of(file, parse_toml(file, content), rulebook)
+
+
+def study_of(file: str, given: Mapping[str, Any], rulebook: Rulebook) -> Study:
+    values = dict(given)
+    for key in values.keys() - _Keys.model_fields.keys():
+        if (column := key.lower().removesuffix("s")) in ("state", "group", "group_code", "company"):
+            example = "state = 'MA'" if column == "state" else "group_code = '3891'"
+            raise Refusal(
+                f'{file}, {key}: a study has no such key. Choose filers with where, as in where = "{example}".'
+            )
     selection = _selection(file, values)
     if not isinstance(stated := values.pop("baseline", {}), dict):
         raise Refusal(

@@ -35,10 +35,10 @@ def write_report(warehouse: Path, folder: Path, year: int | None, worker: Execut
     folder.mkdir(exist_ok=True)
     pages = worker and worker.submit(_write_pages, warehouse, folder, year)
     try:
-        from pipelines.present.report.workbook import write_workbook
+        from pipelines.present.report.workbook import workbook
 
         report = _gathered(warehouse, year)
-        write_workbook(report, folder / "appendices.xlsx")
+        (folder / "appendices.xlsx").write_bytes(workbook(report))
     finally:
         if pages:
             pages.result()

@@ -10,17 +10,17 @@ from pipelines.present.report.exhibit import (
     Section,
     Source,
     count,
-    needs,
     plural,
     share,
     text,
     total,
 )
+from pipelines.present.words import BASES, in_words
 
 SECTOR_ORDER = (
     "list_position(['pc', 'life', 'health', 'fraternal', 'title', 'guaranty', 'all'], sector)"
 )
-BAND_ORDER = "band <> 'below_100', band"
+BAND_ORDER = "try_cast(split_part(band, '_', 1) AS DOUBLE) NULLS FIRST"
 MOST_POPULATIONS = 8
 
 
@@ -30,31 +30,39 @@ def bands(source: Source) -> Section:
         "DTA by capitalization",
         "How much of its surplus a weak or a strong company has in its DTA. The mean counts "
         "each company alike; the weighted figure divides sums.",
-        needs("surplus, tac, acl, dta_admitted and dta_nonadmitted, for single companies"),
+        ("companies' surplus, TAC, ACL and both parts of the DTA"),
     )
     year = source.year
     reasons = source.rows(f"FROM band_exclusions WHERE year = {year} AND sector = 'all'")
-    for prefix, name in (("mean", "Mean"), ("weighted", "Weighted")):
-        parts = {"admitted": "Admitted", "nonadmitted": "Non-admitted", "total": "Total DTA"}
+    parts = {"admitted": "admitted", "nonadmitted": "non-admitted", "total": "total"}
+    measures = [
+        text("sector", "Sector"),
+        text("band", "RBC ratio (ACL basis)"),
+        count("companies", "Companies"),
+        *(
+            share(f"{way}_{part}", f"{way.title()}: {label}")
+            for way in ("mean", "weighted")
+            for part, label in parts.items()
+        ),
+    ]
+    rows = f"FROM capitalization_bands WHERE year = {year} AND companies > 0"
+    for sheet, title, sectors in (
+        ("Bands", "all sectors", "= 'all'"),
+        ("Bands by sector", "by sector", "<> 'all'"),
+    ):
         exhibit = source.exhibit(
-            f"Bands {prefix}",
-            f"{name} DTA over surplus, {year}",
-            [
-                text("sector", "Sector"),
-                text("band", "TAC / ACL"),
-                count("companies", "Companies"),
-                *(share(f"{prefix}_{it}", label) for it, label in parts.items()),
-            ],
-            f"FROM capitalization_bands WHERE year = {year}\nQUALIFY sum(companies) OVER "
-            f"(PARTITION BY sector) > 0 ORDER BY {SECTOR_ORDER}, {BAND_ORDER}",
+            sheet,
+            f"DTA over surplus, {title}, {year}",
+            measures,
+            f"{rows} AND sector {sectors} ORDER BY {SECTOR_ORDER}, {BAND_ORDER}",
             left_out="; ".join(
-                f"{plural(it['companies'])} ({it['left_out_reason'].replace('_', ' ')})"
+                f"{plural(it['companies'])} ({in_words('check_name', it['left_out_reason'], {})})"
                 for it in reasons
-            )
-            or "no one",
-            plots=[[f"{prefix}_admitted", f"{prefix}_nonadmitted"]],
+            ),
+            plots=[["mean_admitted", "mean_nonadmitted"]],
+            page_rows=None if sheet == "Bands" else 0,
         )
-        exhibit.population = plural(exhibit.sum_of("companies", sector="all"))
+        exhibit.population = plural(exhibit.sum_of("companies"))
         section.add(exhibit)
     steps = source.rows(
         "SELECT least(greatest(floor(rbc_ratio * 2) / 2, 0), 20) AS start, start + 0.5 AS "
@@ -93,10 +101,7 @@ def sample_worksheet(source: Source) -> Section:
         "appendix-1",
         "Appendix 1. A sample admission",
         "One filer under the rule in force. dtabridge explain gives this for any filer, with each source.",
-        needs(
-            "the Note 9 columns (gross_dta, valuation_allowance, dtl, filed_carryback, "
-            "filed_realizable) with surplus, tac and acl"
-        ),
+        ("Note 9, with surplus, TAC and ACL"),
     )
     chosen = source.rows(
         "SELECT cocode, year, company, basis, assumptions FROM admission JOIN filings USING (cocode, year) "
@@ -109,8 +114,8 @@ def sample_worksheet(source: Source) -> Section:
         where = f"cocode = {literal(filer['cocode'])} AND year = {filer['year']}"
         name = f"{filer['company'] or filer['cocode']}, {filer['year']}"
         about = {
-            "population": f"1 filer, code {filer['cocode']}, on the basis {filer['basis']}",
-            "estimated": filer["assumptions"] or "nothing",
+            "population": f"1 filer, code {filer['cocode']}, resting on: {BASES[filer['basis']]}",
+            "estimated": filer["assumptions"] or "",
             "across": True,
         }
         years = [
@@ -131,13 +136,14 @@ def sample_worksheet(source: Source) -> Section:
         ]
         steps = f"FROM admission WHERE {where} AND regime = 'in_force'"
         section.add(
-            source.exhibit("App 1", name, _WORKSHEET, steps, **about),
+            source.exhibit("App 1 Sample admission", name, _WORKSHEET, steps, **about),
             source.exhibit(
-                "App 1 years",
+                "App 1 Reversals",
                 f"{name}: reversals by year",
                 years,
                 f"FROM schedule_workings WHERE {where}\nAND (window_years, horizon_years) IN "
                 f"(SELECT (window_years, horizon_years) {steps}) ORDER BY tax_year",
+                page_rows=0,
                 **about,
             ),
         )
@@ -197,7 +203,7 @@ def _impact(source: Source, population: str, year: int) -> Exhibit:
         "list_position(['life', 'health', 'pc', 'fraternal', 'title', 'guaranty', 'all'], sector)"
     )
     exhibit = source.exhibit(
-        "App 2",
+        f"App 2 {population.capitalize() if population in LOADED else population}",
         f"{population_name(population)}, {year}",
         _IMPACT,
         f"FROM implied_charge WHERE population = {literal(population)} AND year = {year} AND "
@@ -224,13 +230,21 @@ def impact_of_limits(source: Source) -> Section:
         "appendix-2",
         "Appendix 2. The impact of the limits",
         "The RBC charge on the whole DTA that would lower the ratio as much as the limits "
-        "do. The filed ACL already holds any charge then in force, so this is a little "
+        "do. As in the Academy's report, the ratios here are to the company action level (CAL), which is twice ACL. "
+        "Elsewhere they are to ACL. The filed ACL already holds any charge then in force, so this is a little "
         "understated.",
-        needs("tac, acl, dta_admitted and dta_nonadmitted"),
+        ("TAC, ACL and both parts of the DTA"),
     )
     latest = source.rows(
         f"SELECT population, max(year) AS year FROM implied_charge WHERE filers > 0 AND year <= {source.year} "
         f"GROUP BY population ORDER BY population = 'consolidated' DESC, population = 'companies' DESC, population "
         f"LIMIT {MOST_POPULATIONS}"
     )
-    return section.add(*(_impact(source, **it) for it in latest))
+    exhibits = [_impact(source, **row) for row in latest]
+    if (
+        latest
+        and latest[0]["population"] == "consolidated"
+        and latest[0]["year"] == latest[1]["year"]
+    ):
+        exhibits[1].page_rows = 0
+    return section.add(*exhibits)

@@ -6,30 +6,57 @@ from pipelines.present.report.exhibit import (
     Source,
     count,
     plural,
+    share,
     text,
 )
 from pipelines.present.report.listing import listing
 
-_FINDING = [
-    text("cocode", "Code"),
-    text("company", "Filer"),
+FINDING = [
+    text("finding_id", "Id"),
+    text("company", "Filer", "coalesce(company, cocode)"),
     Measure("year", "Year", "year"),
+    Measure("amount", "Amount"),
+    share("share_of_surplus", "Of surplus", places=2),
     text("message", "Finding"),
 ]
+OPEN = "severity = 'warning' AND dismissed_because IS NULL"
 
 
 def findings(source: Source) -> Section:
     section = Section(
         "findings",
         "Findings",
-        "Differences to look into. They do not stop a publication.",
+        "Differences to look into, the largest for its filer's surplus first.",
     )
     by_check = [
         text("check_name", "Check"),
         count("findings", "Findings", "count(*)"),
         count("filers", "Filers", "count(DISTINCT cocode)"),
     ]
+    others = [text("cocode", "Code"), *FINDING, text("dismissed_because", "Dismissed because")]
+    listed = listing(
+        source,
+        "Findings",
+        "Open findings",
+        FINDING,
+        f"FROM findings WHERE {OPEN} ORDER BY rowid",
+        "finding",
+        page_rows=6,
+    )
+    rest = listing(
+        source,
+        "Notes and dismissed findings",
+        "Notes, and dismissed findings",
+        others,
+        f"FROM findings WHERE NOT ({OPEN}) ORDER BY rowid",
+        "finding",
+    )
     return section.add(
+        listed,
+        "The workbook has "
+        f"{plural(len(rest.rows), 'note or dismissed finding', 'notes and dismissed findings')}. "
+        "A note is a filer's habit that changes no result." * bool(rest.rows),
+        rest,
         listing(
             source,
             "Findings by check",
@@ -37,14 +64,6 @@ def findings(source: Source) -> Section:
             by_check,
             "FROM findings GROUP BY check_name ORDER BY findings DESC, check_name",
             "check",
-        ),
-        listing(
-            source,
-            "Findings",
-            "The latest findings",
-            _FINDING,
-            "FROM findings ORDER BY year DESC NULLS FIRST, cocode, message",
-            "finding",
         ),
     )
 
@@ -54,12 +73,7 @@ def changes(source: Source) -> Section:
         "changes",
         "Changes since the last publication",
         "In dollars, with ratios as fractions. The view changes lists them all, and so does dtabridge diff.",
-        "No figure moved."
-        if source.one("SELECT publication_id FROM publication") > 1
-        else "This is the first publication.",
     )
-    if not_compared := source.one("SELECT remark FROM changes WHERE table_name = 'publication'"):
-        return section.add(not_compared)
     measures = [
         text("table_name", "View"),
         text("figure_of", "Row"),
@@ -88,7 +102,7 @@ def changes(source: Source) -> Section:
             "Changes",
             "Changes to the implied charge and to filings",
             measures,
-            "FROM changes WHERE table_name IN ('implied_charge', 'filings') ORDER BY table_name DESC, rowid",
+            "FROM changes WHERE table_name IN ('loads', 'implied_charge', 'filings') ORDER BY table_name DESC, rowid",
             "change",
         ),
     )
@@ -97,9 +111,9 @@ def changes(source: Source) -> Section:
 def provenance(source: Source) -> Section:
     section = Section(
         "sources",
-        "Files, rules and version",
+        "Files and rules",
         "What this publication was made from. A file that was refused, or set aside whole, "
-        "is not listed. Check the rules that are marked before you sign.",
+        "is not listed. Before you sign, check the rules that the workbook marks as secondary or unverified.",
     )
     loads = [
         count("load_id", "Load"),
@@ -111,7 +125,6 @@ def provenance(source: Source) -> Section:
     ]
     rules = [
         text("rule", "Rule"),
-        text("title", "Title", "any_value(title)"),
         text("marks", "Marked", "coalesce(string_agg(DISTINCT mark, ', ' ORDER BY mark), '')"),
         text("source", "File", "coalesce(any_value(file), 'built in')"),
     ]
@@ -123,6 +136,7 @@ def provenance(source: Source) -> Section:
             loads,
             "FROM loads WHERE status = 'active' ORDER BY load_id DESC",
             "file",
+            page_rows=8,
         ),
         listing(
             source, "Rules", "Rules", rules, "FROM rules GROUP BY rule ORDER BY min(rowid)", "rule"

@@ -19,9 +19,9 @@ def start_renderer() -> None:
     vl_convert.vegalite_to_svg({"mark": "point", "data": {"values": []}}, allowed_base_urls=[])
 
 
-def svg(figure: Figure, number: int) -> str:
+def _specification(figure: Figure) -> Any:
     styled = (
-        figure.chart.properties(width=640, height=230)
+        figure.chart.properties(width=640, height=190)
         .configure(aria=False, font="Helvetica, Arial, sans-serif")
         .configure_view(stroke=None)
         .configure_title(anchor="start", fontSize=13, limit=640)
@@ -37,7 +37,15 @@ def svg(figure: Figure, number: int) -> str:
             titleLimit=400,
         )
     )
-    drawn = vl_convert.vegalite_to_svg(styled.to_dict(validate=False), allowed_base_urls=[])
+    return styled.to_dict(validate=False)
+
+
+def png(figure: Figure) -> bytes:
+    return vl_convert.vegalite_to_png(_specification(figure), scale=2, allowed_base_urls=[])
+
+
+def svg(figure: Figure, number: int) -> str:
+    drawn = vl_convert.vegalite_to_svg(_specification(figure), allowed_base_urls=[])
     # Charts share a page, so the names of their gradients and clips must differ.
     return re.sub(r'(id="|url\(#)(?=gradient|clip)', rf"\1chart{number}", drawn)
 
@@ -106,9 +114,9 @@ def history(exhibit: Exhibit, rule_changes: Sequence[Row]) -> Figure | None:
         "Admitted and non-admitted DTA. A dashed line marks the first year end under a new rule."
     )
     if partial:
-        marked = _chart(partial).mark_text(text="?", dy=-8, fontSize=14, fontWeight="bold")
+        marked = _chart(partial).mark_text(text="partial", dy=-8, fontSize=11)
         layers += marked.encode(x=encoding["x"], y=encoding["y"])
-        caption += " A question mark is a year in which a part is unknown for some or all, so its bar is short."
+        caption += " In a partial year a part is unknown for some or all, so its bar is short."
     return Figure(
         caption,
         layers.properties(title=exhibit.title),
@@ -167,7 +175,7 @@ def _whole_numbers(rows: Sequence[Row]) -> dict[str, Any]:
 
 
 def spread(steps: Sequence[Row]) -> Figure | None:
-    if not steps:
+    if len(steps) < 5:
         return None
     edges = (
         _chart([{"start": it} for it in (2, 3)])
@@ -180,7 +188,7 @@ def spread(steps: Sequence[Row]) -> Figure | None:
         .encode(
             x=alt.X(
                 "start:Q",
-                title="TAC / ACL",
+                title="RBC ratio (ACL basis)",
                 axis={"format": ",.0%"},
                 bin="binned",
                 scale={"domain": [0, 20.5], "nice": False},

@@ -1,5 +1,8 @@
 """The section on what the DTA is made of, why it moved, and what it rests on."""
 
+from dataclasses import replace
+from typing import Any
+
 from pipelines.present.query import literal
 from pipelines.present.report import charts
 from pipelines.present.report.exhibit import (
@@ -8,7 +11,6 @@ from pipelines.present.report.exhibit import (
     Section,
     Source,
     count,
-    needs,
     plural,
     quotient,
     share,
@@ -52,19 +54,19 @@ def _of_companies(view: str, year: int) -> str:
     )
 
 
-def _counted(source: Source, rows: str, others: str) -> dict[str, str]:
+def _counted(source: Source, rows: str, others: str) -> dict[str, Any]:
     companies = source.one(f"SELECT count(DISTINCT cocode) {rows}")
     loaded = source.one(
         f"SELECT count(*) FROM filings WHERE level = 'company' AND year = {source.year}"
     )
     return {
         "population": plural(companies),
-        "left_out": f"{plural(loaded - companies)} {others}" if loaded > companies else "no one",
+        "left_out": f"{plural(loaded - companies)} {others}" if loaded > companies else "",
     }
 
 
-def _made_of(source: Source) -> Exhibit:
-    rows = _of_companies("dta_components", source.year)
+def made_of(source: Source, rows: str) -> Exhibit:
+    """`rows` is a query of components, from FROM on."""
     dta = "sum(if(side = 'asset', amount, 0))"
     return source.exhibit(
         "Components",
@@ -77,7 +79,6 @@ def _made_of(source: Source) -> Exhibit:
         ],
         f"{rows} GROUP BY ROLLUP (component) HAVING count(*) > 0 "
         "ORDER BY component IS NULL, component = 'other', dta DESC, dtl DESC",
-        **_counted(source, rows, "without components"),
     )
 
 
@@ -136,7 +137,8 @@ def composition(source: Source) -> Section:
         "composition",
         "What the DTA is made of",
         "As filed in Note 9. A rise in a DTL, the allowance or the non-admitted DTA lowers the net admitted DTA.",
-        needs("Note 9C from a statement, or a table of components"),
+        ("Note 9C from a statement, or a table of components"),
     )
-    made_of = _made_of(source)
-    return section.add(made_of, charts.components(made_of), _moved(source), _rests_on(source))
+    rows = _of_companies("dta_components", source.year)
+    parts = replace(made_of(source, rows), **_counted(source, rows, "without components"))
+    return section.add(parts, charts.components(parts), _moved(source), _rests_on(source))

@@ -1,49 +1,78 @@
 """Gather all that the report says, from the warehouse alone."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import duckdb
 
 from pipelines.present.query import fetch
-from pipelines.present.report import academy, audit, histories, what_ifs
+from pipelines.present.report import academy, audit, histories, opening, what_ifs
 from pipelines.present.report.composition import composition
-from pipelines.present.report.exhibit import Exhibit, Row, Section, Source
+from pipelines.present.report.exhibit import Exhibit, Row, Section, Source, plural
 from pipelines.present.report.filers import filers
 from pipelines.present.report.groups import groups
 from pipelines.present.report.headline import Headline, headline
+from pipelines.present.report.studies import studies
 from pipelines.present.report.valuation import valuation
 from transforms.errors import Refusal
 
-NOT_A_RANKING = "RBC ratios are a regulatory test of minimum capital, not a ranking of insurers."
+NOT_A_RANKING = (
+    "RBC ratios are a regulatory test of minimum capital, not a ranking of insurers. "
+    "DTA is deferred tax asset, TAC total adjusted capital, and ACL authorized control level risk-based capital (RBC)."
+)
 SYNTHETIC = "SYNTHETIC DATA: these figures are invented, in whole or in part."
 _MARKED = ("filings", "runoff", "carve_out", "cash_flow_surplus")
 
 
 @dataclass(frozen=True)
 class Report:
+    """What a page, a workbook and a Word document all show. `beside` is only in the workbook."""
+
     title: str
     synthetic: bool
     publication: Row
     headline: Headline
     sections: list[Section]
-    validation: Section
-    filers: Exhibit
+    beside: Sequence[Exhibit] = ()
+    validation: Section | None = None
+
+    def __post_init__(self) -> None:
+        for number, exhibit in enumerate(self.exhibits, 1):
+            exhibit.anchor = f"table-{number}"
 
     @property
     def made_by(self) -> str:
-        it = self.publication
+        made = self.publication
         return (
-            f"Publication {it['publication_id']}, {it['published_at']:%Y-%m-%d %H:%M} UTC, by "
-            f"dtabridge {it['version']}."
+            f"Publication {made['publication_id']}, {made['published_at']:%Y-%m-%d %H:%M} UTC, by "
+            f"dtabridge {made['version']}."
         )
 
     @property
+    def on_page(self) -> list[Section]:
+        return [section for section in self.sections if section.on_page]
+
+    @property
+    def not_shown(self) -> list[str]:
+        """What each section that has nothing to show would need."""
+        return [
+            f"{section.title} needs {section.empty}."
+            for section in self.sections
+            if section.empty and not section.parts
+        ]
+
+    @property
     def exhibits(self) -> list[Exhibit]:
-        parts = (part for section in (*self.sections, self.validation) for part in section.parts)
-        return [*(it for it in parts if isinstance(it, Exhibit)), self.filers]
+        parts = (
+            part
+            for section in (*self.sections, self.validation)
+            if section
+            for part in section.parts
+        )
+        return [*(part for part in parts if isinstance(part, Exhibit)), *self.beside]
 
 
-def _report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> int:
+def report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> int:
     """By default the latest year in which a sum has both parts of the DTA; 0 where nothing is filed."""
     query = (
         "SELECT year FROM filings GROUP BY year ORDER BY bool_or(dta_admitted + dta_nonadmitted IS NOT NULL AND "
@@ -54,38 +83,58 @@ def _report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> in
         listed = ", ".join(map(str, sorted(years)))
         raise Refusal(
             f"The report year is {asked}, and the filings are for {listed or 'no year'}. "
-            "Nothing was loaded or published."
+            "Nothing was changed."
         )
     return asked or next(reversed(years), 0)
 
 
-def gather(connection: duckdb.DuckDBPyConnection, year: int | None) -> Report:
-    source = Source(connection, _report_year(connection, year))
+def _note_the_absent(source: Source, sections: Sequence[Section]) -> None:
+    """A table of one year's companies lacks those with no figures for that year."""
+    for part in (part for section in sections for part in section.parts if source.absent):
+        if (
+            isinstance(part, Exhibit)
+            and f"year = {source.year}" in part.sql
+            and not part.sheet.startswith("App 1")
+            and "industry row" not in part.population
+        ):
+            absent = f"{plural(len(source.absent))} with no figures for {source.year}"
+            part.left_out = "; ".join(filter(None, (absent, part.left_out)))
+
+
+def gather(connection: duckdb.DuckDBPyConnection, year: int | None, selected: str = "") -> Report:
+    """`selected` says in words which subset the connection shows, if any."""
+    source = Source(connection, report_year(connection, year))
     sections = [
+        opening.opening(source),
+        *([opening.selection(source, selected)] if selected else []),
         academy.bands(source),
         academy.sample_worksheet(source),
         academy.impact_of_limits(source),
         *(histories.history_section(source, sector) for sector in ("pc", "life", "health")),
+        studies(source),
         groups(source),
         composition(source),
         what_ifs.regimes(source),
         what_ifs.causes(source),
         what_ifs.charges(source),
-        what_ifs.studies(source),
         valuation(source),
         audit.findings(source),
         audit.changes(source),
         audit.provenance(source),
     ]
-    report = Report(
+    _note_the_absent(source, sections[1:])
+    opens = headline(source)
+    if selected:
+        opens = replace(
+            opens,
+            whose=f"{opens.whose.replace(' loaded', '') or 'the companies'}, selected as: {selected}",
+        )
+    return Report(
         "Deferred tax assets and risk-based capital" + (f", {source.year}" if source.year else ""),
-        any(source.one(f"SELECT bool_or(synthetic) FROM {it}") for it in _MARKED),
+        any(source.one(f"SELECT bool_or(synthetic) FROM {view}") for view in _MARKED),
         source.rows("FROM publication")[0],
-        headline(source),
+        opens,
         sections,
+        [filers(source)],
         audit.validation(source),
-        filers(source),
     )
-    for number, exhibit in enumerate(report.exhibits, 1):
-        exhibit.anchor = f"table-{number}"
-    return report

@@ -1,6 +1,6 @@
 """A table of the report: one query, and how to show it. The page and the workbook both draw it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -9,25 +9,14 @@ import duckdb
 
 from pipelines.present.figures import UNKNOWN, percentage, rounded
 from pipelines.present.query import fetch
+from pipelines.present.words import in_words
 
 Row = dict[str, Any]
 Kind = Literal["text", "amount", "percent", "count", "year", "number"]
+_YEARS_ACROSS = 8
 _UNITS = {1: "dollars", 1_000: "$ thousands", 1_000_000: "$ millions"}
 # The populations that are sums of the loaded companies. Any other is an industry row.
 LOADED = {"consolidated": "Loaded companies, consolidated", "companies": "Loaded companies"}
-NAMES = {
-    "pc": "P&C",
-    "life": "Life",
-    "health": "Health",
-    "fraternal": "Fraternal",
-    "title": "Title",
-    "guaranty": "Guaranty",
-    "all": "All",
-    "below_100": "Below 100%",
-    "100_to_200": "100% to 200%",
-    "200_to_300": "200% to 300%",
-    "300_and_over": "300% and over",
-}
 
 
 @dataclass(frozen=True)
@@ -75,7 +64,10 @@ def share(name: str, label: str, *formulas: Formula, places: int = 1, sql: str =
 @dataclass
 class Exhibit:
     """With `across`, each row of the query is a column headed by the first measure, as in the
-    Academy's appendices. `plots` lists the measures of each of the workbook's charts."""
+    Academy's appendices. `plots` lists the measures of each of the workbook's charts.
+
+    A page shows `page_rows` of it: the first ones, or the last columns across. With 0 it is only in the workbook.
+    """
 
     sheet: str
     title: str
@@ -84,10 +76,59 @@ class Exhibit:
     rows: list[Row]
     across: bool = False
     population: str = ""
-    left_out: str = "no one"
-    estimated: str = "nothing"
+    left_out: str = ""
+    estimated: str = ""
     plots: Sequence[Sequence[str]] = ()
     anchor: str = ""
+    page_rows: int | None = None
+    titles: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def on_page(self) -> list[Row]:
+        if self.page_rows is None:
+            return self.rows
+        return self.rows[-self.page_rows :] if self.across else self.rows[: self.page_rows]
+
+    @property
+    def notes(self) -> str:
+        parts = {
+            "Population": self.population,
+            "Left out": self.left_out,
+            "Estimated": self.estimated,
+        }
+        return " ".join(f"{label}: {words}." for label, words in parts.items() if words)
+
+    @property
+    def page_notes(self) -> str:
+        more = f" The workbook has {len(self.rows):,} {'years' if self.across else 'rows'}."
+        return self.notes + (more if len(self.on_page) < len(self.rows) else "")
+
+    def tables(self) -> list[list[list[str]]]:
+        """What a page shows, each table with its header first. Many years do not fit across, and go in parts."""
+        shown, rows = self.shown, self.on_page
+        if not self.across:
+            return [
+                [
+                    [one.label for one in shown],
+                    *([self.written(one, row[one.name]) for one in shown] for row in rows),
+                ]
+            ]
+        parts = (
+            rows[start : start + _YEARS_ACROSS] for start in range(0, len(rows), _YEARS_ACROSS)
+        )
+        return [
+            [[one.label, *(self.written(one, row[one.name]) for row in part)] for one in shown]
+            for part in parts
+        ]
+
+    @property
+    def at_left(self) -> list[int]:
+        """The columns of text."""
+        return (
+            [0]
+            if self.across
+            else [index for index, one in enumerate(self.shown) if one.kind == "text"]
+        )
 
     @property
     def shown(self) -> list[Measure]:
@@ -131,9 +172,7 @@ class Exhibit:
         if isinstance(value, bool):
             return "yes" if value else "no"
         if measure.kind in ("text", "year"):
-            return (
-                NAMES.get(value, str(value)) if measure.name in ("sector", "band") else str(value)
-            )
+            return in_words(measure.name, str(value), self.titles)
         if measure.kind == "percent":
             return percentage(value, measure.places)
         if measure.kind != "amount":
@@ -160,21 +199,21 @@ Part = Exhibit | Figure | str
 
 @dataclass
 class Section:
-    """`empty` is what it says where it has no part. A part that is text is a line on what is absent."""
+    """One with no part is not shown, and `empty` says what it needs. A part that is text is a paragraph."""
 
     anchor: str
     title: str
     lead: str
-    empty: str = "There are none."
+    empty: str = ""
     parts: list[Part] = field(default_factory=list)
 
     def add(self, *parts: Part | None) -> "Section":
         self.parts += [it for it in parts if it and (not isinstance(it, Exhibit) or it.rows)]
         return self
 
-
-def needs(columns: str) -> str:
-    return f"No data. This needs {columns}."
+    @property
+    def on_page(self) -> list[Part]:
+        return [part for part in self.parts if not isinstance(part, Exhibit) or part.page_rows != 0]
 
 
 @dataclass(frozen=True)
@@ -183,6 +222,22 @@ class Source:
 
     connection: duckdb.DuckDBPyConnection
     year: int
+
+    @cached_property
+    def titles(self) -> dict[str, str]:
+        return dict(
+            fetch(self.connection, "SELECT rule, any_value(title) FROM rules GROUP BY rule").rows
+        )
+
+    @cached_property
+    def absent(self) -> list[Row]:
+        """The loaded companies that have no figures for the report year, the largest first."""
+        filed = (
+            f"FROM filings WHERE year = {self.year} AND coalesce(surplus, dta_admitted) IS NOT NULL"
+        )
+        return self.rows(
+            f"FROM companies ANTI JOIN ({filed}) USING (cocode) ORDER BY year DESC, surplus DESC, cocode"
+        )
 
     def rows(self, query: str) -> list[Row]:
         return fetch(self.connection, query).dicts()
@@ -196,7 +251,7 @@ class Source:
         """`rest` is the query from FROM on."""
         columns = ", ".join(f"{it.sql} AS {it.name}" if it.sql else it.name for it in measures)
         query = f"SELECT {columns}\n{rest}"
-        return Exhibit(sheet, title, measures, query, self.rows(query), **more)
+        return Exhibit(sheet, title, measures, query, self.rows(query), titles=self.titles, **more)
 
 
 def plural(number: int, one: str = "company", many: str = "companies") -> str:

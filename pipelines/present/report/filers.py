@@ -18,7 +18,7 @@ def filers(source: Source) -> Exhibit:
         text("sector", "Sector", "ratios.sector"),
         text("band", "Band", "ratios.band"),
         *amounts(surplus="Surplus", tac="TAC", acl="ACL"),
-        share("rbc_ratio", "TAC / ACL"),
+        share("rbc_ratio", "RBC ratio (ACL basis)"),
         Measure("admitted", "Admitted DTA", sql="ratios.dta_admitted"),
         Measure("dta_nonadmitted", "Non-admitted DTA"),
         share("admitted_to_surplus", "Admitted / surplus"),
@@ -39,6 +39,7 @@ def filers(source: Source) -> Exhibit:
         f"WHERE year = {source.year} AND regime = 'in_force' AND charge_rule = 'academy_2010' ORDER BY cocode",
         left_out="groups, examples and industry rows",
         estimated="where the basis says so",
+        page_rows=0,
     )
     exhibit.population, exhibit.scale = plural(len(exhibit.rows)), 1
     return exhibit

@@ -1,6 +1,6 @@
 """The section on groups."""
 
-from pipelines.present.report.exhibit import Section, Source, count, needs, share, text
+from pipelines.present.report.exhibit import Section, Source, count, share, text
 from pipelines.present.report.listing import amounts, listing
 
 _REMARKS = (
@@ -17,7 +17,7 @@ def groups(source: Source) -> Section:
         "Groups",
         "An owner's surplus holds its subsidiaries', so a plain sum counts those twice. "
         "Each company shows only its own DTA.",
-        needs("a group_code that two companies share, or Schedule Y from a statement"),
+        ("a group code that two companies share"),
     )
     measures = [
         text("group_code", "Group"),
@@ -37,5 +37,5 @@ def groups(source: Source) -> Section:
     title = f"The largest groups, consolidated, {source.year}"
     order = "ORDER BY surplus DESC NULLS LAST, group_code"
     return section.add(
-        listing(source, "Groups", title, measures, f"{rows} {order}", "group", most=15)
+        listing(source, "Groups", title, measures, f"{rows} {order}", "group", page_rows=6)
     )

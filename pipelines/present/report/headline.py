@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from pipelines.present.figures import UNKNOWN, amount, percentage, rounded
 from pipelines.present.query import literal
-from pipelines.present.report.exhibit import LOADED, NAMES, Row, Source, plural
+from pipelines.present.report.exhibit import LOADED, Row, Source, plural
+from pipelines.present.words import SECTORS
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def _whole_populations(source: Source) -> str:
 
 def _who(history: Row) -> str:
     if history["population"] not in LOADED:
-        return f"the {NAMES[history['sector']]} row of {history['population']}"
+        return f"the {SECTORS[history['sector']]} row of {history['population']}"
     some: bool = history["dta_total_filers"] < history["filers"]
     return (
         f"the {plural(history['dta_total_filers'])} loaded" + " with both parts of the DTA" * some
@@ -56,6 +57,10 @@ def _dta_sentences(history: Row) -> list[str]:
     sentences = [
         f"At year-end {year}, the total DTA of {_who(history)} was {money(history['dta_total'])}{of_which}."
     ]
+    if history["admitted_to_surplus"] is not None:
+        sentences.append(
+            f"The admitted DTA makes up {percentage(history['admitted_to_surplus'])} of surplus."
+        )
     if history["dta_unpaired"]:
         sentences.append(
             f"Companies that give one part only have a further {money(history['dta_unpaired'])}."
@@ -77,9 +82,10 @@ def _implied_sentence(implied: Row, history: Row) -> str:
     fewer = implied["filers"] < history["dta_total_filers"]
     whose = f" of the {implied['filers']:,} with RBC figures" * fewer
     return (
-        f"With all of it admitted, the ratio to company action level{whose} would be "
-        f"{percentage(implied['ratio_full_dta'], 0)} instead of "
-        f"{percentage(implied['ratio_reported'], 0)}. The limits cost as much as an RBC "
+        f"With all of it admitted, the RBC ratio (ACL basis){whose} would be "
+        f"{percentage(2 * implied['ratio_full_dta'], 0)} instead of "
+        f"{percentage(2 * implied['ratio_reported'], 0)}, and with none "
+        f"{percentage(2 * implied['ratio_without_dta'], 0)}. The limits cost as much as an RBC "
         f"charge of {percentage(implied['implied_charge'])} on the whole DTA."
     )
 
@@ -94,7 +100,7 @@ def _other_populations(source: Source, same: str) -> list[str]:
         + (
             f"the {plural(it['filers'])} loaded"
             if it["population"] in LOADED
-            else f"{NAMES[it['sector']]} in {it['population']}"
+            else f"{SECTORS[it['sector']]} in {it['population']}"
         )
         for it in others
     ]
@@ -139,7 +145,9 @@ def _group_sentences(source: Source) -> list[str]:
 
 def _graded_sentences(source: Source) -> list[str]:
     where = f"year = {source.year} AND sector = 'all' AND charge_rule = 'academy_2010'"
-    if not (charged := _first(source, f"FROM charge_totals WHERE {where} AND filers > 0")):
+    if not (
+        charged := _first(source, f"FROM charge_totals WHERE {where} AND charge + tac_removed > 0")
+    ):
         return []
     moved = source.one(
         f"SELECT sum(filers) FROM action_level_moves WHERE {where} AND action_level_before <> action_level_after"
@@ -158,14 +166,15 @@ def _graded_sentences(source: Source) -> list[str]:
 
 def _alarms(source: Source) -> list[str]:
     rows = source.rows(
-        "SELECT message FROM findings WHERE message LIKE 'CHECK THE UNITS%' ORDER BY cocode NULLS FIRST LIMIT 3"
+        "SELECT message FROM findings WHERE message LIKE 'CHECK THE UNITS%' AND "
+        "dismissed_because IS NULL ORDER BY cocode NULLS FIRST LIMIT 3"
     )
     return [row["message"] for row in rows]
 
 
 def _other_years(source: Source) -> list[str]:
     latest = source.one("SELECT max(year) FROM filings") or 0
-    return [f"There are filings up to {latest}; --report-year chooses the year."] * (
+    return [f"There are filings up to {latest}; dtabridge report --year chooses another year."] * (
         latest > source.year
     )
 

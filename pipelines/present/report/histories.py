@@ -6,18 +6,17 @@ from pipelines.present.query import literal
 from pipelines.present.report import charts
 from pipelines.present.report.academy import MOST_POPULATIONS, population_name
 from pipelines.present.report.exhibit import (
-    NAMES,
     Exhibit,
     Formula,
     Measure,
     Section,
     Source,
     count,
-    needs,
     quotient,
     share,
     total,
 )
+from pipelines.present.words import SECTORS
 from transforms.history import RATIOS
 
 _YEAR = Measure("year", "", "year")
@@ -123,13 +122,6 @@ _SOURCES = {
 }
 
 
-_SOURCE_COLUMNS = {
-    "pc": "unearned_premium and loss_reserves",
-    "life": "life_reserves, life_premium and annuity_premium",
-    "health": "unearned_premium and loss_reserves",
-}
-
-
 _CONSOLIDATED = {
     "admitted_assets": "Net admitted assets, consolidated",
     "surplus": "Surplus, consolidated",
@@ -198,6 +190,12 @@ def _measures(sector: str, population: str, unpaired: bool, consolidated: bool) 
     return [_YEAR, *lines, *counts * (population == "companies"), rate, *workings]
 
 
+def _sheet(sector: str, population: str, what: str) -> str:
+    return f"App {_APPENDICES[sector][0]} {SECTORS[sector]} {what}" + (
+        "" if population == "companies" else f", {population}"
+    )
+
+
 def _history(source: Source, sector: str, population: str) -> Exhibit:
     companies = population == "companies"
     rows = (
@@ -216,11 +214,12 @@ def _history(source: Source, sector: str, population: str) -> Exhibit:
         )
     )
     return source.exhibit(
-        f"App {_APPENDICES[sector][0]}",
-        f"{population_name(population)}, {NAMES[sector]}",
+        _sheet(sector, population, "history"),
+        f"{population_name(population)}, {SECTORS[sector]}",
         _measures(sector, population, unpaired, consolidated),
-        f"{rows} ORDER BY year",
+        f"{rows} AND coalesce(dta_admitted, dta_nonadmitted, surplus) IS NOT NULL ORDER BY year",
         across=True,
+        page_rows=8,
         population="companies, counted in the last rows. The numbered rows are plain sums"
         if companies
         else "an industry row for each year; the count behind it is not given",
@@ -229,10 +228,8 @@ def _history(source: Source, sector: str, population: str) -> Exhibit:
             "from it are of those that give both parts. Companies come and go over the years"
         )
         if companies
-        else "no one",
-        estimated="nothing"
-        if sector == "health"
-        else "the tax on unrealized gains, at the year's rate",
+        else "",
+        estimated="" if sector == "health" else "the tax on unrealized gains, at the year's rate",
         plots=[
             ["dta_admitted", "dta_nonadmitted"],
             *[["dta_change_matched" if companies else "dta_change", "tax_on_unrealized"]]
@@ -280,11 +277,12 @@ def _sources(source: Source, sector: str, population: str) -> Exhibit:
         *[count("filers", "Companies", "count(*)")] * (population == "companies"),
     ]
     return source.exhibit(
-        f"App {_APPENDICES[sector][0]} sources",
-        f"{population_name(population)}, {NAMES[sector]}: sources of the DTA",
+        _sheet(sector, population, "sources"),
+        f"{population_name(population)}, {SECTORS[sector]}: sources of the DTA",
         measures,
         f"{rows} GROUP BY year ORDER BY year",
         across=True,
+        page_rows=0 if population == "companies" else 8,
         population="companies, counted in the last row"
         if population == "companies"
         else "an industry row for each year",
@@ -297,9 +295,9 @@ def history_section(source: Source, sector: str) -> Section:
     number = _APPENDICES[sector][0]
     section = Section(
         f"appendix-{number}",
-        f"Appendix {number}. {NAMES[sector]} insurers",
+        f"Appendix {number}. {SECTORS[sector]} insurers",
         "The rows are numbered as in the Academy's appendix.",
-        needs(f"dta_admitted, dta_nonadmitted and surplus, for filers of the sector {sector}"),
+        (f"filings of {SECTORS[sector]} insurers"),
     )
     rule_changes = source.rows(
         "SELECT from_year AS year, any_value(title) AS rule FROM rules WHERE kind = 'regime' "
@@ -317,14 +315,8 @@ def history_section(source: Source, sector: str) -> Section:
     )
     for index, row in enumerate(populations):
         exhibit = _history(source, sector, row["population"])
-        drawn = (
-            [charts.history(exhibit, rule_changes), charts.change_and_tax(exhibit)]
-            if not index
-            else []
-        )
+        # The Academy set the change in its industry's DTA against the tax on gains. The workbook does so for companies.
+        second = None if row["population"] == "companies" else charts.change_and_tax(exhibit)
+        drawn = [] if index else [charts.history(exhibit, rule_changes), second]
         section.add(exhibit, *drawn, _sources(source, sector, row["population"]))
-    if populations and not any(
-        isinstance(it, Exhibit) and it.sheet.endswith("sources") for it in section.parts
-    ):
-        section.add(f"The sources of the DTA need {_SOURCE_COLUMNS[sector]}.")
     return section

@@ -2,12 +2,9 @@
 
 from collections.abc import Sequence
 
-from pipelines.present.report.exhibit import (
-    Exhibit,
-    Measure,
-    Source,
-    plural,
-)
+from pipelines.present.report.exhibit import Exhibit, Measure, Source, plural
+
+_MOST_ROWS = 2000
 
 
 def listing(
@@ -17,20 +14,24 @@ def listing(
     measures: Sequence[Measure],
     rest: str,
     noun: str,
-    estimated: str = "nothing",
-    most: int = 60,
+    estimated: str = "",
+    page_rows: int = 0,
 ) -> Exhibit:
-    """The first rows of a list that may be long."""
-    exhibit = source.exhibit(sheet, title, measures, f"{rest} LIMIT {most}", estimated=estimated)
-    rows = (
-        len(exhibit.rows)
-        if len(exhibit.rows) < most
-        else source.one(f"SELECT count(*) FROM (SELECT 1 {rest.split('ORDER BY')[0]})")
+    """By default it is only in the workbook."""
+    exhibit = source.exhibit(
+        sheet,
+        title,
+        measures,
+        f"{rest} LIMIT {_MOST_ROWS}",
+        estimated=estimated,
+        page_rows=page_rows,
     )
-    exhibit.population = plural(rows, noun, f"{noun}s")
-    exhibit.left_out = (
-        f"all but the first {most}; drop the query's LIMIT for the rest" if rows > most else "none"
-    )
+    rows = len(exhibit.rows)
+    if rows == _MOST_ROWS:
+        rows = source.one(f"SELECT count(*) FROM (SELECT 1 {rest.rpartition('ORDER BY')[0]})")
+    exhibit.population = plural(rows, noun, noun.replace("company", "companie") + "s")
+    if rows > _MOST_ROWS:
+        exhibit.left_out = f"all but the first {_MOST_ROWS:,}; dtabridge export writes every row"
     return exhibit
 
 

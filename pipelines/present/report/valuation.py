@@ -5,7 +5,6 @@ from pipelines.present.report.exhibit import (
     Section,
     Source,
     count,
-    needs,
     text,
 )
 from pipelines.present.report.listing import amounts, listing
@@ -16,9 +15,7 @@ def valuation(source: Source) -> Section:
         "valuation",
         "What a DTA is worth",
         "The valuation models, at each block's valuation date.",
-        needs(
-            "a projection: block and year, with expected_cash_flow, policy_liability or asset_income"
-        ),
+        ("a projection of a block of business"),
     )
     block, modelled = text("block", "Block"), "these are projections"
     runoff = amounts(
@@ -67,6 +64,7 @@ def valuation(source: Source) -> Section:
             "FROM runoff WHERE (block, year) IN (SELECT (block, min(year)) FROM runoff GROUP BY block) ORDER BY block",
             "block",
             modelled,
+            10,
         ),
         listing(
             source,
@@ -76,6 +74,7 @@ def valuation(source: Source) -> Section:
             "FROM carve_out ORDER BY block",
             "block",
             modelled,
+            10,
         ),
         listing(
             source,
@@ -90,6 +89,7 @@ def valuation(source: Source) -> Section:
             "FROM cash_flow_surplus ORDER BY block, scenario",
             "scenario",
             modelled,
+            10,
         ),
         source.exhibit(
             "Regimes and value",
@@ -98,6 +98,7 @@ def valuation(source: Source) -> Section:
             f"FROM admission_vs_value WHERE year = {source.year} AND level = 'company' AND "
             "margin_held IS NOT NULL GROUP BY regime ORDER BY regime",
             population="companies, as counted in the table",
+            page_rows=0,
             left_out="those without both figures",
             estimated="as counted in the table",
         ),

@@ -1,31 +1,26 @@
-"""What the Academy lacked: regimes side by side, causes, charges and studies."""
+"""What the Academy lacked: regimes side by side, causes and charges."""
 
-from pipelines.present.query import literal
+from typing import Any
+
 from pipelines.present.report import charts
 from pipelines.present.report.academy import BAND_ORDER, SECTOR_ORDER
 from pipelines.present.report.exhibit import (
-    Exhibit,
     Figure,
     Measure,
-    Part,
-    Row,
     Section,
     Source,
     count,
-    needs,
-    plural,
     share,
     text,
 )
-from pipelines.present.study_notes import study_notes
 
-_NOTE_9 = needs(
-    "gross_dta, valuation_allowance, dtl, filed_carryback and filed_realizable from Note 9, for single companies"
-)
+_NOTE_9 = "companies' Note 9"
 _FILERS, _ESTIMATED = count("filers", "Companies"), count("filers_estimated", "Estimated")
-_RATIOS = (share("ratio_before", "TAC / ACL before"), share("ratio_after", "TAC / ACL after"))
+RATIOS = (
+    share("ratio_before", "RBC ratio before (ACL basis)"),
+    share("ratio_after", "RBC ratio after"),
+)
 _COUNTED = "as counted in the table"
-_MOST_VARIANTS = 60
 _LEVELS = "list_position(['none', 'company', 'regulatory', 'authorized', 'mandatory'], {})"
 
 
@@ -43,7 +38,7 @@ def regimes(source: Source) -> Section:
         Measure("admitted_as_filed", "Of it, carried as filed"),
         Measure(
             "against_in_force",
-            "Admitted, against in_force",
+            "Admitted, against the rule in force",
             sql="admitted_dta - max(admitted_dta) FILTER (regime = 'in_force') OVER ()",
         ),
         _FILERS,
@@ -95,6 +90,7 @@ def causes(source: Source) -> Section:
             f"FROM nonadmitted_by_cause WHERE year = {source.year} AND regime = 'in_force' "
             f"AND filers > 0 ORDER BY {SECTOR_ORDER}",
             population=f"companies, {_COUNTED}",
+            page_rows=0,
             left_out="those without enough of Note 9",
             estimated=_COUNTED,
             plots=[["valuation_allowance", "nonadmitted_by_horizon", "nonadmitted_by_limit"]],
@@ -102,7 +98,7 @@ def causes(source: Source) -> Section:
     )
 
 
-def _graded(source: Source) -> Figure:
+def _graded(source: Source) -> Figure | None:
     terms = {
         it["parameter"]: it["value"] for it in source.rows("FROM rules WHERE rule = 'academy_2010'")
     }
@@ -118,6 +114,8 @@ def _graded(source: Source) -> Figure:
         f"SELECT avg(ex_dta_ratio) AS ratio, avg(factor) AS factor, count(*) AS companies {where} "
         "AND factor IS NOT NULL AND ex_dta_ratio <= 10 GROUP BY floor(ex_dta_ratio * 5) ORDER BY ratio"
     )
+    if len(points) < 5:
+        return None
     below, beyond = (
         source.one(f"SELECT count(*) {where} AND {it}")
         for it in ("tac_removed > 0", "ex_dta_ratio > 10")
@@ -133,22 +131,22 @@ def charges(source: Source) -> Section:
     section = Section(
         "charges",
         "RBC charges and action levels",
-        "On the DTA as filed. academy_2010 adds the graded charge to ACL in full; "
-        "academy_2010_c0 places it in C-0, where it counts half. Where a filing gives the "
+        "On the DTA as filed. The Academy's graded charge is added to ACL in full; "
+        "placed in C-0, it counts half. Where a filing gives the "
         "charge that its ACL already holds, that is taken out first, so a lighter rule can raise the ratio.",
-        needs("tac, acl and dta_admitted, for single companies"),
+        ("companies' TAC, ACL and admitted DTA"),
     )
     where = f"WHERE year = {source.year} AND sector = 'all'"
     effects = [
         Measure("charge", "Charge"),
         Measure("acl_added", "Added to ACL"),
         Measure("tac_removed", "Taken out of TAC"),
-        *_RATIOS,
+        *RATIOS,
         _FILERS,
         _ESTIMATED,
         count("left_out", "Left out"),
     ]
-    about = {
+    about: dict[str, Any] = {
         "population": f"companies of all sectors, {_COUNTED}",
         "left_out": "those without a ratio, or without what the rule needs",
         "estimated": _COUNTED,
@@ -165,8 +163,9 @@ def charges(source: Source) -> Section:
         source.exhibit(
             "Charge by band",
             f"The Academy's charge by band, {source.year}",
-            [text("band", "TAC / ACL"), *effects],
+            [text("band", "RBC ratio"), *effects],
             f"FROM charge_by_band {where} AND charge_rule = 'academy_2010' AND filers > 0 ORDER BY {BAND_ORDER}",
+            page_rows=0,
             **about,
         ),
         source.exhibit(
@@ -182,100 +181,10 @@ def charges(source: Source) -> Section:
             f"FROM action_level_moves {where} AND (charge_rule = 'academy_2010' OR {before} "
             f"<> {after})\nORDER BY charge_rule, {_LEVELS.format(before)}, "
             f"{_LEVELS.format(after)}",
+            page_rows=0,
             population=about["population"],
             left_out=f"{about['left_out']}; for the other rules, those that stay where they are",
             estimated="as counted in each rule's total",
         ),
     )
     return section.add(_graded(source) if section.parts else None)
-
-
-def _heat_map(source: Source, where: str, year: int, exhibit: Exhibit) -> Figure | None:
-    varied = [
-        it["parameter"]
-        for it in source.rows(
-            f"SELECT parameter FROM study_variants {where} AND variant = 1 AND varied ORDER BY rowid"
-        )
-    ]
-    if len(varied) < 2:
-        return None
-
-    def value_of(parameter: str) -> str:
-        return f"any_value(text_value) FILTER (parameter = {literal(parameter)})"
-
-    cells = source.rows(
-        f"SELECT variant, {value_of(varied[1])} AS x, {value_of(varied[0])} AS y, "
-        "any_value(surplus_change) AS value FROM study_variants JOIN study_summary USING "
-        "(study, variant) "
-        f"{where} AND year = {year} AND sector = 'all' AND band = 'all' AND surplus_change IS "
-        "NOT NULL GROUP BY variant QUALIFY variant = min(variant) OVER (PARTITION BY x, y) "
-        "ORDER BY variant"
-    )
-    if not 0 < len(cells) <= 2500:
-        return None
-    drawn = [
-        it
-        | {
-            "text": exhibit.written(Measure("", ""), it["value"]),
-            "value": it["value"] / exhibit.scale,
-        }
-        for it in cells
-    ]
-    caption = f"The change in surplus across the grid, {year}" + (
-        ", at the first value of each other key." if varied[2:] else "."
-    )
-    across, down = (it.split(".")[-1].replace("_", " ") for it in (varied[1], varied[0]))
-    return charts.heat_map(drawn, across, down, exhibit.amount_unit, caption)
-
-
-def _study(source: Source, study: Row) -> list[Part | None]:
-    where, grid = f"WHERE study = {literal(study['study'])}", study["variants"] > 1
-    year = source.one(
-        f"SELECT year FROM study_summary {where} ORDER BY year = {source.year} DESC, year DESC LIMIT 1"
-    )
-    if year is None:
-        return [f"{study['title']}: this study selects none of the loaded companies."]
-    measures = [
-        text("label", "Variant") if grid else text("sector", "Sector"),
-        Measure("surplus_change", "Change in surplus"),
-        Measure("surplus_change_estimated", "Of it, estimated"),
-        *_RATIOS,
-        _FILERS,
-        count("moved_down", "To a worse level"),
-        count("moved_up", "To a better one"),
-        count("not_computed", "Carried unchanged"),
-    ]
-    order = (
-        f"AND sector = 'all' ORDER BY variant LIMIT {_MOST_VARIANTS}"
-        if grid
-        else f"ORDER BY {SECTOR_ORDER}"
-    )
-    more = study["variants"] - _MOST_VARIANTS
-    exhibit = source.exhibit(
-        "Study",
-        f"{study['title']} (year end {year})",
-        measures,
-        f"FROM study_summary {where} AND year = {year} AND band = 'all' {order}",
-        population=f"the study's companies, {_COUNTED}",
-        estimated="as shown in the table",
-        left_out="from the ratios, companies that have none"
-        + (f"; {plural(more, 'further variant', 'further variants')}" if more > 0 else ""),
-    )
-    notes = study_notes(source.connection, study["study"], year)
-    return [exhibit, *notes, _heat_map(source, where, year, exhibit)]
-
-
-def studies(source: Source) -> Section:
-    section = Section(
-        "studies",
-        "Studies",
-        "Each study that the home keeps, against its baseline.",
-        needs("a study that selects some companies: dtabridge study FILE.toml"),
-    )
-    return section.add(
-        *(
-            part
-            for study in source.rows("FROM studies ORDER BY study")
-            for part in _study(source, study)
-        )
-    )

@@ -2,10 +2,9 @@
 
 import io
 import math
-from collections import Counter
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import xlsxwriter
@@ -178,7 +177,7 @@ class _Sheet:
             sheet.set_row(HEADER_ROW, 46)
             sheet.autofilter(HEADER_ROW, 0, *end)
         notes = (
-            f"Population: {exhibit.population}. Left out: {exhibit.left_out}. Estimated: {exhibit.estimated}.",
+            exhibit.notes,
             " ".join(exhibit.sql.split()),
         )
         for line, note in enumerate(notes, end[0] + 2):
@@ -198,7 +197,11 @@ def _pages(exhibit: Exhibit) -> tuple[int, int]:
 
 def _title(exhibit: Exhibit) -> str:
     words = exhibit.sheet.split()
-    return f"Appendix {words[1]}. {exhibit.title}" if words[0] == "App" else exhibit.title
+    return (
+        f"Appendix {words[1]}. {exhibit.title}"
+        if words[:1] == ["App"] and words[1:]
+        else exhibit.title
+    )
 
 
 def _frame(sheet: Any, title: str, report: Report, style: Style, pages: tuple[int, int]) -> None:
@@ -212,24 +215,45 @@ def _frame(sheet: Any, title: str, report: Report, style: Style, pages: tuple[in
     sheet.set_footer("&L&A&RPage &P of &N")
 
 
-def write_workbook(report: Report, path: Path) -> None:
+def _sheet_name(words: str, used: set[str]) -> str:
+    """Excel allows 31 characters, bars a few signs, and ignores case."""
+    words = " ".join(re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", words).split()).strip("'") or "Table"
+    short = re.sub(r"(?i)\b(the|an?|with|of) ", "", words)
+    ends = (f"{short[: 29 - length].strip()}…{short[-length:].strip()}" for length in range(14, 24))
+    tries = (words, short, *ends, *(f"{short[:26]} {number}" for number in range(2, 9999)))
+    name = next(one for one in tries if len(one) <= 31 and one.lower() not in used)
+    used.add(name.lower())
+    return name
+
+
+def workbook(report: Report) -> bytes:
     data = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(data, options) as book:
         style = cache(lambda **look: book.add_format(look))
-        contents, used = book.add_worksheet("Contents"), Counter[str]()
+        contents, used = book.add_worksheet("Contents"), {"contents", "history"}
         _frame(contents, report.title, report, style, (1, 1))
         contents.write_string(1, 0, f"{report.made_by} {NOT_A_RANKING}", style(**_NOTE))
+        summary = [f"Figures of {report.headline.whose}."] * bool(
+            report.headline.whose
+        ) + report.headline.sentences
+        texts = (
+            part
+            for section in report.sections
+            for part in section.parts
+            if isinstance(part, str) and section.anchor != "studies"
+        )
+        for line, sentence in enumerate([*summary, *texts], HEADER_ROW + len(report.exhibits) + 2):
+            contents.write_string(line, 1, sentence, style(text_wrap=True, valign="top"))
         contents.write_row(HEADER_ROW, 0, ["Sheet", "Table"], style(**_HEADER))
-        contents.set_column(0, 0, 24)
+        contents.set_column(0, 0, 34)
         contents.set_column(1, 1, 90)
         contents.freeze_panes(HEADER_ROW + 1, 0)
         for line, exhibit in enumerate(report.exhibits, HEADER_ROW + 1):
-            used[exhibit.sheet] += 1
-            name = exhibit.sheet + f" ({used[exhibit.sheet]})" * (used[exhibit.sheet] > 1)
+            name = _sheet_name(exhibit.sheet, used)
             sheet = _Sheet(book, style, name, exhibit)
             sheet.write()
             _frame(sheet.sheet, _title(exhibit), report, style, _pages(exhibit))
             contents.write_url(line, 0, f"internal:{quote_sheetname(name)}!A1", string=name)
             contents.write_string(line, 1, _title(exhibit))
-    path.write_bytes(data.getvalue())
+    return data.getvalue()

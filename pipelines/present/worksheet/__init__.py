@@ -17,7 +17,7 @@ _BASES = {
     "note9": "Note 9, with the gate, the limit and the offset recomputed",
     "estimated": "an ESTIMATE; the result says why",
     "balance_sheet": "the balance sheet alone",
-    "insufficient": "too little for a figure",
+    "insufficient": "too little to give a figure",
 }
 _NAMES = ("cocode", "year", "company", "sector", "level", "synthetic", "state", "group_code")
 _PRECEDENCE = "ORDER BY years_later, batch DESC, load_id DESC, position DESC"
@@ -30,9 +30,7 @@ def _rows(connection: duckdb.DuckDBPyConnection, query: str) -> list[Row]:
 def _filing(connection: duckdb.DuckDBPyConnection, cocode: str, year: int | None) -> Row:
     filings = _rows(connection, f"FROM filings WHERE cocode = {literal(cocode)} ORDER BY year")
     if not filings:
-        raise Refusal(
-            f'No filing has the code {cocode}. dtabridge sql "SELECT cocode, company FROM filings" lists them.'
-        )
+        raise Refusal(f"No filing has the code {cocode}. dtabridge sql companies lists them.")
     if not (found := [it for it in filings if year in (None, it["year"])]):
         years = ", ".join(str(it["year"]) for it in filings)
         raise Refusal(f"{cocode} has no filing for {year}. Pass --year with one of {years}.")
@@ -70,6 +68,11 @@ def _schedule(records: list[Row]) -> Part:
     return part
 
 
+def _finding(row: Row) -> str:
+    reviewed = f" Dismissed: {why}" if (why := row.get("dismissed_because")) else ""
+    return f"{'Note: ' * (row['severity'] == 'note')}{row['message']}{reviewed}"
+
+
 def worksheet(
     connection: duckdb.DuckDBPyConnection, cocode: str, year: int | None, regime: str
 ) -> Worksheet:
@@ -97,10 +100,9 @@ def worksheet(
     heading = [
         f"{filing['company'] or 'Unnamed filer'} ({cocode}), {filing['sector']}, {filing['year']}"
         + (" (SYNTHETIC DATA)" if filing["synthetic"] else ""),
-        f"Regime: {regime}, "
-        + (f"here {applied}, " if applied != regime else "")
-        + titles[applied],
-        f"Basis: {result['basis']}, {_BASES[result['basis']]}. Amounts are dollars.",
+        f"Regime: {titles[regime] or regime}"
+        + (f", here {titles[applied] or applied}" if applied != regime else ""),
+        f"It rests on {_BASES[result['basis']]}. Amounts are dollars.",
     ]
     parts = [_inputs(_rows(connection, f"FROM filing_records {where} {_PRECEDENCE}"))]
     parts += [_schedule(schedule)] if schedule else []
@@ -112,6 +114,6 @@ def worksheet(
         names = "(SELECT cocode AS subsidiary, year, company FROM filings)"
         links = f"FROM study_look_through JOIN {names} USING (subsidiary, year) {where}"
         parts += study_parts(results, _rows(connection, links))
-    if findings := _rows(connection, f"SELECT message FROM findings {where}"):
-        parts.append(Part("Findings", (), notes=[it["message"] for it in findings]))
-    return Worksheet(heading, parts)
+    if findings := _rows(connection, f"FROM findings {where}"):
+        parts.append(Part("Findings", (), notes=[_finding(row) for row in findings]))
+    return Worksheet(heading, parts, result)

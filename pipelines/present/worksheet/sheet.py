@@ -49,8 +49,11 @@ class Part:
 
 @dataclass
 class Worksheet:
+    """`result` is the filer's row of the view admission."""
+
     heading: list[str]
     parts: list[Part]
+    result: Row
 
 
 @dataclass

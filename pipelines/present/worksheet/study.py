@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from pipelines.present.figures import percentage, rounded
+from pipelines.present.words import variant_words
 from pipelines.present.worksheet.sheet import Part, Row
 
 _MOST_VARIANTS = 4
@@ -51,7 +52,7 @@ def _from_subsidiaries(
 
 def _study_part(title: str, variants: list[Row], links: list[Row]) -> Part:
     shown = variants[:_MOST_VARIANTS]
-    labels = [row["label"] if len(variants) > 1 else "" for row in shown]
+    labels = [variant_words(row["label"]) if len(variants) > 1 else "" for row in shown]
     part = Part(f"Study: {title}", ("", *labels, ""))
     part.rows += _from_subsidiaries(shown, links)
     if links:

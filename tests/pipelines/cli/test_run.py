@@ -120,7 +120,7 @@ def test_an_older_home_is_migrated_once_and_keeps_its_loads(desk, monkeypatch):
     home.Home(desk.home).create()
     old.prepare(print)
     load = catalog.Load(1, 1, "a.csv", "00", "{}", "active", "2025-03-01 00:00:00")
-    old.commit([load], catalog.Publication(1, "", ""), {}, {})
+    old.commit([load], catalog.Publication(1, "", ""), {}, {}, {})
     later = [*home.migrations(), desk.write("later.sql", "UPDATE loads SET file = file || '!';")]
     for module in (home, catalog):
         monkeypatch.setattr(module, "migrations", lambda: later)

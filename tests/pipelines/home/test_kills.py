@@ -17,7 +17,7 @@ STAGES = [
     ("pipelines.ingest.reading_cache:ReadingCache.read", "after", 1),
     ("pipelines.home.staging:Staging.finish", "before", 20),
     ("pipelines.assets.warehouse:DraftWarehouse.finish", "before", 1),
-    ("pipelines.present.report.workbook:write_workbook", "after", 1),
+    ("pipelines.present.report.workbook:workbook", "after", 1),
     ("pipelines.home.catalog:Catalog.commit", "before", 1),
     ("pipelines.home.catalog:Catalog.commit", "after", 1),
 ]

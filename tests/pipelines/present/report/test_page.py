@@ -1,13 +1,15 @@
 import csv
 import re
+import shutil
 
 import duckdb
 import openpyxl
+import pypdfium2
 import pytest
 
 from pipelines.present.report.exhibit import Exhibit, Measure, Source
 from pipelines.present.report.headline import headline
-from tests.making import CLEAN, PUBLISHED, printed
+from tests.making import CLEAN, PUBLISHED, ROOT, printed
 from tests.pipelines.present.report.reading_back import chromium, table
 
 # Dagster warns when it runs in a thread that has Playwright's event loop.
@@ -70,7 +72,7 @@ def test_a_page_asks_for_nothing_has_no_error_and_fits(browser, published, name,
 def test_every_link_in_the_contents_leads_to_its_section(browser, published):
     page = opened(browser, published)
     *sections, validation = page.locator("nav a").all()
-    assert len(sections) == page.locator("section").count() == 16
+    assert len(sections) == page.locator("section").count() > 10
     for link in sections:
         link.click()
         assert page.inner_text("section:target h2") == link.inner_text()
@@ -132,16 +134,17 @@ def test_appendix_2_and_the_life_reserves_match_the_academys(browser, published)
     ]
 
 
-def test_each_table_gives_its_unit_its_population_and_sql_that_yields_it(browser, published):
+def test_each_table_gives_its_unit_and_sql_that_yields_it(browser, published):
     exhibits = opened(browser, published).locator(".exhibit").all()
-    assert len(exhibits) > 25
+    assert len(exhibits) > 15
     with duckdb.connect(published.home / "warehouse.duckdb", read_only=True) as plain:
         for exhibit in exhibits:
             assert exhibit.locator(".unit").inner_text()
-            notes = exhibit.locator(".notes").inner_text()
-            assert re.fullmatch(r"Population: .+ Left out: .+ Estimated: .+", notes)
+            notes = "".join(exhibit.locator(".notes").all_inner_texts())
+            assert not re.search("no one|: nothing", notes)
             found = len(plain.sql(exhibit.locator("pre").text_content()).fetchall())
-            assert found in (exhibit.locator("tbody tr").count(), exhibit.locator("th").count() - 1)
+            shown = (exhibit.locator("tbody tr").count(), exhibit.locator("th").count() - 1)
+            assert found in shown or f"The workbook has {found:,}" in notes
 
 
 def test_a_name_that_looks_like_a_formula_or_markup_stays_text(browser, desk):
@@ -164,7 +167,7 @@ def test_a_name_that_looks_like_a_formula_or_markup_stays_text(browser, desk):
         assert {it.data_type for it in cells if name in str(it.value)} == {"s"}
 
 
-def test_one_small_filing_is_shown_in_dollars_and_empty_sections_name_their_columns(browser, desk):
+def test_one_small_filing_is_shown_in_dollars_and_empty_sections_say_what_they_need(browser, desk):
     desk.run(desk.write("one.csv", "\n".join(CLEAN.splitlines()[:2])))
     page = opened(browser, desk)
     assert_sound(page)
@@ -177,15 +180,14 @@ def test_one_small_filing_is_shown_in_dollars_and_empty_sections_name_their_colu
         {"2024": "80,000"},
         {"2024": "–"},
     )
-    assert "This needs dta_admitted" in page.inner_text("#appendix-4")
-    assert "need unearned_premium" in page.inner_text("#appendix-3")
-    assert "first publication" in page.inner_text("#changes")
+    assert "Life insurers needs filings of Life insurers" in page.inner_text("#not-shown")
+    assert not page.locator("figure").count()
     assert "not a ranking" in page.inner_text("main")
     assert not page.locator(".banner").count()
 
     desk.run(desk.write("amended.csv", "cocode,year,dta_admitted\n777,2024,90000\n"))
-    changes = opened(browser, desk).locator("#changes tr").all_inner_texts()
-    assert "filings\t00777, 2024\tdta_admitted\t80,000\t90,000\t–\tload 2 (amended.csv)" in changes
+    first_page = opened(browser, desk).inner_text("#companies")
+    assert "Muñoz Mutual, 2024 (DTA admitted from 80,000 to 90,000)" in first_page
 
     for name in ("amended.csv", "one.csv"):
         assert desk("forget", name).code == 0
@@ -209,14 +211,31 @@ def test_a_company_with_one_part_of_the_dta_is_accounted_for_wherever_it_is_left
     )
     page = opened(browser, desk)
     assert page.locator("dd").all_inner_texts()[:2] == ["$1,200", "$600"]
-    for words in ("a further $8,000", "it rose by $300", "filings up to 2025", "A question mark"):
+    for words in ("a further $8,000", "it rose by $300", "filings up to 2025", "In a partial year"):
         assert words in page.inner_text("main")
     rows = table(page, "Loaded companies, P&C")
     assert rows["(3) Total DTA, of companies that give both parts"]["2024"] == "1,800"
     assert rows["DTA of the others, left out of (3)"]["2024"] == "8,000"
     assert (
-        openpyxl.load_workbook(desk.home / "report" / "appendices.xlsx")["App 3"]["C7"].value
+        openpyxl.load_workbook(desk.home / "report" / "appendices.xlsx")["App 3 P&C history"][
+            "C7"
+        ].value
         == "=C5+C6-C22"
+    )
+
+
+def test_a_few_companies_are_each_shown_at_their_own_latest_year(browser, published):
+    page = opened(browser, published)
+    years = {code: row["Year"] for code, row in table(page, "own latest year").items()}
+    assert years == {
+        "84824": "2024",
+        "69140": "2024",
+        "91642": "2024",
+        "61689": "2021",
+        "36340": "2009",
+    }
+    assert "leave out 2 companies with no figures for that year: Athene" in page.inner_text(
+        "#companies"
     )
 
 
@@ -236,13 +255,14 @@ def test_industry_rows_alone_give_a_report_on_the_year_asked_for(browser, desk):
         in page.inner_text("main")
     )
     assert list(table(page, "history, Health")["(6) Surplus"])[-1] == "2008"
-    assert "No data" in page.inner_text("#bands")
+    assert "DTA by capitalization needs" in page.inner_text("#not-shown")
     done = desk("run", "--report-year", 2015)
     assert (done.code, "the filings are for 2003, 2004" in done.err) == (1, True)
 
 
 def test_100000_synthetic_filings_give_a_small_report_that_says_what_it_is(browser, desk, cli):
     cli("sample", desk.folder / "sample")
+    shutil.copytree(ROOT / "examples" / "studies", desk.home / "studies")
     desk.run(desk.folder / "sample")
     assert desk.values("SELECT count(*) FROM filings")[0] >= 100_000
     assert all(it.stat().st_size < 5e6 for it in (desk.home / "report").iterdir())
@@ -250,6 +270,11 @@ def test_100000_synthetic_filings_give_a_small_report_that_says_what_it_is(brows
         page = opened(browser, desk, width=width)
         assert_sound(page)
     assert "SYNTHETIC" in page.inner_text(".banner")
+    assert len(pypdfium2.PdfDocument(page.pdf())) <= 12
+    path = desk.folder / "profile.html"
+    assert desk("profile", "SYN003430", "--output", path).code == 0
+    page.goto(path.as_uri())
+    assert len(pypdfium2.PdfDocument(page.pdf())) <= 2
     book = openpyxl.load_workbook(desk.home / "report" / "appendices.xlsx", read_only=True)
     assert all("SYNTHETIC" in sheet["A3"].value for sheet in book)
 

@@ -48,7 +48,9 @@ def test_every_ratio_of_appendices_2_to_5_is_a_live_formula(published):
 def test_a_ratio_of_some_filers_only_is_traced_to_their_own_sums(desk, tmp_path):
     content = "cocode,sector,year,dta_admitted,surplus\n1,life,2024,10,100\n2,life,2024,50,\n3,life,2024,,900\n"
     desk.run(desk.write("partial.csv", content))
-    rows = rows_of(recalculated(desk.home / "report" / "appendices.xlsx", tmp_path)["App 4"])
+    rows = rows_of(
+        recalculated(desk.home / "report" / "appendices.xlsx", tmp_path)["App 4 Life history"]
+    )
     labels = ("(1) Admitted DTA", "(7) Surplus", "(8) Admitted DTA / surplus", "of which in (1)")
     assert [rows[it][2024] for it in labels] == [60, 1000, 0.1, 2]
     assert rows["(3) Total DTA, of companies that give both parts"][2024] == "–"

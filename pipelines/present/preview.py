@@ -1,0 +1,56 @@
+"""Run a study on a publication, and keep nothing."""
+
+from collections.abc import Iterable, Sequence
+
+from pipelines.present.published import Published
+from pipelines.present.selecting import matching_filings
+from transforms.admission.facts import Facts, gather_facts
+from transforms.frames import stack
+from transforms.rbc.position import rbc_position
+from transforms.studies.results import StudyTables, chosen_filings, run_study
+from transforms.studies.spec import Study
+
+
+def years_of(published: Published, studies: Iterable[Study]) -> list[int]:
+    keys = published.frame(
+        "SELECT cocode, year, sector, level FROM filings WHERE level <> 'industry'"
+    )
+    return sorted(
+        {year for study in studies for year in chosen_filings(study, keys)["year"].unique()}
+    )
+
+
+def position_in(published: Published, years: Sequence[int]) -> Facts:
+    """Of these years only. The trend test also needs the margins of the years before."""
+    listed = f"({', '.join(map(str, [0, *years]))})"
+    facts = gather_facts(
+        published.frame(f"FROM filings WHERE year IN {listed}"),
+        published.frame(f"FROM schedules WHERE year IN {listed}"),
+        published.rulebook,
+        published.frame("FROM runoff"),
+    )
+    margins = "SELECT cocode, year, sector, tac, acl, combined_ratio_pct FROM filings"
+    return rbc_position(
+        facts,
+        published.frame(
+            f"{margins} WHERE year BETWEEN {min(years, default=0) - 3} AND {max(years, default=0)}"
+        ),
+    )
+
+
+def run_on(published: Published, study: Study, position: Facts) -> StudyTables:
+    listed = f"({', '.join(map(str, [0, *position.frame['year'].unique()]))})"
+    filings = published.frame("FROM filings") if study.selection.where else position.frame
+    ownership = published.frame(f"FROM ownership WHERE year IN {listed}")
+    return run_study(study, position, ownership, matching_filings(study, filings))
+
+
+def show_studies(published: Published, results: Sequence[StudyTables]) -> None:
+    """From here on, the connection's views of studies have these and no others."""
+    for view in StudyTables.__annotations__:
+        published.overlay(view, stack((getattr(tables, view) for tables in results), view))
+
+
+def preview(published: Published, studies: Sequence[Study]) -> None:
+    position = position_in(published, years_of(published, studies)) if studies else None
+    show_studies(published, [run_on(published, study, position) for study in studies if position])

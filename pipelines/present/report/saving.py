@@ -1,0 +1,70 @@
+"""Save a report for a user, outside the home."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pipelines.home.files import write_whole
+from pipelines.present.export import csv_bytes
+from pipelines.present.published import Published
+from pipelines.present.query import fetch
+from pipelines.present.report.contents import Report, gather, report_year
+
+if TYPE_CHECKING:
+    from pipelines.present.subset import Selection
+
+_CSV_VIEWS = (
+    *(
+        "companies",
+        "industry_history",
+        "implied_charge",
+        "group_totals",
+        "capitalization_bands",
+        "band_exclusions",
+    ),
+    *(
+        "admission_by_regime",
+        "binding_limits",
+        "nonadmitted_by_cause",
+        "charge_totals",
+        "charge_by_band",
+    ),
+    *("action_level_moves", "study_summary", "findings"),
+)
+
+
+def as_file(report: Report, suffix: str) -> bytes:
+    if suffix == ".xlsx":
+        from pipelines.present.report.workbook import workbook
+
+        return workbook(report)
+    if suffix == ".docx":
+        from pipelines.present.report.document import document
+
+        return document(report)
+    from pipelines.present.report.page import page
+
+    return page(report)
+
+
+def selected_report(published: Published, selection: "Selection", asked: int | None) -> Report:
+    from pipelines.present.subset import select
+
+    year = report_year(published.connection, asked or published.report_year)
+    select(published, selection, year)
+    has_year = fetch(published.connection, f"FROM filings WHERE year = {year} LIMIT 1").rows
+    # Companies on a list may all have stopped filing before the home's report year.
+    return gather(published.connection, year if has_year else asked, selection.words)
+
+
+def save_report(published: Published, report: Report, folder: Path) -> list[Path]:
+    files = {
+        name: as_file(report, Path(name).suffix)
+        for name in ("report.html", "appendices.xlsx", "report.docx")
+    }
+    tables = {
+        f"tables/{view}.csv": csv_bytes(fetch(published.connection, f"FROM {view}"))
+        for view in _CSV_VIEWS
+    }
+    for name, data in (files | tables).items():
+        write_whole(folder / name, data)
+    return [*(folder / name for name in files), folder / "tables"]

@@ -1,0 +1,85 @@
+"""Choose filers: by a condition in SQL, by a list, or by a part of a name."""
+
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from pipelines.home.publications import seal
+from pipelines.ingest.options import company_code
+from pipelines.present.query import fetch, literal
+from transforms.errors import Refusal
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from transforms.studies.spec import Study
+
+_MOST_NAMED = 12
+
+
+def filings_where(
+    connection: duckdb.DuckDBPyConnection, condition: str, what: str, year: int | None = None
+) -> list[tuple[str, int]]:
+    """The code and year of each filing that meets a user's condition. The connection must be sealed."""
+    rows = "filings" if year is None else f"(FROM filings WHERE year = {year}) AS filings"
+    query = f"SELECT cocode, year FROM {rows} WHERE ({condition}\n)"
+    try:
+        if len(connection.extract_statements(query)) > 1:
+            raise Refusal(f"{what}: give one condition, such as state = 'MA'.")
+        return [(cocode, year) for cocode, year in fetch(connection, query).rows]
+    except duckdb.Error as error:
+        cause = str(error).partition("\nLINE ")[0].strip()
+        raise Refusal(
+            f"{what}: {cause}\nIt is a condition on the view filings, such as state = 'MA' AND surplus > 1e9."
+        ) from None
+
+
+def matching_filings(study: "Study", filings: "pl.DataFrame") -> "pl.DataFrame | None":
+    import polars as pl
+
+    if not study.selection.where:
+        return None
+    with duckdb.connect(config={"temp_directory": ""}) as connection:
+        connection.register("filings", filings.to_arrow())
+        rows = filings_where(seal(connection), study.selection.where, f"{study.file}, where")
+    return pl.DataFrame(rows, filings.select("cocode", "year").schema, orient="row")
+
+
+def companies_like(
+    connection: duckdb.DuckDBPyConnection, asked: str, most: int
+) -> list[tuple[str, str | None]]:
+    """Codes and names: of the company with this code or this very name, or else of those that have it in theirs."""
+    text = f"lower(strip_accents({literal(asked.strip().replace('’', chr(39)))}))"
+    name = "lower(strip_accents(replace(company, '’', chr(39))))"
+    return [
+        (cocode, company)
+        for cocode, company in fetch(
+            connection,
+            f"""SELECT cocode, arg_max(company, year) FROM filings WHERE cocode IS NOT NULL GROUP BY cocode
+            HAVING bool_or(cocode = {literal(company_code(asked))}
+                OR contains(lower(cocode), {text}) OR contains({name}, {text}))
+            QUALIFY rank() OVER (ORDER BY cocode = {literal(company_code(asked))} DESC,
+                bool_or({name} = {text}) IS TRUE DESC) = 1
+            ORDER BY 2, 1 LIMIT {most}""",
+        ).rows
+    ]
+
+
+def find_company(connection: duckdb.DuckDBPyConnection, asked: str) -> str:
+    """Digits are a code, and never a part of one, since a slip must not give another company."""
+    if asked.strip().isdigit():
+        return company_code(asked)
+    found = companies_like(connection, asked, _MOST_NAMED + 1)
+    if not found:
+        raise Refusal(
+            f'No company has the code "{asked}", or that in its name. dtabridge sql companies lists them.'
+        )
+    if len(found) > 1:
+        listed = "".join(
+            f"\n  {cocode}  {company or ''}" for cocode, company in found[:_MOST_NAMED]
+        )
+        raise Refusal(
+            f'"{asked}" fits several companies. Give the code of one:{listed}'
+            + "\n  and more" * (len(found) > _MOST_NAMED)
+        )
+    return found[0][0]

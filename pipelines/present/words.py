@@ -1,0 +1,92 @@
+"""The words that a reader sees for the names that the warehouse keeps."""
+
+import re
+from collections.abc import Mapping
+
+from pipelines.present.figures import amount
+
+SECTORS = {
+    "pc": "P&C",
+    "life": "Life",
+    "health": "Health",
+    "fraternal": "Fraternal",
+    "title": "Title",
+    "guaranty": "Guaranty",
+    "all": "All",
+}
+LEVELS = {
+    "none": "No action",
+    "company": "Company action",
+    "regulatory": "Regulatory action",
+    "authorized": "Authorized control",
+    "mandatory": "Mandatory control",
+}
+BASES = {
+    "schedule": "Its own schedule",
+    "note9": "Note 9",
+    "estimated": "An estimate",
+    "balance_sheet": "The balance sheet",
+    "insufficient": "Too little is given",
+}
+BINDING = {
+    "none": "None",
+    "surplus_limit": "Surplus limit",
+    "horizon": "Horizon",
+    "gate": "Low RBC ratio",
+    "share": "A fixed share",
+    "offset_only": "No net DTA",
+    "discounting": "Discounting",
+    "adequacy": "Adequacy",
+    "untaxed": "Not taxed",
+}
+_BY_COLUMN = {"sector": SECTORS, "basis": BASES, "binding_limit": BINDING} | dict.fromkeys(
+    ("action_level_before", "action_level_after"), LEVELS
+)
+_SETTINGS = {
+    "horizon_years": "{} years",
+    "carryback_years": "carryback of {} years",
+    "limit_share": "{}",
+    "tax_rate": "tax at {}",
+    "loss": "loss of ${}",
+    "loss_share_of_surplus": "loss of {} of surplus",
+    "loss_share_of_assets": "loss of {} of assets",
+    "acl_tax_share": "{} of ACL moving",
+}
+
+
+def band_words(name: str) -> str:
+    """200_to_300 is 200% to 300%."""
+    words = re.sub(r"[\d.]+", lambda found: f"{float(found[0]):,g}%", name).replace("_", " ")
+    return words[:1].upper() + words[1:]
+
+
+def setting_words(key: str, value: str, titles: Mapping[str, str]) -> str:
+    if key in ("regime", "charge_rule"):
+        return titles.get(value) or {"as_filed": "ACL as filed"}.get(value, value.replace("_", " "))
+    if re.fullmatch(r"[\d.e+-]+", value):
+        is_share = any(word in key for word in ("share", "rate", "factor", "ratio", "floor"))
+        value = f"{100 * float(value):g}%" if is_share else amount(float(value))
+    words = _SETTINGS.get(key, f"{key.replace('_', ' ')} {{}}").format(value)
+    return re.sub(r"\b1 years", "1 year", words)
+
+
+def variant_words(label: str, titles: Mapping[str, str] | None = None) -> str:
+    """horizon_years=3, limit_share=0.2 is 3 years, 20%."""
+    settings = re.findall(r"(\w+)=(\[[^\]]*\]|[^,]*)", label)
+    return ", ".join(setting_words(key, value, titles or {}) for key, value in settings) or label
+
+
+def in_words(column: str, value: str, titles: Mapping[str, str]) -> str:
+    """`titles` are those of the rules."""
+    if column in ("regime", "applied_regime", "charge_rule", "rule"):
+        return titles.get(value) or value.replace("_", " ")
+    if column == "label":
+        return variant_words(value, titles)
+    if column in ("check_name", "table_name", "column_name"):
+        words = re.sub(
+            r"\b(dta|dtl|tac|acl|avr|edp|rbc|naic)\b",
+            lambda found: found[0].upper(),
+            value.replace("_", " "),
+        )
+        return (words[:1].upper() + words[1:]).replace("ote9", "ote 9")
+    return band_words(value) if column == "band" else _BY_COLUMN.get(column, {}).get(value, value)

@@ -53,14 +53,37 @@ def _no_jump(name: str) -> Check:
 
 
 def _later_statements(filing_records: pl.DataFrame) -> pl.DataFrame:
-    """Values from prior-year columns, beside the ones that outrank them."""
+    """Values from prior-year columns and audited statements, beside the ones that outrank them."""
     filings = tables()["filings"]
     amounts = [name for name in filings.inputs if filings.columns[name].unit == "dollars"]
-    restated = filing_records.filter((pl.col("years_later") > 0).any().over(FILING_KEY))
-    found = disagreements(restated, FILING_KEY, amounts)
-    return found.filter(pl.col("years_later") > pl.col("years_later_kept")).with_columns(
-        pl.col("value", "value_kept").cast(pl.Float64), cocode="filer"
+    audited = pl.col("audited").fill_null(False)
+    restated = filing_records.filter(((pl.col("years_later") > 0) | audited).any().over(FILING_KEY))
+    found = disagreements(restated, FILING_KEY, amounts).with_columns(
+        is_auditors=audited & ~pl.col("audited_kept").fill_null(False)
     )
+    return found.filter(
+        pl.col("is_auditors") | (pl.col("years_later") > pl.col("years_later_kept"))
+    ).with_columns(pl.col("value", "value_kept").cast(pl.Float64), cocode="filer")
+
+
+def _agrees_with_the_kept(name: str, meaning: str, among: pl.Expr, other: str) -> Check:
+    return agree(
+        name,
+        meaning,
+        pl.when(among).then("value"),
+        pl.col("value_kept"),
+        pl.max_horizontal("printed_unit", "printed_unit_kept"),
+        pl.format(
+            f"{{}} is {{}} in {{}}, {{}}, and {{}} in the {other} {{}}, {{}}. The first is used.",
+            "column_name",
+            dollars("value_kept"),
+            "file_kept",
+            "place_kept",
+            dollars("value"),
+            "file",
+            "place",
+        ),
+    ).of_size(pl.col("value") - pl.col("value_kept"))
 
 
 def _is_a_percentage(name: str, least: float, unless: pl.Expr) -> Check:
@@ -194,23 +217,18 @@ SUITES = (
         False,
         rows=_later_statements,
         checks=(
-            agree(
+            _agrees_with_the_kept(
                 "prior_year_agrees",
                 "A prior-year column agrees with that year's own figure",
-                pl.col("value"),
-                pl.col("value_kept"),
-                pl.max_horizontal("printed_unit", "printed_unit_kept"),
-                pl.format(
-                    "{} is {} in {}, {}, and {} in the later {}, {}. The first is used.",
-                    "column_name",
-                    dollars("value_kept"),
-                    "file_kept",
-                    "place_kept",
-                    dollars("value"),
-                    "file",
-                    "place",
-                ),
-            ).of_size(pl.col("value") - pl.col("value_kept")),
+                ~pl.col("is_auditors"),
+                "later",
+            ),
+            _agrees_with_the_kept(
+                "audited_figure_agrees",
+                "An audited statement agrees with the annual one",
+                pl.col("is_auditors"),
+                "audited",
+            ),
         ),
     ),
 )

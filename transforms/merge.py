@@ -24,9 +24,18 @@ def filer_key() -> pl.Expr:
 
 
 def by_precedence(records: pl.DataFrame) -> pl.DataFrame:
-    """Weakest first: a year's own statement outranks a later one, then the later load wins."""
+    """Weakest first. An audited statement yields to all else, and a later statement to the year's own.
+
+    Then the later load wins.
+    """
+    audited = pl.col("audited").fill_null(False) if "audited" in records else pl.col("years_later")
     return records.sort(
-        "years_later", "batch", "load_id", "position", descending=[True, False, False, False]
+        audited,
+        "years_later",
+        "batch",
+        "load_id",
+        "position",
+        descending=[True, True, False, False, False],
     )
 
 
@@ -74,6 +83,7 @@ def disagreements(
     group = [*key, *within]
     shared = by_precedence(records.filter(pl.len().over(group) > 1))
     source = ["file", "place", "years_later", "printed_unit", "load_id"]
+    source += ["audited"] if "audited" in records else []
     found = []
     values = [name for name in names if name not in key]
     # Most columns are empty in the records that share a key. One is kept, to give the result its shape.

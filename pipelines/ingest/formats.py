@@ -1,8 +1,11 @@
 """Choose the reader for a file by what is in it, whatever its name says."""
 
+import re
+
 import polars as pl
 
-from pipelines.ingest.containers import grids_of
+from pipelines.home.progress import Progress
+from pipelines.ingest.containers import grids_of, markup_text
 from pipelines.ingest.containers.packed import unpacked
 from pipelines.ingest.containers.typed import grid_of_frame
 from pipelines.ingest.file_names import NameSays, name_says
@@ -12,6 +15,10 @@ from pipelines.ingest.sources import may_be_no_table
 from pipelines.ingest.tables.headers import Vocabulary
 from pipelines.ingest.tables.mapping import load_mapping
 from pipelines.ingest.tables.sheets import read_sheets
+
+_MAY_BE_A_FILING = re.compile(
+    rb"(?i)<TYPE>|balance\s+sheet|statements?\s+of|independent|exchange\s+commission"
+)
 
 
 def is_pdf(data: bytes) -> bool:
@@ -30,7 +37,9 @@ def read_frame(frame: pl.DataFrame, options: ReadOptions) -> Reading:
     return _numbered(reading)
 
 
-def read_file(name: str, data: bytes, options: ReadOptions) -> Reading:
+def read_file(
+    name: str, data: bytes, options: ReadOptions, progress: Progress | None = None
+) -> Reading:
     """Raises `Unreadable` where no part of the file can be used."""
     reading, mapping, says = Reading(), load_mapping(options.mapping or ""), name_says(name)
     if (named := says.extract) and mapping.extracts and not mapping.extract_for(named):
@@ -39,8 +48,13 @@ def read_file(name: str, data: bytes, options: ReadOptions) -> Reading:
     if is_pdf(data):
         from pipelines.ingest.statement import read_statement
 
-        read_statement(data, options, reading)
+        read_statement(data, options, reading, progress)
         return _numbered(reading)
+    if (text := markup_text(data, options.encoding)) and _MAY_BE_A_FILING.search(text):
+        from pipelines.ingest.statement.audited.reader import read_audited
+
+        if read_audited(text, options, reading):
+            return _numbered(reading)
     try:
         grids = grids_of(data, options.encoding, Vocabulary(mapping.columns).count, reading)
         read_sheets(grids, says, options, mapping, reading)

@@ -13,7 +13,7 @@ from pipelines.ingest.limits import LIMITS
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.proposal import Proposal
 from pipelines.ingest.read_report import ReadReport
-from pipelines.ingest.reading import Reading, Remark, Unreadable
+from pipelines.ingest.reading import NeedsCode, Reading, Remark, Unreadable
 from pipelines.ingest.sources import Source, find_sources
 from transforms.errors import Refusal
 
@@ -81,6 +81,27 @@ def _new_files(
     return new
 
 
+def _with_offer(
+    proposal: Proposal, error: NeedsCode, results: Iterable[Reading | Unreadable]
+) -> Unreadable:
+    """The code of the one loaded company with the statement's name. The user decides."""
+    from pipelines.ingest.statement.identity import bare_name
+
+    read_archive(proposal, proposal.active)
+    readings = [proposal.readings[load.load_id] for load in proposal.active]
+    readings += [result for result in results if isinstance(result, Reading)]
+    filings = (reading.records["filings"] for reading in readings if "filings" in reading.records)
+    codes = {
+        cocode
+        for records in filings
+        for cocode, company in records.select("cocode", "company").drop_nulls().unique().rows()
+        if bare_name(company) == bare_name(error.company)
+    }
+    if len(codes) != 1:
+        return error
+    return Unreadable(f"{error.cause} A company of that name is loaded: --cocode {codes.pop()}")
+
+
 def try_files(proposal: Proposal, paths: Iterable[Path], flags: ReadOptions) -> ReadReport:
     """Add the files to the proposal's loads. It may be published only if the report has no problem."""
     found = find_sources(paths)
@@ -93,6 +114,8 @@ def try_files(proposal: Proposal, paths: Iterable[Path], flags: ReadOptions) -> 
     results = proposal.cache.readings.read(jobs, proposal.progress)
     next_batch, batches = max((load.batch for load in proposal.loads), default=0) + 1, set()
     for ((sha256, _), file), result in zip(new.items(), results, strict=True):
+        if isinstance(result, NeedsCode):
+            result = _with_offer(proposal, result, results)
         if not (reading := report.accept(file.source, result, file.options.skip_bad)):
             continue
         if earlier := file.earlier:

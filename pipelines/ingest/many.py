@@ -5,9 +5,10 @@ import os
 import re
 import signal
 import threading
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from typing import Any
 
 from pipelines.home.progress import Progress
 from pipelines.ingest.formats import read_file
@@ -20,6 +21,8 @@ Job = tuple[Source, ReadOptions]
 # Polars reads text on all cores already. These libraries use one, and a worker costs a second.
 _SINGLE_CORE = (".pdf", ".xlsx", ".xlsm", ".xls", ".ods", ".htm", ".html")
 _FEWEST_FOR_WORKERS = 4
+# In a worker, the queue by which it tells the run of its progress.
+_TO_THE_RUN: list[Any] = []
 _NO_MEMORY = re.compile(
     r"(?i)out of memory|bad_alloc|(cannot|unable to|failed to) allocate|alloc.* failed"
     r"|(insufficient|not enough) memory|resource temporarily unavailable|failed to map segment"
@@ -34,10 +37,18 @@ def _machine_failed(error: BaseException | None) -> bool:
     return False
 
 
-def _read(job: Job) -> Reading | Unreadable:
+class _OfFile(Progress):
+    def __init__(self, name: str, say: Callable[[str], None]) -> None:
+        self._name, self._say = name, say
+
+    def say(self, message: str) -> None:
+        self._say(f"{self._name}: {message}")
+
+
+def _read(job: Job, say: Callable[[str], None]) -> Reading | Unreadable:
     source, options = job
     try:
-        return read_file(source.name, source.read(), options)
+        return read_file(source.name, source.read(), options, _OfFile(source.name, say))
     except Unreadable as error:
         if _machine_failed(error):
             raise MemoryError(f"while reading {source.name}") from None
@@ -56,18 +67,35 @@ def end_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _results(jobs: Sequence[Job], workers: int) -> Iterator[Reading | Unreadable]:
+def _start_worker(said: Any) -> None:
+    end_with_parent()
+    _TO_THE_RUN.append(said)
+
+
+def _read_in_worker(job: Job) -> Reading | Unreadable:
+    return _read(job, _TO_THE_RUN[0].put)
+
+
+def _results(
+    jobs: Sequence[Job], workers: int, progress: Progress
+) -> Iterator[Reading | Unreadable]:
     if (
         workers < 2
         or sum(it.name.lower().endswith(_SINGLE_CORE) for it, _ in jobs) < _FEWEST_FOR_WORKERS
     ):
-        yield from map(_read, jobs)
+        yield from (_read(job, progress.say) for job in jobs)
         return
-    pool = ProcessPoolExecutor(
-        min(workers, len(jobs)), multiprocessing.get_context("spawn"), end_with_parent
-    )
+    context = multiprocessing.get_context("spawn")
+    said = context.SimpleQueue()
+    pool = ProcessPoolExecutor(min(workers, len(jobs)), context, _start_worker, (said,))
     try:
-        yield from pool.map(_read, jobs)
+        for result in [pool.submit(_read_in_worker, job) for job in jobs]:
+            is_done = False
+            while not is_done:
+                is_done = bool(wait([result], timeout=0.2).done)
+                while not said.empty():
+                    progress.say(said.get())
+            yield result.result()
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -78,7 +106,7 @@ def read_many(
     """The result for each job, in order."""
     results: list[Reading | Unreadable] = []
     try:
-        for result in _results(jobs, workers or min(os.cpu_count() or 1, 8)):
+        for result in _results(jobs, workers or min(os.cpu_count() or 1, 8), progress):
             results.append(result)
             progress.advance("Reading files", len(results), len(jobs))
     except BrokenProcessPool:

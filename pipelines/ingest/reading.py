@@ -51,6 +51,18 @@ class Unreadable(Refusal):
         return f"{file}, {self.place}: {self.cause}" if self.place else f"{file}: {self.cause}"
 
 
+class NeedsCode(Unreadable):
+    """A statement that names its `company`, and gives no code."""
+
+    company = ""
+
+    @classmethod
+    def of(cls, company: str, cause: str) -> "NeedsCode":
+        error = cls(f"it is of {company}, but {cause}")
+        error.company = company
+        return error
+
+
 class NoTable(Unreadable):
     """The file holds no table that we know."""
 

@@ -68,7 +68,10 @@ def conflicts(loaded: Loaded) -> list[str]:
         if kind is OWNERSHIP:
             # Each of a family's statements has its Schedule Y. One of them is used.
             rows = rows.filter(~pl.col("in_schedule_y").fill_null(False))
-        found = disagreements(rows, kind.key, names, ("batch", "years_later"))
+        alike = ["batch", "years_later"]
+        if "audited" in rows:
+            rows, alike = rows.with_columns(pl.col("audited").fill_null(False)), [*alike, "audited"]
+        found = disagreements(rows, kind.key, names, alike)
         # Two sources seldom spell a name or a state alike, and no figure depends on it.
         spelling = pl.col("column_name").is_in(["company", "state"]) & (
             pl.col("load_id") != pl.col("load_id_kept")

@@ -20,42 +20,34 @@ from transforms.studies.spec import load_study
 # A company's own rows do not depend on who else is there. Ownership stays whole, since a chain
 # passes through the companies that are left out.
 _BY_COMPANY = (
-    *(
-        "filings",
-        "companies",
-        "schedules",
-        "admission",
-        "admission_vs_value",
-        "schedule_workings",
-        "rbc_impact",
-    ),
-    *(
-        "company_ratios",
-        "surplus_volatility",
-        "dta_sources",
-        "dta_components",
-        "dta_rollforward",
-        "dta_dependence",
-        "runoff",
-    ),
+    "filings",
+    "companies",
+    "schedules",
+    "admission",
+    "admission_vs_value",
+    "schedule_workings",
+    "rbc_impact",
+    "company_ratios",
+    "surplus_volatility",
+    "dta_sources",
+    "dta_components",
+    "dta_rollforward",
+    "dta_dependence",
+    "runoff",
 )
 _OF_NO_COMPANY = ("carve_out", "cash_flow_surplus")
-_TOTALS = (
-    *(
-        "industry_history",
-        "implied_charge",
-        "group_totals",
-        "capitalization_bands",
-        "band_exclusions",
-    ),
-    *(
-        "admission_by_regime",
-        "binding_limits",
-        "nonadmitted_by_cause",
-        "charge_totals",
-        "charge_by_band",
-        "action_level_moves",
-    ),
+TOTALS = (
+    "industry_history",
+    "implied_charge",
+    "group_totals",
+    "capitalization_bands",
+    "band_exclusions",
+    "admission_by_regime",
+    "binding_limits",
+    "nonadmitted_by_cause",
+    "charge_totals",
+    "charge_by_band",
+    "action_level_moves",
 )
 
 
@@ -173,9 +165,9 @@ def _narrow(published: Published, chosen: Chosen) -> None:
     def result_of(name: str) -> Any:
         if name == "rulebook":
             return published.rulebook
-        return analysed(name, result_of) if name in _TOTALS else published.frame(f"FROM {name}")
+        return analysed(name, result_of) if name in TOTALS else published.frame(f"FROM {name}")
 
-    for view in _TOTALS:
+    for view in TOTALS:
         published.overlay(view, result_of(view))
     studies = published.own_files("studies").items()
     preview(published, [load_study(file, content, published.rulebook) for file, content in studies])

@@ -84,6 +84,7 @@ BREAKAGES = dict(_from_the_registry()) | {
     "filed_ratio_pct_is_a_percentage": changed("filings", filed_ratio_pct=4.03, tac=9e9),
     "combined_ratio_pct_is_a_percentage": changed("filings", combined_ratio_pct=0.98),
     "note9_is_split_by_character": changed("filings", note9_unsplit=True),
+    "audited_figure_agrees": with_row("filing_records", audited=True, surplus=1.0),
     "prior_year_agrees": with_row("filing_records", years_later=1, surplus=1.0),
     "history_parts_add_to_total": changed("industry_history", dta_total=1.0),
     "sectors_add_to_all": changed("industry_history", dta_admitted=1.0),

@@ -44,10 +44,15 @@ def component_of(caption: str) -> str:
 
 
 def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
-    """A year's own list outranks a later statement's. Within it, a later load amends a component."""
+    """A year's own list outranks a later statement's, and any other an auditor's.
+
+    Within it, a later load amends a component.
+    """
     names = {caption: component_of(caption) for caption in component_records["component"].unique()}
+    audited = col("audited").fill_null(False)
     rows = (
         component_records.drop_nulls("amount")
+        .filter(audited == audited.min().over(_FILING))
         .filter(col("years_later") == col("years_later").min().over(_FILING))
         .unique([*_KEY, "load_id"], keep="last", maintain_order=True)
         .with_columns(

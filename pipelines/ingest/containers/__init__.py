@@ -75,14 +75,17 @@ def is_markup(text: bytes) -> bool:
     return _MARKUP.match(text[:2000].removeprefix(b"\xef\xbb\xbf")) is not None
 
 
-def _in_markup(data: bytes, encoding: str | None) -> list[Grid] | None:
-    """XML and HTML may name their own encoding. None for plain text."""
+def markup_text(data: bytes, encoding: str | None) -> bytes | None:
+    """As UTF-8. XML and HTML may name their own encoding. None for any other file."""
     if not is_markup(data[:4000].replace(b"\0", b"").lstrip(b"\xff\xfe")):
         return None
     named = re.search(
         rb"(?:encoding|charset)=.?(windows-\d+|iso-8859-\d+|macintosh)", data[:2000], re.IGNORECASE
     )
-    text, _ = as_utf8(data, encoding or (named[1].decode() if named else None))
+    return as_utf8(data, encoding or (named[1].decode() if named else None))[0]
+
+
+def _in_markup(text: bytes) -> list[Grid]:
     with _reading("the file"):
         if re.search(rb"<(\w+:)?Workbook\b", text[:4000]):
             from pipelines.ingest.containers.xml_2003 import read_xml_2003
@@ -114,8 +117,8 @@ def grids_of(
     for starts, what in _NO_TABLES.items():
         if data.startswith(starts):
             raise Unreadable(f"it is {what}, not text or a workbook. {_SAVE_AS}")
-    if grids := _in_markup(data, encoding):
-        return grids
+    if (text := markup_text(data, encoding)) is not None:
+        return _in_markup(text)
     within_text_limits(data)
     text, notice = as_utf8(data, encoding)
     reading.notices += [notice] if notice else []

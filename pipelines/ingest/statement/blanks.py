@@ -1,7 +1,7 @@
 """The layouts of the NAIC blanks and of Note 9, which are data in layouts/."""
 
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -16,6 +16,8 @@ class PageLayout:
     mark: str
     columns: list[tuple[int, str]]
     lines: list[dict[str, str]]
+    again: list[dict[str, str]] = field(default_factory=list)
+    has_sums: bool = True
     title: str = ""
     sum: tuple[str, str, str, str] | None = None
 

@@ -2,6 +2,8 @@
 
 import re
 
+# Recognition cannot tell a comma that has lost its tail from a point. In an amount it is a comma.
+POINT_OR_COMMA = "\u2024"
 _NUMBER = r"(?:[1-9]\d{0,2}(?:,\d{3}){1,4}|[1-9]\d{0,14}|0)(?:\.\d+)?"
 _AMOUNT = re.compile(rf"({_NUMBER})|\(({_NUMBER})\)|[-−–]({_NUMBER})|({_NUMBER})-", re.ASCII)
 _ZERO = re.compile(r"\(?[-−–—‐‑]{1,3}\)?|-0-|none|nil", re.IGNORECASE)
@@ -13,11 +15,13 @@ class Doubt(Exception):
 
 
 def is_cell(text: str) -> bool:
+    text = text.replace(POINT_OR_COMMA, ",")
     return any(it.fullmatch(_without_leader(text)) for it in (_AMOUNT, _ZERO, _NOT_APPLICABLE))
 
 
 def amount(text: str, percent: bool = False) -> float | None:
     """A blank cell is zero, and one marked as not applicable is unknown."""
+    text = text.replace(POINT_OR_COMMA, "." if percent else ",")
     if not text or _ZERO.fullmatch(text):
         return 0.0
     if _NOT_APPLICABLE.fullmatch(text):

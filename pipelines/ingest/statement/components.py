@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pipelines.ingest.statement.cells import Doubt, amount, require_sum, shown
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.lines import Line
 from pipelines.ingest.statement.note_text import Table
+from pipelines.ingest.statement.proof import ROUNDING
+from transforms.composition.components import OTHER, component_of
 
 _SIDES = {
     "asset": r"(deferred (income )?tax assets?|dtas?)",
@@ -100,10 +102,79 @@ def _without_double_count(listed: _List, age: int) -> list[tuple[Line, float]]:
     return items
 
 
+def _totals_of_9a(figures: Figures, age: int) -> dict[str, float]:
+    return {
+        side: sum(
+            figures.value(f"{line}{part}", age) or 0 for part in ("", "_ordinary", "_capital")
+        )
+        for side, line in (("asset", "gross_dta"), ("liability", "dtl"))
+    }
+
+
+def _sides_fit(lists: list[_List], age: int, totals: dict[str, float]) -> bool:
+    for side, whole in totals.items():
+        own = [
+            (listed.unit, value)
+            for listed in lists
+            if listed.side == side
+            for _, value in _without_double_count(listed, age)
+        ]
+        rounding = (len(own) + 1) * lists[0].unit if lists[0].unit > 1 else ROUNDING
+        if abs(abs(sum(unit * value for unit, value in own)) - whole) > rounding:
+            return False
+    return True
+
+
+def _right_way_round(lists: list[_List], figures: Figures) -> list[_List]:
+    """A filer may head its DTAs as DTLs, and the reverse. Note 9A shows which is which."""
+    totals, other = _totals_of_9a(figures, 0), {"asset": "liability", "liability": "asset"}
+    swapped = [replace(listed, side=other[listed.side]) for listed in lists]
+    if _sides_fit(lists, 0, totals) or not _sides_fit(swapped, 0, totals):
+        return lists
+    page = next((line.page for listed in lists for line, _ in listed.items), 0)
+    message = (
+        f"page {page}: the components headed as DTLs add to the gross DTA, and those headed as DTAs to the DTL. "
+        "They were loaded by their totals, not their headings."
+    )
+    figures.findings.append(("components_are_headed_rightly", message))
+    return swapped
+
+
+def _is_named(line: Line) -> bool:
+    """A misread caption would put its amount under "other", and no sum would show it."""
+    if line.caption.startswith(OTHER) or component_of(line.text) != OTHER:
+        return True
+    words = [word for word in line.caption_words if re.search("[a-z]{4}", word.text)]
+    return bool(words) and all(word.reads_the_same() for word in words if word.reads_the_same)
+
+
+def _proved_years(lists: list[_List], years: list[int], figures: Figures) -> list[int]:
+    """Recognised components load only if all of a year's add to Note 9A."""
+    lines = [line for listed in lists for line, _ in listed.items]
+    if not any(line.recognised for line in lines):
+        return years
+    are_named = all(_is_named(line) for line in lines if line.cells)
+    proved = [
+        age for age in years if are_named and _sides_fit(lists, age, _totals_of_9a(figures, age))
+    ]
+    for age in sorted(set(years) - set(proved)):
+        message = (
+            f"page {lines[0].page}: the components of {'last year' if age else 'the year'} were recognised from a "
+            "picture, and "
+            f"{'do not add to Note 9A' if are_named else 'a caption is not legible'}, so they "
+            "are unknown. Give them in a table."
+        )
+        figures.findings.append(("recognised_figure_is_proved", message))
+    return proved
+
+
 def read_components(tables: Iterable[Table], years: list[int], figures: Figures) -> None:
     """`years` are those, counted back from the statement's, that Note 9A gives."""
     rows: dict[tuple[int, str, str, str], dict[str, Any]] = {}
-    for listed in list(_lists(tables, figures)):
+    if lists := list(_lists(tables, figures)):
+        lists = _right_way_round(lists, figures)
+        years = _proved_years(lists, years, figures)
+    for listed in lists:
         for age in years:
             items = _without_double_count(listed, age)
             total = sum(value for _, value in items)
@@ -121,7 +192,12 @@ def read_components(tables: Iterable[Table], years: list[int], figures: Figures)
             # Some filers print their liabilities in brackets.
             sign = -1 if listed.side == "liability" and total < 0 else 1
             for line, value in items:
-                words = line.text.removeprefix("Differences in ").strip() or "(no caption)"
+                words = (
+                    line.text.removeprefix("Differences in ").strip(
+                        ". " if line.recognised else " "
+                    )
+                    or "(no caption)"
+                )
                 row = rows.setdefault(
                     (age, listed.side, listed.character, words),
                     {

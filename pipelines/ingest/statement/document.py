@@ -1,6 +1,7 @@
 """An open PDF. Opening a page is what costs time, so each is opened once and only when asked for."""
 
 import re
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -15,26 +16,34 @@ DAMAGED = "the PDF is damaged or cut off. Download or save it again."
 _MOST_BOOKMARKS = 2_000
 # A page of small print holds about 20,000.
 _MOST_CHARACTERS = 500_000
+_HEAD_ALONE = 200
 _UNMAPPED = re.compile(r"[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]")
 _NOT_ALPHANUMERIC = bytes(it for it in range(128) if not chr(it).isalnum())
 
 
+def letters_of(text: str) -> str:
+    return text.encode("ascii", "ignore").translate(None, _NOT_ALPHANUMERIC).decode().lower()
+
+
 class Page:
-    """`letters` is the page's text in lower case with only its letters and digits left."""
+    """`letters` is the page's text in lower case with only its letters and digits left.
+
+    `top`, `margin` and their letters are all that a search needs. They spare a recognised page the rest.
+    """
+
+    recognised = False
 
     def __init__(self, pdf: Any, index: int) -> None:
         self.index, self.number = index, index + 1
         self.text, self.damaged = "", False
-        self._rows: list[Row] | None = None
         self._textpage: Any = None
         try:
-            self._page = pdf[index]
-            self._textpage = self._page.get_textpage()
+            self.drawable = pdf[index]
+            self._textpage = self.drawable.get_textpage()
             self.text = self._printed_text()
         except pypdfium2.PdfiumError:
             self.damaged = True
-        kept = self.text.encode("ascii", "ignore").translate(None, _NOT_ALPHANUMERIC)
-        self.letters = kept.decode().lower()
+        self.letters = letters_of(self.text)
 
     def _printed_text(self) -> str:
         count = self._textpage.count_chars()
@@ -60,10 +69,34 @@ class Page:
         return 20 * len(_UNMAPPED.findall(self.text)) > len(self.text)
 
     @property
+    def unreadable(self) -> bool:
+        """Whether the text is missing, garbled, or only a running head over a picture."""
+        if not self.letters or self.garbled:
+            return True
+        if len(self.letters) < _HEAD_ALONE:
+            return any(True for _ in self.drawable.get_objects([pdfium.FPDF_PAGEOBJ_IMAGE]))
+        # A font may also give other letters than it draws. These six make up half of English.
+        letters = re.sub(r"[\dx]", "", self.letters)
+        return len(letters) > 300 and sum(map(letters.count, "etaoin")) < 0.35 * len(letters)
+
+    @cached_property
     def rows(self) -> list[Row]:
-        if self._rows is None:
-            self._rows = rows_of(self._textpage, self.text, self.number) if self.text else []
-        return self._rows
+        return rows_of(self._textpage, self.text, self.number) if self.text else []
+
+    def top(self, count: int) -> list[Row]:
+        return self.rows[:count]
+
+    @cached_property
+    def margin(self) -> list[Row]:
+        return self.rows
+
+    @cached_property
+    def head_letters(self) -> str:
+        return self.letters
+
+    @property
+    def margin_letters(self) -> str:
+        return self.letters
 
 
 class Document:

@@ -1,16 +1,31 @@
 """What has been read from one statement so far."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from typing import Any
+
+from pipelines.ingest.statement.recognition import INSTALL
+
+
+class Proof(IntEnum):
+    """What bears out a recognised figure. A second printing is as good as a sum."""
+
+    NONE = 0
+    BY_TWO_READINGS = 1
+    BY_A_SUM = 2
 
 
 @dataclass(frozen=True)
 class Figure:
-    """`value` is in dollars or percent, whatever `unit` it was printed in."""
+    """`value` is in dollars or percent, whatever `unit` it was printed in. Only a recognised one has a `proof`."""
 
     value: float | bool
     page: int
     unit: float = 1.0
+    proof: Proof | None = None
+
+    def proved(self, proof: Proof) -> "Figure":
+        return replace(self, proof=proof)
 
 
 @dataclass
@@ -18,6 +33,8 @@ class Figures:
     """`cells` goes by column name and years_later, so that a cell cannot get two values."""
 
     cells: dict[tuple[str, int], Figure] = field(default_factory=dict)
+    # The second printings of a cell.
+    again: dict[tuple[str, int], list[Figure]] = field(default_factory=dict)
     findings: list[tuple[str, str]] = field(default_factory=list)
     # The rows of other kinds than filings, by kind. Each has its years_later and its place.
     rows: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
@@ -41,5 +58,6 @@ class Figures:
         self.findings.append(("statement_line_is_found", f"{message} Give it in a table."))
 
     def miss_page(self, place: str, cause: str) -> None:
-        message = f"{place}: {cause}. Give its figures in a table."
+        remedy = "Or give" if INSTALL in cause else "Give"
+        message = f"{place}: {cause}. {remedy} its figures in a table."
         self.findings.append(("statement_page_is_readable", message))

@@ -1,61 +1,90 @@
 """Read the pages that the blank lays down line by line: Assets, Liabilities, Operations, Five-Year."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from statistics import median
 
 from pipelines.ingest.statement.blanks import PageLayout
 from pipelines.ingest.statement.cells import Doubt, amount, is_cell, require_sum
 from pipelines.ingest.statement.document import Page
-from pipelines.ingest.statement.figures import Figure, Figures
+from pipelines.ingest.statement.figures import Figure, Figures, Proof
 from pipelines.ingest.statement.headings import heading_words, periods
 from pipelines.ingest.statement.lines import Column, Line, lines_of
+from pipelines.ingest.statement.proof import column_gaps, judged
 from pipelines.ingest.statement.search import title_row
 from pipelines.ingest.statement.words import Row
 
 
-def read_page(pages: Sequence[Page], layout: PageLayout, year: int, figures: Figures) -> None:
+def read_page(pages: Iterable[Page], layout: PageLayout, year: int, figures: Figures) -> None:
     """`pages` is the page, and the next one if the table runs on."""
     lines: list[Line] = []
     for page in pages:
-        if lines and all(_matching(lines, it) for it in layout.lines):
-            break
         try:
             lines += _lines(page, layout, year)
         except Doubt as doubt:
             figures.miss_page(f"page {page.number}", f"{layout.name} cannot be read, as {doubt}")
             if not lines:
                 return
-    # A column with nothing but zeros is a year in which the company did not file.
-    filed = {
-        it.years_later for line in lines for it, text in line.cells.items() if text.strip("0.-—xX")
-    }
+        if all(_matching(lines, wanted) for wanted in layout.lines):
+            break
     missing: list[str] = []
     for wanted in layout.lines:
-        names = {part: name for part, name in wanted.items() if part != "caption"}
         if not (found := _matching(lines, wanted)):
-            missing += names.values()
+            missing += (name for part, name in wanted.items() if part != "caption")
             continue
-        line = found[0]
         try:
-            if any(it.cells != line.cells for it in found):
-                raise Doubt("is printed twice, with different amounts")
-            values = _values(line, layout)
+            figures.cells |= _figures(found, wanted, lines, layout)
         except Doubt as doubt:
-            figures.doubt_line(line.page, line.text, doubt)
-            continue
-        for (years_later, part), value in values.items():
-            if (
-                part in names
-                and value is not None
-                and years_later is not None
-                and years_later in filed
-            ):
-                size = abs(value) if names[part] == "net_dtl" else value
-                figures.cells[names[part], years_later] = Figure(size, line.page)
+            figures.doubt_line(found[0].page, found[0].text, doubt)
     if missing:
-        figures.miss_lines(pages[0].number, layout.name, missing)
+        figures.miss_lines(lines[0].page, layout.name, missing)
+    for wanted in layout.again:
+        if found := _matching(lines, wanted):
+            with suppress(Doubt):
+                for key, figure in _figures(found, wanted, lines, layout).items():
+                    figures.again.setdefault(key, []).append(figure)
+
+
+def _figures(
+    found: Sequence[Line], wanted: dict[str, str], lines: Sequence[Line], layout: PageLayout
+) -> dict[tuple[str, int], Figure]:
+    line, figures = found[0], {}
+    if any(other.cells != line.cells for other in found):
+        raise Doubt("is printed twice, with different amounts")
+    # A column with nothing but zeros is a year in which the company did not file.
+    filed = {
+        column.years_later
+        for other in lines
+        for column, text in other.cells.items()
+        if text.strip("0.-—xX")
+    }
+    values = _values(line, layout)
+    for column in line.columns:
+        name, value = wanted.get(column.part), values[column.years_later, column.part]
+        if (
+            name
+            and value is not None
+            and column.years_later is not None
+            and column.years_later in filed
+        ):
+            proof = _proof(line, column, lines, layout) if line.recognised else None
+            size = abs(value) if name == "net_dtl" else value
+            figures[name, column.years_later] = Figure(size, line.page, proof=proof)
+    return figures
+
+
+def _proof(line: Line, column: Column, lines: Sequence[Line], layout: PageLayout) -> Proof:
+    if not layout.has_sums:
+        return judged([], line, [column], has_check=False)
+    gaps, values = list(column_gaps(lines, line, column)), _values(line, layout)
+    if layout.sum and column.years_later == 0:
+        first, sign, second, result = layout.sum
+        one, other, total = (values[0, part] for part in (first, second, result))
+        if one and total is not None:
+            gaps.append(one + (1 if sign == "plus" else -1) * (other or 0) - total)
+    return judged(gaps, line, [column])
 
 
 def _matching(lines: Sequence[Line], wanted: dict[str, str]) -> list[Line]:
@@ -77,7 +106,7 @@ def _values(line: Line, layout: PageLayout) -> dict[tuple[int | None, str], floa
 
 
 def _lines(page: Page, layout: PageLayout, year: int) -> list[Line]:
-    rows = page.rows[(title_row(page, layout) or 0) + 1 :]
+    rows = page.rows[(title_row(page.rows, layout) or 0) + 1 :]
     numbered = (at for at, row in enumerate(rows) if re.match(r"\d{1,2}\.\d* ?[A-Z]", row.text))
     start = next(numbered, 0)
     # The write-ins below the table are in the filer's own words, and may repeat a caption.
@@ -86,7 +115,11 @@ def _lines(page: Page, layout: PageLayout, year: int) -> list[Line]:
     lines = lines_of(body, _columns(rows[: start or 5], body, layout, year))
     current = (text for line in lines for it, text in line.cells.items() if it.years_later == 0)
     if not any(is_cell(it) and re.search("[1-9]", it) for it in current):
-        raise Doubt("it has no amounts that are text")
+        raise Doubt(
+            "it has no amounts that are legible"
+            if page.recognised
+            else "it has no amounts that are text"
+        )
     return lines
 
 

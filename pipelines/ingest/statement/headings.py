@@ -28,6 +28,8 @@ def heading_words(row: Row) -> list[Word]:
 
 
 def is_heading(row: Row) -> bool:
+    if row.is_prose:
+        return False
     words = heading_words(row)
     # A narrow caption may leave such words on a row of their own.
     if re.match(r"prior years\b", row.plain) or re.match("prior|current|capital|change", row.text):

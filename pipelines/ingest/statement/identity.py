@@ -1,18 +1,19 @@
 """Whose statement it is, for which year, and on which blank."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 
 import polars as pl
 
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Unreadable
-from pipelines.ingest.statement.blanks import Blank, blanks
+from pipelines.ingest.statement.blanks import Blank, PageLayout, blanks
 from pipelines.ingest.statement.document import Page
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.schedule_y_rows import Entity
-from pipelines.ingest.statement.words import plain
+from pipelines.ingest.statement.words import Row, plain
 from pipelines.ingest.tables.cells import parse_codes
 from transforms.states import state_code
 
@@ -45,65 +46,87 @@ class Codes:
 
 def refuse_other_statements(pages: Iterable[Page]) -> None:
     for page in pages:
-        if _QUARTERLY.search(page.letters):
+        if _QUARTERLY.search(page.head_letters):
             raise Unreadable("it is a quarterly statement. Give the annual one, as of 31 December.")
-        if re.search(r"combined(annual)?statementfortheyear", page.letters):
+        if re.search(r"combined(annual)?statementfortheyear", page.head_letters):
             raise Unreadable("it is a group's combined statement. Give each company's own.")
+
+
+def _sure(row: Row, digits: str) -> int | None:
+    """A recognised year or code has no sum, so two readings of it must agree."""
+    words = [word for word in row.words if digits in word.text]
+    return (
+        int(digits) if all(word.reads_the_same() for word in words if word.reads_the_same) else None
+    )
 
 
 def running_head(page: Page) -> tuple[int | None, str | None]:
     """The year and the company at the top of a page."""
-    for position, row in enumerate(page.rows[:3]):
+    for position, row in enumerate(page.top(3)):
         if found := RUNNING_HEAD.search(row.text):
             # A name in larger type may sit a little above or below the rest.
             beside = [
-                it for it in page.rows[: position + 2] if 0 < abs(it.baseline - row.baseline) < 5
+                it for it in page.top(position + 2) if 0 < abs(it.baseline - row.baseline) < 5
             ]
-            return int(found[1]), found[2] or (beside[0].text if beside else None)
+            return _sure(row, found[1]), found[2] or (beside[0].text if beside else None)
     return None, None
+
+
+def bare_name(company: str) -> str:
+    """What two spellings of a company's name share."""
+    words = plain(company.replace("&", " and ")).removeprefix("the ").split()
+    return "".join({"co": "company", "ins": "insurance"}.get(word, word) for word in words)
 
 
 def same_statement(page: Page, first: Page) -> bool:
     """One PDF may bind several companies' or years' statements together."""
     (year, name), (first_year, first_name) = running_head(page), running_head(first)
-    one, other = (
-        plain(it or "").removeprefix("the ").replace(" ", "") for it in (name, first_name)
-    )
+    one, other = bare_name(name or ""), bare_name(first_name or "")
     same_year = year is None or first_year is None or year == first_year
-    return same_year and (one.startswith(other) or other.startswith(one))
+    is_near = (page.recognised or first.recognised) and SequenceMatcher(
+        None, one, other
+    ).ratio() > 0.9
+    return same_year and (one.startswith(other) or other.startswith(one) or is_near)
 
 
 def year_and_company(
     front: Sequence[Page], first: Page, options: ReadOptions
-) -> tuple[int, str | None]:
+) -> tuple[int | None, str | None]:
     year, company = running_head(first)
     for page in reversed(front):
         if ended := re.search(r"fortheyearend(?:ed|ing)december31((?:19|20)\d\d)", page.letters):
-            year = year or int(ended[1])
+            dated = (row for row in page.rows if ended[1] in row.text)
+            year = year or next((_sure(row, ended[1]) for row in dated), int(ended[1]))
             for above, row in zip(page.rows, page.rows[1:12], strict=False):
                 if re.fullmatch(r"(.*condition and affairs )?of the", above.plain):
                     company = company or row.text
-    year = year or options.year
-    if year is None:
-        raise Unreadable("the statement does not say which year it is for. Pass --year.")
-    return year, company
+    return year or options.year, company
 
 
 def blank_and_sector(
-    front: Sequence[Page], liabilities: Page | None, options: ReadOptions
-) -> tuple[Blank, str]:
+    front: Sequence[Page],
+    liabilities: Page | None,
+    has_page: Callable[[PageLayout], object],
+    options: ReadOptions,
+) -> tuple[Blank, str] | None:
+    """`has_page` finds a page. Each blank has its own title for Operations."""
     sheet, jurat = liabilities.letters if liabilities else "", "".join(it.letters for it in front)
     fitting = (
         [it for it in blanks() if re.search(it.liabilities_mark, sheet)]
         or [it for it in blanks() if re.search(it.jurat_mark, jurat)]
         or [it for it in blanks() if options.sector in it.sectors]
+        or [
+            it
+            for it in blanks()
+            if not (liabilities or options.sector) and has_page(it.pages["operations"])
+        ]
     )
     if not fitting:
         if options.sector:
             raise Unreadable(
                 f"the {options.sector} blank cannot be read. Give its figures in a table."
             )
-        raise Unreadable("the statement does not say which sector it is for. Pass --sector.")
+        return None
     blank = fitting[0]
     stated = (it for it in (_licensed_as(front), options.sector) if it and it in blank.sectors)
     return blank, next(stated, blank.sectors[0])
@@ -164,14 +187,18 @@ def confirmed(
 
 
 def codes(
-    front: Sequence[Page], later: Iterable[Page], first: Page, year: int, options: ReadOptions
-) -> Codes:
+    front: Sequence[Page], later: Iterable[Page], first: Page, year: int | None
+) -> Codes | None:
     """From the jurat, or where that is a picture, from the head of an exhibit such as a state page."""
     barcode = re.compile(rf"\*(\d{{5}}){year}\d{{8}}\*")
     for page in reversed(front):
-        text = " ".join(row.plain for row in page.rows[:25])
+        rows = page.rows[:25]
+        text = " ".join(row.plain for row in rows)
         if found := _COCODE.search(text) or barcode.search(page.text):
-            return _with_group(found[1], text)
+            printed = _with_group(found[1], text)
+            if all(_sure(row, printed.cocode) is not None for row in rows):
+                is_sure = all(_sure(row, printed.group_code) for row in rows if printed.group_code)
+                return replace(printed, is_clear=printed.is_clear and is_sure)
     for page in later:
         if ("naicgroupcode" in page.letters or barcode.search(page.text)) and same_statement(
             page, first
@@ -180,10 +207,26 @@ def codes(
             text = next((it.plain for it in page.rows[:10] if "naic group code" in it.plain), "")
             if found := _COCODE.search(text) or barcode.search(page.text):
                 return _with_group(found[1], text)
+    return None
+
+
+def given_code(options: ReadOptions) -> Codes | None:
     given = parse_codes(pl.Series([options.cocode], dtype=pl.String)).item()
-    if given is None:
-        raise Unreadable("the statement does not give its NAIC company code. Pass --cocode.")
-    return Codes(given)
+    return Codes(given) if given else None
+
+
+def ask_for(unknown: Sequence[str]) -> str:
+    """One message for all the options that are needed."""
+    words = {
+        "cocode": "its NAIC company code",
+        "year": "which year it is for",
+        "sector": "which sector it is for",
+        "units": "the unit of its balance sheet",
+    }
+    flags = " and ".join(f"--{name}" for name in unknown)
+    return (
+        f"the statement does not give {' or '.join(words[name] for name in unknown)}. Pass {flags}."
+    )
 
 
 def _with_group(cocode: str, text: str) -> Codes:

@@ -42,6 +42,18 @@ class Line:
     overflows: bool = False
     stray: str = ""
     aside: str = ""
+    recognised: bool = False
+    # The words of each cell. Those of `aside` go by None.
+    words: dict[Column | None, list[Word]] = field(default_factory=dict)
+
+    caption_words: list[Word] = field(default_factory=list)
+
+    def reads_the_same(self, columns: Sequence[Column]) -> bool:
+        """Whether a second reading agrees on each amount that was recognised in these columns."""
+        words = (word for column in (*columns, None) for word in self.words.get(column, []))
+        return all(
+            word.reads_the_same() for word in words if word.reads_the_same and word.text != "XXX"
+        )
 
     @property
     def caption(self) -> str:
@@ -66,6 +78,9 @@ def lines_of(rows: Sequence[Row], columns: Sequence[Column]) -> list[Line]:
             line.text = f"{line.text} {label}{piece.text}".strip()
             line.page = piece.page if piece.cells else line.page
             line.cells |= piece.cells
+            line.words |= piece.words
+            line.caption_words += piece.caption_words
+            line.recognised |= piece.recognised
             line.overflows |= piece.overflows
             line.stray, line.aside = line.stray or piece.stray, piece.aside or line.aside
         else:
@@ -110,19 +125,22 @@ def _split(row: Row, columns: Sequence[Column]) -> tuple[str, Line]:
     text = " ".join(it.text for it in caption)
     label = found[0] if (found := _LABEL.match(text)) else ""
     line = Line(row.page, text[len(label) :], columns, bool(label), overflows=overflow > 0)
+    line.caption_words = list(caption)
+    line.recognised = words[0].reads_the_same is not None
     for word in rest:
         column = columns[max(sum(it <= word.right for it in starts) - 1, 0)]
         if word.right > centres[-1] + 1.1 * pitch:
             line.stray = word.text
         else:
             line.cells[column] = f"{line.cells.get(column, '')} {word.text}".strip()
+            line.words.setdefault(column, []).append(word)
     if caption and not overflow and is_cell(caption[-1].text):
         last = caption[-1]
         if len(caption) == 1 or not last.follows(caption[-2]):
             if last.right > centres[0] - 0.35 * pitch:
                 line.stray = last.text
             elif len(caption) > 1:
-                line.aside = last.text
+                line.aside, line.words[None] = last.text, [last]
     return label, line
 
 

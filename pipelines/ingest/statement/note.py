@@ -1,11 +1,15 @@
 """Read Note 9 into figures."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
+
 from pipelines.ingest.statement.blanks import note_layout
 from pipelines.ingest.statement.cells import Doubt
 from pipelines.ingest.statement.components import read_components
-from pipelines.ingest.statement.figures import Figure, Figures
+from pipelines.ingest.statement.figures import Figure, Figures, Proof
 from pipelines.ingest.statement.note_lines import Year, read_lines
-from pipelines.ingest.statement.note_text import election, sections, tables
+from pipelines.ingest.statement.note_proof import with_proofs
+from pipelines.ingest.statement.note_text import Table, election, sections, tables
 from pipelines.ingest.statement.paragraph_10e import ELECTED, FILED, with_paragraph_10e
 from pipelines.ingest.statement.planning import read_planning
 from pipelines.ingest.statement.words import Row
@@ -16,13 +20,24 @@ _YEARS_OF_10R = range(2009, 2012)
 def read_note(rows: list[Row], year: int, figures: Figures) -> None:
     """The balance sheet is read first, since it shows whether the note's unit is right."""
     rows, rest = sections(rows)
+    read_admission(rows, list(tables(rows, year)), partial(tables, rest, year), year, figures)
+
+
+def read_admission(
+    rows: list[Row],
+    printed: list[Table],
+    components: Callable[[float], Iterable[Table]],
+    year: int,
+    figures: Figures,
+) -> None:
+    """`printed` are the tables of 9A among these rows. `components` gives those of 9C, from the unit of 9A."""
     page = rows[0].page
     kinds = note_layout().lines
-    printed = list(tables(rows, year))
     years, unsound = read_lines(printed, figures)
+    years = with_proofs(years)
     said = election(rows) if year in _YEARS_OF_10R else None
     if said:
-        figures.cells["elects_10r", 0] = Figure(*said)
+        figures.cells["elects_10r", 0] = Figure(*said, proof=_proof_of_election(said[0], years[0]))
     if not unsound and not any(kinds[it].loaded for it in years[0]):
         figures.miss_page(
             f"page {page}", f"Note 9 has no table for {year} in a form that can be read"
@@ -50,11 +65,23 @@ def read_note(rows: list[Row], year: int, figures: Figures) -> None:
             entries = {name: it for name, it in entries.items() if name not in FILED}
         _keep(entries, years_later, figures)
         _keep_nonadmitted(entries, years_later, figures)
+        if net := entries.get("net_admitted"):
+            for name, value in (("dta_admitted", net.dollars), ("net_dtl", -net.dollars)):
+                again = Figure(max(value, 0.0), net.line.page, net.unit, net.proof)
+                figures.again.setdefault((name, years_later), []).append(again)
     filed = [years_later for years_later, entries in years.items() if entries]
     read_planning(printed, filed, figures)
     if filed:
         unit = next(iter(years[filed[0]].values())).unit
-        read_components(tables(rest, year, unit), filed, figures)
+        read_components(components(unit), filed, figures)
+
+
+def _proof_of_election(elects: bool, entries: Year) -> Proof | None:
+    """The amounts under paragraph 10.e bear out the sentence, in which a "not" may have been lost."""
+    if not any(entry.line.recognised for entry in entries.values()):
+        return None
+    has_amounts = any(entries[name].dollars for name in ELECTED if name in entries)
+    return Proof.BY_A_SUM if elects == has_amounts else Proof.NONE
 
 
 def _keep_nonadmitted(entries: Year, years_later: int, figures: Figures) -> None:
@@ -72,7 +99,7 @@ def _keep_nonadmitted(entries: Year, years_later: int, figures: Figures) -> None
             figures.doubt_line(entry.line.page, entry.line.text, cause)
             return
     figures.cells["dta_nonadmitted", years_later] = Figure(
-        entry.dollars, entry.line.page, entry.unit
+        entry.dollars, entry.line.page, entry.unit, entry.proof
     )
 
 
@@ -83,7 +110,9 @@ def _keep(entries: Year, years_later: int, figures: Figures) -> None:
             split = {f"{name}_{part}": it for part, it in entry.parts.items() if part != "total"}
             for column, value in (split or {name: entry.parts["total"]}).items():
                 scaled = value if kind.percent else round(value * entry.unit, 2)
-                figures.cells[column, years_later] = Figure(scaled, entry.line.page, entry.unit)
+                figures.cells[column, years_later] = Figure(
+                    scaled, entry.line.page, entry.unit, entry.proof
+                )
 
 
 def _in_another_unit(entries: Year, figures: Figures) -> bool:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 from pipelines.ingest.statement.blanks import NoteLine, note_layout
 from pipelines.ingest.statement.cells import Doubt, amount, require_sum
-from pipelines.ingest.statement.figures import Figures
+from pipelines.ingest.statement.figures import Figures, Proof
 from pipelines.ingest.statement.lines import Line
 from pipelines.ingest.statement.note_text import Table
 
 _PARAGRAPH = re.compile(r"\b10 ?([a-e])(?: ?(i{1,3})(?: ?([ab]))?)?\b")
 # Lines that add to another, with their signs.
-_FOOTINGS = {
+FOOTINGS = {
     "adjusted_gross": {"gross_dta": 1, "valuation_allowance": -1},
     "steps": {"filed_carryback": 1, "filed_future": 1, "filed_offset": 1},
 }
@@ -27,6 +27,9 @@ class Entry:
     line: Line
     unit: float
     blank: bool = False
+    # By how much this year less last year differs from the printed change.
+    change_gap: float | None = None
+    proof: Proof | None = None
 
     @property
     def dollars(self) -> float:
@@ -52,6 +55,9 @@ def read_lines(tables: Iterable[Table], figures: Figures) -> tuple[dict[int, Yea
                 first = found[kind.name].setdefault(period, entry)
                 if first.dollars != entry.dollars and (kind.loaded or kind.paragraph):
                     raise Doubt("is printed twice, with different amounts")
+                if first.blank and not entry.blank and kind.name in FOOTINGS:
+                    # The total's amounts stand on the last row of its caption, which starts with "Total".
+                    found[kind.name][period] = entry
         except Doubt as doubt:
             doubts.setdefault(kind.name, (line, doubt))
     years: dict[int, Year] = {0: {}, 1: {}}
@@ -145,10 +151,16 @@ def _checked(entries: dict[int | None, Entry], kind: NoteLine) -> dict[int, Entr
     current, prior, change = entries.get(0), entries.get(1), entries.get(None)
     if current and prior and change and not kind.percent:
         if not change.blank:
+            gaps = []
             for part, value in current.parts.items():
                 if part in prior.parts and part in change.parts:
                     what = f"{part}, this year minus last"
                     require_sum(value, "minus", prior.parts[part], change.parts[part], what)
+                    gaps.append(abs(value - prior.parts[part] - change.parts[part]))
+            if len(gaps) == len(current.parts) == len(prior.parts):
+                current, prior = (
+                    replace(entry, change_gap=max(gaps)) for entry in (current, prior)
+                )
         elif current.blank and prior.dollars:
             require_sum(0, "minus", prior.parts["total"], 0, "this year minus last")
         elif prior.blank and current.dollars:
@@ -167,7 +179,7 @@ def _positive(entry: Entry) -> Entry:
 def _contradicted_blanks(year: Year) -> list[str]:
     """A blank line passes its own sums, so it is the one misreading that they cannot show."""
     names = []
-    for result, terms in _FOOTINGS.items():
+    for result, terms in FOOTINGS.items():
         if all(it in year for it in (result, *terms)) and not year[result].blank:
             footing = sum(sign * year[it].dollars for it, sign in terms.items())
             if abs(footing - year[result].dollars) > (len(terms) + 1) * year[result].unit:

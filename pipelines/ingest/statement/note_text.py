@@ -42,9 +42,17 @@ class Table:
     heading: str = ""
 
 
+def may_open_note(page: Page) -> bool:
+    return bool(_MARK.search(page.margin_letters))
+
+
 def note_rows(document: Document, page: Page) -> list[Row]:
     """The rows of Note 9A to 9C, if it starts on this page, after any at the top that give a unit."""
-    if not _MARK.search(page.letters):
+    if not may_open_note(page):
+        return []
+    if page.recognised and not any(
+        _TITLE.match(row.plain) and "contin" not in row.plain for row in page.margin
+    ):
         return []
     titles = (at for at, row in enumerate(page.rows) if _TITLE.match(row.plain))
     start = next((at for at in titles if not _FURNITURE.match(page.rows[at].plain)), None)
@@ -57,8 +65,9 @@ def note_rows(document: Document, page: Page) -> list[Row]:
         if len(it.words) < 12 and re.match(r"(?i)\(|notes to|dollars|amounts", it.text)
     ]
     for index in range(page.index, min(page.index + _MOST_PAGES, document.length)):
-        body = _without_furniture(document.page(index))
-        if not body or (is_notes(page) and not is_notes(document.page(index))):
+        if is_notes(page) and not is_notes(document.page(index)):
+            break
+        if not (body := _without_furniture(document.page(index))):
             break
         for row in body:
             if index == page.index and row.baseline < page.rows[start].baseline:
@@ -84,17 +93,17 @@ def tables(rows: list[Row], year: int, unit: float = 1.0) -> Iterator[Table]:
         if heading:
             found = note_columns(block, year, columns, lead_in)
             columns = columns if found is None else found
-            unit, heading_text = _unit(block, unit), " ".join(row.plain for row in block)
+            unit, heading_text = stated_unit(block, unit), " ".join(row.plain for row in block)
             continue
         lead_in = block[-1].plain
         # What is said before the first amount is about this table; what follows, about the next.
         first = next(
             (at for at, row in enumerate(block) if re.search(r"\d,\d|\d\d\)?$", row.text)), 0
         )
-        unit = _unit(block[:first], unit)
+        unit = stated_unit(block[:first], unit)
         if columns:
             yield Table(lines_of(block, columns), unit, heading_text)
-        unit = _unit(block[first:], unit)
+        unit = stated_unit(block[first:], unit)
 
 
 def election(rows: list[Row]) -> tuple[bool, int] | None:
@@ -112,7 +121,7 @@ def election(rows: list[Row]) -> tuple[bool, int] | None:
     return next(iter(answers.items())) if len(answers) == 1 else None
 
 
-def _unit(rows: list[Row], unit: float) -> float:
+def stated_unit(rows: list[Row], unit: float) -> float:
     text = " ".join(it.text for it in rows).lower()
     stated = [(it.start(), size) for size, pattern in _UNITS for it in pattern.finditer(text)]
     return max(stated)[1] if stated else unit

@@ -61,4 +61,5 @@ def _sum(basic: Entry, extra: Entry) -> Entry:
         for part, it in basic.parts.items()
         if part in extra.parts
     }
-    return replace(basic, parts=parts)
+    proofs = [entry.proof for entry in (basic, extra) if entry.proof is not None]
+    return replace(basic, parts=parts, proof=min(proofs, default=None))

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable
 
 from pipelines.ingest.statement.cells import Doubt, amount
-from pipelines.ingest.statement.figures import Figure, Figures
+from pipelines.ingest.statement.figures import Figure, Figures, Proof
 from pipelines.ingest.statement.lines import Line
 from pipelines.ingest.statement.note_text import Table
+from pipelines.ingest.statement.proof import judged
 
 _CAPTION = re.compile(r"percentage of net admitted\b.* by tax character")
 # Each of the three percentages may have been rounded to a whole one.
@@ -36,6 +37,11 @@ def _percentages(line: Line) -> dict[tuple[int | None, str], float]:
     return found
 
 
+def _proof(line: Line, years_later: int, character: str) -> Proof:
+    own = [one for one in line.columns if (one.years_later, one.part) == (years_later, character)]
+    return judged([], line, own, has_check=False)
+
+
 def read_planning(tables: Iterable[Table], years: list[int], figures: Figures) -> None:
     """`years` are those, counted back from the statement's, that the rest of the note gives."""
     for line in (line for table in tables for line in table.lines if _CAPTION.match(line.caption)):
@@ -46,4 +52,7 @@ def read_planning(tables: Iterable[Table], years: list[int], figures: Figures) -
             continue
         for (years_later, character), value in found.items():
             if years_later is not None and years_later in years:
-                figures.cells[f"planning_pct_{character}", years_later] = Figure(value, line.page)
+                proof = _proof(line, years_later, character) if line.recognised else None
+                figures.cells[f"planning_pct_{character}", years_later] = Figure(
+                    value, line.page, proof=proof
+                )

@@ -5,11 +5,12 @@ printed on it, and every page within reach is tried before one is called missing
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from pipelines.ingest.statement.blanks import PageLayout
 from pipelines.ingest.statement.document import Document, Page
+from pipelines.ingest.statement.words import Row, plain
 
 # The pages that matter come before the investment schedules, which may run to thousands.
 REACH = 400
@@ -28,18 +29,26 @@ def candidates(document: Document, *likely: Iterable[int], start: int = 0) -> It
             yield document.page(index)
 
 
-def title_row(page: Page, layout: PageLayout) -> int | None:
+def title_row(rows: Sequence[Row], layout: PageLayout) -> int | None:
     title = re.compile(rf"(?:{layout.title})(?: continued| cont d)?")
-    tops = enumerate(page.rows[:_TOP_ROWS])
-    return next((position for position, row in tops if title.fullmatch(row.plain)), None)
+    tops = enumerate(rows[:_TOP_ROWS])
+    return next((position for position, row in tops if title.fullmatch(_title_words(row))), None)
+
+
+def _title_words(row: Row) -> str:
+    """Beside a recognised title there may be what is left of the page's frame."""
+    if row.words[0].reads_the_same is None:
+        return row.plain
+    return plain(" ".join(word.text for word in row.words if len(word.text) > 1))
 
 
 def is_page(page: Page, layout: PageLayout) -> bool:
-    return bool(re.search(layout.mark, page.letters)) and title_row(page, layout) is not None
+    may_be = page.recognised or re.search(layout.mark, page.letters)
+    return bool(may_be) and title_row(page.top(_TOP_ROWS), layout) is not None
 
 
 def is_notes(page: Page) -> bool:
-    return bool(_NOTES.search(page.letters))
+    return bool(_NOTES.search(page.head_letters))
 
 
 def towards_note9(document: Document, start: int) -> Iterator[int]:
@@ -62,17 +71,7 @@ def towards_five_year(document: Document, start: int) -> Iterator[int]:
     """Stride over the rest of the notes and the interrogatories, which come just before it."""
     end = min(start + REACH, document.length)
     while start + _STRIDE < end and _BEFORE_FIVE_YEAR.search(
-        document.page(start + _STRIDE).letters
+        document.page(start + _STRIDE).head_letters
     ):
         start += _STRIDE
     yield from range(start, end)
-
-
-def why_missing(document: Document, name: str) -> tuple[str, str]:
-    """The place and cause for a page that was searched for in vain."""
-    pages = sorted(document.opened.values(), key=lambda it: it.index)
-    cause = f"{name} was not found"
-    if textless := [str(it.number) for it in pages if not it.letters]:
-        listed = ", ".join(textless[:5]) + (" and others" if textless[5:] else "")
-        cause += f", and may be on a scanned or damaged page (without text: {listed})"
-    return f"pages {pages[0].number} to {pages[-1].number}", cause

@@ -4,8 +4,8 @@ import ctypes
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import Any
 
@@ -14,16 +14,19 @@ import pypdfium2.raw as pdfium
 # Leaders, rules and signs fill the space between words, and say nothing about a cell.
 _FILLER = re.compile(r"\.{2,}|[…·_$%]+|-{4,}|={2,}|([^\w\s])\1{3,}")
 _DIGIT = re.compile(r"\d")
-_PIECE = re.compile(r"[-−–(),.\d]+")
+_PIECE = re.compile(r"[-−–(),.\u2024\d]+")
 
 
 @dataclass(frozen=True)
 class Word:
+    """A recognised word has `reads_the_same`, which reads it a second time in another way."""
+
     text: str
     left: float
     right: float
     baseline: float
     height: float
+    reads_the_same: Callable[[], bool] | None = field(default=None, compare=False)
 
     @property
     def centre(self) -> float:
@@ -36,11 +39,15 @@ class Word:
 
 @dataclass(frozen=True)
 class Row:
-    """`page` counts from 1, as a PDF viewer does. `baseline` grows down the page."""
+    """`page` counts from 1, as a PDF viewer does. `baseline` grows down the page.
+
+    `is_prose` is known only of a web page, where it is whatever stands outside a table.
+    """
 
     words: tuple[Word, ...]
     page: int
     baseline: float
+    is_prose: bool = False
 
     @property
     def text(self) -> str:
@@ -73,7 +80,7 @@ def rows_of(textpage: Any, text: str, page: int) -> list[Row]:
             groups[-1].append(word)
         else:
             groups.append([word])
-    return [Row(_mended(group), page, group[0].baseline) for group in groups]
+    return [Row(mended(group), page, group[0].baseline) for group in groups]
 
 
 class _Ruler:
@@ -116,7 +123,7 @@ class _Ruler:
         yield Word(text[start:end], left, right, baseline, height)
 
 
-def _mended(words: list[Word]) -> tuple[Word, ...]:
+def mended(words: list[Word]) -> tuple[Word, ...]:
     """Drop words printed twice for bold, and join amounts that were printed in pieces."""
     row: list[Word] = []
     for word in sorted(words, key=lambda it: it.left):

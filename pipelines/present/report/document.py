@@ -15,7 +15,7 @@ from pipelines.present.report.contents import NOT_A_RANKING, SYNTHETIC, Report
 from pipelines.present.report.exhibit import Exhibit, Figure
 
 # Inches: the page within its margins, a letter of a table in bold, and each side of a cell.
-_WIDTH, _LETTER, _CELL_MARGIN = 7.1, 0.07, 0.04
+_WIDTH, _LETTER, _CELL_MARGIN = 7.1, 0.08, 0.04
 _LONGEST_WORD = 20
 _TABLE_STYLE = "Light List Accent 1"
 

@@ -11,25 +11,9 @@ from pipelines.present.report.contents import Report, gather, report_year
 
 if TYPE_CHECKING:
     from pipelines.present.subset import Selection
+from pipelines.present.subset import TOTALS
 
-_CSV_VIEWS = (
-    *(
-        "companies",
-        "industry_history",
-        "implied_charge",
-        "group_totals",
-        "capitalization_bands",
-        "band_exclusions",
-    ),
-    *(
-        "admission_by_regime",
-        "binding_limits",
-        "nonadmitted_by_cause",
-        "charge_totals",
-        "charge_by_band",
-    ),
-    *("action_level_moves", "study_summary", "findings"),
-)
+_CSV_VIEWS = ("companies", *TOTALS, "study_summary", "findings")
 
 
 def as_file(report: Report, suffix: str) -> bytes:

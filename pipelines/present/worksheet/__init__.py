@@ -38,7 +38,10 @@ def _filing(connection: duckdb.DuckDBPyConnection, cocode: str, year: int | None
 
 
 def _source(record: Row) -> str:
-    return f"{record['file']}, {record['place']}"
+    marks = {"recognised": " (recognised from a picture)", "audited": " (audited statement)"}
+    return f"{record['file']}, {record['place']}" + "".join(
+        words for mark, words in marks.items() if record.get(mark)
+    )
 
 
 def _inputs(records: list[Row]) -> Part:
@@ -104,7 +107,8 @@ def worksheet(
         + (f", here {titles[applied] or applied}" if applied != regime else ""),
         f"It rests on {_BASES[result['basis']]}. Amounts are dollars.",
     ]
-    parts = [_inputs(_rows(connection, f"FROM filing_records {where} {_PRECEDENCE}"))]
+    records = _rows(connection, f"FROM filing_records {where} {_PRECEDENCE}")
+    parts = [_inputs(sorted(records, key=lambda record: bool(record.get("audited"))))]
     parts += [_schedule(schedule)] if schedule else []
     parts += admission_parts(case)
     parts.append(charge_part(case, _rows(connection, f"FROM rbc_impact {where}")))

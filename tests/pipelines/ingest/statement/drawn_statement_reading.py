@@ -6,7 +6,14 @@ from pipelines.ingest.statement import read_statement
 from tests.pipelines.ingest.statement.drawn_statement import draw
 
 _DESCRIPTIVE = {"cocode", "filer", "year", "company", "sector", "state", "group_code", "place"}
-_DESCRIPTIVE |= {"years_later", "printed_unit", "note9_unsplit"}
+_DESCRIPTIVE |= {
+    "years_later",
+    "printed_unit",
+    "note9_unsplit",
+    "recognised",
+    "audited",
+    "position",
+}
 
 THIS_YEAR = {
     "dta_admitted": 4_100_000, "dta_nonadmitted": 1_100_000, "edp": 64_000,

@@ -4,6 +4,7 @@ import pytest
 
 from pipelines.ingest.limits import LIMITS
 from pipelines.ingest.reading import Unreadable
+from pipelines.ingest.statement import recognition
 from tests.pipelines.ingest.statement import drawn_statement as drawn
 from tests.pipelines.ingest.statement.drawn_statement import Mark, Sheet, draw, statement
 from tests.pipelines.ingest.statement.drawn_statement_reading import (
@@ -178,7 +179,7 @@ def _quarterly():
     return draw([drawn.assets().misprint(drawn.assets().marks[0].text, head)])
 
 
-def _recognised_scan():
+def _invisible_text():
     sheets = statement()
     for sheet in sheets:
         sheet.invisible = True
@@ -189,8 +190,8 @@ def _recognised_scan():
     ("make", "cause"),
     [
         (_quarterly, "quarterly statement"),
-        (lambda: draw([Sheet(), Sheet()]), "is a scan"),
-        (_recognised_scan, "is a scan"),
+        (lambda: draw([Sheet(), Sheet()]), "not an insurer's annual"),
+        (_invisible_text, "not an insurer's annual"),
         (
             lambda: draw([Sheet().say("ASSETS").say("Minutes of the board")]),
             "not an insurer's annual",
@@ -211,7 +212,8 @@ def test_too_many_pages_are_refused(monkeypatch):
         Read(statement())
 
 
-def test_a_damaged_statement_gives_a_result_or_a_refusal():
+def test_a_damaged_statement_gives_a_result_or_a_refusal(monkeypatch):
+    monkeypatch.setattr(recognition, "is_installed", lambda: False)
     whole = draw(statement(), [("Assets", 1), ("Notes to Financial Statements", 4)])
     outcomes = set()
     for seed in range(120):

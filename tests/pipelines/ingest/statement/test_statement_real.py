@@ -3,6 +3,7 @@ import csv
 import pytest
 
 from pipelines.ingest.reading import Unreadable
+from pipelines.ingest.statement import recognition
 from tests.making import PUBLISHED
 from tests.pipelines.ingest.statement.drawn_statement_reading import Read, without
 
@@ -64,12 +65,18 @@ def test_prior_year_columns_agree_with_that_years_own_statement(shared):
     assert _read(shared, "flic-4q2024").amounts(1) == amounts
 
 
-def test_a_part_of_a_statement_needs_its_code_and_says_that_its_notes_cannot_be_read(shared):
+def test_a_part_of_a_statement_needs_its_code_and_its_unreadable_note_is_recognised(shared):
     with pytest.raises(Unreadable, match="--cocode"):
         _read(shared, PARTIAL)
     read, (_, amounts) = _read(shared, PARTIAL, cocode="61689"), _published("61689", 2021)
+    assert without(read.amounts(), "planning") == amounts
+
+
+def test_without_the_extra_the_unreadable_note_names_the_install_command(shared, monkeypatch):
+    monkeypatch.setattr(recognition, "is_installed", lambda: False)
+    read, (_, amounts) = _read(shared, PARTIAL, cocode="61689"), _published("61689", 2021)
     assert read.amounts() == without(amounts, "gross_dta", "valuation_allowance", "dtl_", "filed_")
-    assert "the notes cannot be read" in read.findings[0]
+    assert "Note 9 is unreadable" in read.findings[0] and "dtabridge[ocr]" in read.findings[0]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,243 @@
+"""Audited statements as EDGAR holds them. Apart from the last test, the figures are invented."""
+
+import pytest
+
+from pipelines.ingest.formats import read_file
+from pipelines.ingest.options import ReadOptions
+from pipelines.ingest.reading import Unreadable
+from tests.pipelines.ingest.statement import drawn_statement as drawn
+from tests.pipelines.ingest.statement.drawn_statement_reading import (
+    LAST_YEAR,
+    THIS_YEAR,
+    Read,
+    without,
+)
+
+BREAK = '<hr style="page-break-after: always">'
+
+
+def cells(value):
+    if isinstance(value, str):
+        return f"<td></td><td>{value}</td><td></td>"
+    size = f"{abs(value):,}" if value else "&#8212;"
+    return f"<td>$</td><td>{'(' * (value < 0)}{size}</td><td>{')' * (value < 0)}</td>"
+
+
+def table(headings, lines):
+    head = "".join(
+        "<tr><td></td>"
+        + "".join(f'<td colspan="{3 * len(headings[-1]) // len(row)}">{text}</td>' for text in row)
+        + "</tr>"
+        for row in headings
+    )
+    body = "".join(
+        f"<tr><td>{caption}</td>{''.join(map(cells, amounts))}</tr>" for caption, *amounts in lines
+    )
+    return f"<table>{head}{body}</table>"
+
+
+def page(title, body, unit="(in thousands)", company=drawn.COMPANY):
+    return f"<p>{company}</p><p><b>{title}</b><br>{unit}</p>{body}{BREAK}"
+
+
+def balance_sheet(dates=("December 31, 2023", "December 31, 2022"), times=1, **style):
+    lines = [
+        ("Bonds", 94_300, 87_300),
+        ("Net deferred tax asset<sup>(1)</sup>", 4_100, 3_700),
+        ("Total admitted assets", 98_400, 91_000),
+        ("Asset valuation reserve", 2_000, 1_500),
+        ("Unassigned deficit", -900, -800),
+        ("Total capital and surplus", 31_000, 28_500),
+        ("Total liabilities and capital and surplus", 98_400, 91_000),
+    ]
+    body = table(
+        [dates], [(caption, now * times, before * times) for caption, now, before in lines]
+    )
+    return page("Balance Sheets &#8211; Statutory Basis", body, **style)
+
+
+def by_character(lines, stacked):
+    def amounts(printed, start):
+        ordinary, capital = (round((value or 0) / 1000) for value in printed[start : start + 2])
+        return (
+            ("XXX", "XXX", capital)
+            if printed[0] is None
+            else (ordinary, capital, ordinary + capital)
+        )
+
+    def block(*starts):
+        headings = [
+            [f"December 31, {2023 - start // 2}" for start in starts],
+            drawn.CHARACTERS * len(starts),
+        ]
+        rows = [
+            (
+                caption.replace("|", " ").replace("Deferred Tax Assets", "DTAs"),
+                *(value for start in starts for value in amounts(printed, start)),
+            )
+            for caption, printed in lines.items()
+        ]
+        return table(headings, rows)
+
+    return block(0) + block(2) if stacked else block(0, 2)
+
+
+def note(title="<p>Note 12. Income Taxes</p>", stacked=True, **style):
+    current = "<p>Current income taxes incurred consist of:</p>" + table(
+        [(2023, 2022, 2021)], [("Federal", 1_200, 1_100, 900)]
+    )
+    ratios = table(
+        [(2023, 2022)],
+        [
+            ("Ratio percentage used to determine recovery period", "656.818%", "611.6%"),
+            ("Amount of adjusted capital and surplus", 26_836, 24_800),
+        ],
+    )
+    body = (
+        title
+        + current
+        + by_character(drawn.COMPONENTS, stacked)
+        + by_character(drawn.ADMISSION, stacked)
+        + ratios
+    )
+    following = "<p>Note 13. Leases</p>" + by_character(
+        {"(a) Gross deferred tax assets": (1e6, 2e6, 3e6, 4e6)}, False
+    )
+    return page(
+        "Notes to Financial Statements", body + following * title.startswith("<p>Note"), **style
+    )
+
+
+def filing(*pages):
+    return f'<DOCUMENT>\n<TYPE>485BPOS\n<TEXT><html><body><p>The "contract</p>{"".join(pages)}</body></html>'.encode()
+
+
+class ReadFiling(Read):
+    def __init__(self, data, **options):
+        self.reading = read_file("a.htm", data, ReadOptions(**{"cocode": "4321"} | options))
+        self.records = self.reading.records["filings"]
+        self.findings = [remark.message for remark in self.reading.remarks]
+
+
+ABSENT = ("edp", "unrealized_change", "tac", "acl")
+EXPECTED = [
+    without(THIS_YEAR, *ABSENT) | {"filed_surplus_limit": 4_025_000},
+    without(LAST_YEAR, *ABSENT),
+]
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        {},
+        {"stacked": False},
+        {"title": "<table><tr><td>G.</td><td>Federal Income Taxes</td></tr></table>"},
+        {"title": "<p>INCOME TAXES</p>"},
+    ],
+)
+def test_both_audited_years_are_read_and_other_statements_are_passed_over(style):
+    interim = balance_sheet(("June 30, 2024 (unaudited)", "December 31, 2023"), times=2)
+    separate_account = page(
+        "Statements of Assets and Liabilities",
+        table([(2023, 2022)], [("Total assets", 5_000, 6_000)]),
+    )
+    read = ReadFiling(filing(interim, separate_account, balance_sheet(), note(**style)))
+    assert ([read.amounts(0), read.amounts(1)], read.findings) == (EXPECTED, [])
+    assert read.records.select("company", "sector").row(0) == (drawn.COMPANY, "life")
+
+
+def test_a_unit_is_never_guessed_and_all_missing_options_are_asked_for_at_once():
+    silent = filing(balance_sheet(unit=""), note())
+    with pytest.raises(Unreadable, match="Pass --cocode and --units"):
+        ReadFiling(silent, cocode=None)
+    assert ReadFiling(silent, units="thousands").amounts() == EXPECTED[0]
+    assert ReadFiling(filing(balance_sheet(unit="", times=1000))).amounts()["surplus"] == 31_000_000
+    assert (
+        ReadFiling(filing(balance_sheet(unit="(In Millions)")), units="dollars").amounts()[
+            "surplus"
+        ]
+        == 31e9
+    )
+
+
+GAAP = page(
+    "Consolidated Balance Sheets",
+    table(
+        [(2023, 2022)],
+        [
+            ("Deferred tax asset", 1_000, 2_000),
+            ("Total assets", 9_000, 8_000),
+            ("Total stockholder's equity", 3_000, 2_000),
+        ],
+    ),
+)
+
+
+@pytest.mark.parametrize(
+    ("pages", "cause"),
+    [
+        ([GAAP], "on the GAAP basis"),
+        (
+            [balance_sheet(("June 30, 2024", "December 31, 2023"))],
+            "unaudited, or not as of 31 December",
+        ),
+        (["<p>Prospectus</p>"], "no statutory balance sheet"),
+        (
+            [balance_sheet(), balance_sheet(company="Elm Life Insurance Company")],
+            "several insurers",
+        ),
+    ],
+)
+def test_a_filing_without_one_insurers_audited_statutory_statement_is_refused_as_what_it_is(
+    pages, cause
+):
+    with pytest.raises(Unreadable, match=cause):
+        ReadFiling(filing(*pages))
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_the_annual_statement_stands_and_a_difference_is_a_finding(desk, together):
+    sheets = drawn.statement(liabilities=drawn.liabilities().misprint("31,000,000", "34,000,400"))
+    annual, audited = (
+        desk.write("annual.pdf", drawn.draw(sheets)),
+        desk.write("audited.htm", filing(balance_sheet(), note())),
+    )
+    if not together:
+        desk.run(annual)
+    refused = desk("run", annual, audited)
+    assert (refused.code, "A company of that name is loaded: --cocode 04321" in refused.err) == (
+        1,
+        True,
+    )
+    desk.write("audited.htm.options.toml", 'cocode = "04321"')
+    desk.run(annual, audited)
+    assert desk.values("SELECT surplus FROM filings WHERE year = 2023") == [34_000_400]
+    assert desk.values(
+        "SELECT is_current FROM filing_history WHERE audited AND column_name = 'surplus'"
+    ) == [False, False]
+    (message,) = desk.values(
+        "SELECT message FROM findings WHERE check_name = 'audited_figure_agrees'"
+    )
+    assert (
+        "34,000,400 in annual.pdf" in message and "31,000,000 in the audited audited.htm" in message
+    )
+
+
+def test_aspida_gives_its_printed_figures_and_its_net_dta_is_recomputed(shared, desk):
+    desk.run(shared / "statements" / "aspida-n4a-fy2024.htm", "--cocode", "1")
+    rows = desk.rows(
+        "SELECT year, filings.surplus, gross_dta_ordinary, filings.dta_nonadmitted, "
+        "filings.dta_admitted, net_admitted FROM filings "
+        "JOIN admission USING (cocode, year) WHERE admission.regime = 'in_force' AND basis = 'note9' ORDER BY year DESC"
+    )
+    assert [
+        [value if name == "year" else round(value / 1000) for name, value in row.items()]
+        for row in rows
+    ] == [
+        [2024, 433_050, 37_166, 5_502, 24_489, 24_489],
+        [2023, 352_026, 27_828, 3_104, 18_395, 18_395],
+    ]
+    # It heads its DTAs "DTLs", and the reverse.
+    assert desk.values(
+        "SELECT sum(amount) FROM dta_components WHERE year = 2024 AND side = 'asset'"
+    ) == [37_166_000]

@@ -21,6 +21,7 @@ docs: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.pipeline
+	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.studies
 	$(BIN)/python -m benchmarks.scenarios

@@ -38,6 +38,7 @@ for _command in (
     loading.forget,
     loading.template,
     loading.sample,
+    keeping.explore,
     keeping.serve,
     keeping.status,
     keeping.diff,

@@ -16,10 +16,30 @@ def serve(
     port: Annotated[int, typer.Option(min=1, max=65535, help="Of Dagster's pages.")] = 3000,
     home: HomeOption = None,
 ) -> None:
-    """Run Dagster's UI and daemon on 127.0.0.1, with the inbox and the schedule on."""
+    """Run Dagster's UI, its daemon and the explorer on 127.0.0.1, with the inbox and the schedule on."""
     from pipelines.web import server
 
     server.serve(Home.at(home), port, complain)
+
+
+def explore(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any that is free.")] = 3001,
+    home: HomeOption = None,
+) -> None:
+    """Show the publication in a browser, on 127.0.0.1. It changes nothing."""
+    import signal
+    import time
+
+    from pipelines.web.explorer.app import exploring
+    from pipelines.web.local_only import listen
+
+    stops: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda caught, _: stops.append(caught))
+    with exploring(Home.at(home), listen(port)) as address:
+        print(f"Explorer  {address}\nCtrl-C stops it.", flush=True)
+        while not stops:
+            time.sleep(0.2)
 
 
 def status(

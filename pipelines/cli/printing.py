@@ -3,12 +3,11 @@
 import json
 import sys
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from pipelines.cli.console import complain, printable
 from pipelines.present.export import distinct_names, exact, write_csv
-from pipelines.present.figures import UNKNOWN
+from pipelines.present.figures import as_text, is_number
 from pipelines.present.query import Result
 
 if TYPE_CHECKING:
@@ -16,19 +15,6 @@ if TYPE_CHECKING:
     from pipelines.present.worksheet import Worksheet
 
 MOST_TABLE_ROWS = 1000
-
-
-def _shown(value: Any) -> str:
-    if value is None:
-        return UNKNOWN
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        places = 2 if abs(value) >= 1000 else 6
-        return (
-            f"{value:,.{places}f}".rstrip("0").rstrip(".") if abs(value) >= 1e-4 else f"{value:.4g}"
-        )
-    return str(value)
 
 
 def print_table(
@@ -73,11 +59,8 @@ def print_result(result: Result, form: str) -> None:
         print_json([dict(zip(names, row, strict=True)) for row in result.rows])
     else:
         rows = result.rows[:MOST_TABLE_ROWS]
-        right = [
-            any(type(row[index]) in (int, float, Decimal) for row in rows)
-            for index in range(len(result.columns))
-        ]
-        print_table(result.columns, [[_shown(it) for it in row] for row in rows], right)
+        right = [any(is_number(row[index]) for row in rows) for index in range(len(result.columns))]
+        print_table(result.columns, [[as_text(it) for it in row] for row in rows], right)
         if len(result.rows) > len(rows):
             complain(
                 f"These are the first {len(rows):,} of {len(result.rows):,} rows. "

@@ -20,3 +20,21 @@ def amount(value: float | None) -> str:
 
 def percentage(value: float | None, places: int = 1) -> str:
     return UNKNOWN if value is None else f"{rounded(100 * value, places)}%"
+
+
+def as_text(value: object) -> str:
+    """A cell of a query's result, whose unit is not known."""
+    if value is None:
+        return UNKNOWN
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        places = 2 if abs(value) >= 1000 else 6
+        return (
+            f"{value:,.{places}f}".rstrip("0").rstrip(".") if abs(value) >= 1e-4 else f"{value:.4g}"
+        )
+    return str(value)
+
+
+def is_number(value: object) -> bool:
+    return type(value) in (int, float, Decimal)

@@ -60,6 +60,7 @@ class Selection:
     exclude: Sequence[str] = ()
     top: int | None = None
     edges: Sequence[float] | None = None
+    where_in_words: str = ""
 
     @property
     def narrows(self) -> bool:
@@ -69,7 +70,7 @@ class Selection:
     def words(self) -> str:
         parts = (
             self.cocodes is not None and f"on a list of {len(self.cocodes):,} codes",
-            self.where and f"where {self.where}",
+            self.where and (self.where_in_words or f"where {self.where}"),
             self.exclude and f"without {', '.join(self.exclude)}",
             self.top and f"the largest {self.top:,} by admitted assets",
         )
@@ -169,8 +170,6 @@ def _narrow(published: Published, chosen: Chosen) -> None:
 
     for view in TOTALS:
         published.overlay(view, result_of(view))
-    studies = published.own_files("studies").items()
-    preview(published, [load_study(file, content, published.rulebook) for file, content in studies])
 
 
 def _with_bands(published: Published, edges: Sequence[float]) -> None:
@@ -183,9 +182,16 @@ def _with_bands(published: Published, edges: Sequence[float]) -> None:
     published.overlay("charge_by_band", analysed("charge_by_band", lambda _: impact))
 
 
-def select(published: Published, selection: Selection, year: int) -> None:
+def select(
+    published: Published, selection: Selection, year: int, with_studies: bool = True
+) -> None:
     """From here on, the connection's views are the subset's, and `left_out` has the other companies."""
     if selection.narrows:
         _narrow(published, choose(published, selection, year))
+        studies = published.own_files("studies") if with_studies else {}
+        preview(
+            published,
+            [load_study(file, text, published.rulebook) for file, text in studies.items()],
+        )
     if selection.edges is not None:
         _with_bands(published, bands.checked_edges(selection.edges))

@@ -1,1 +1,1 @@
-"""What dtabridge serve runs."""
+"""What dtabridge serve and dtabridge explore run."""

@@ -25,8 +25,8 @@ from pipelines.home.files import write_whole
 from pipelines.home.folder import HOME_VARIABLE, Home
 from pipelines.home.run_log import attempts
 from pipelines.home.settings import load_settings
-from pipelines.web.local_only import HOST
-from pipelines.web.report_server import serving_report
+from pipelines.web.explorer.app import exploring
+from pipelines.web.local_only import HOST, listen
 from transforms.errors import Refusal
 
 # Every process that serve starts inherits this, and is known by it even when its parent is gone.
@@ -50,13 +50,12 @@ def _end_processes(home: Home) -> None:
     psutil.wait_procs(ours, timeout=3)
 
 
-def _require_free(port: int) -> None:
+def _explorers_port(port: int) -> socket.socket:
+    """The one after Dagster's if that is free, so that old runs' links still work."""
     try:
-        socket.create_server((HOST, port)).close()
-    except OSError as error:
-        raise Refusal(
-            f"Port {port} cannot be used: {error.strerror}. Pass --port with another."
-        ) from None
+        return listen(port + 1)
+    except Refusal:
+        return listen(0)
 
 
 def _answers(port: int) -> bool:
@@ -190,18 +189,22 @@ def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
     home.create()
     with _only_server(home):
         _end_processes(home)
-        _require_free(port)
+        listen(port).close()
         with home.locked(say, "dtabridge serve"):
             Catalog(home).prepare(say)
             # Made here once, since two processes that each made the tables would clash.
             dg.DagsterInstance.from_ref(instance_ref(home)).dispose()
         say("Starting Dagster.")
-        with serving_report(home, port + 1) as url, _dagster(home, port, url) as dagster:
+        with (
+            exploring(home, _explorers_port(port), report_first=True) as url,
+            _dagster(home, port, url) as dagster,
+        ):
             while _goes_on(home, dagster, stops) and not _answers(port):
                 pass
             if not stops:
                 print(
-                    f"Dagster   http://{HOST}:{port}\nReport    {url}\nInbox     {home.inbox}\n"
+                    f"Dagster   http://{HOST}:{port}\nReport    {url}\nExplorer  {url}/industry\n"
+                    f"Inbox     {home.inbox}\n"
                     f"Schedule  {schedule.cron_schedule}, {schedule.execution_timezone}\nCtrl-C stops it.",
                     flush=True,
                 )

@@ -35,6 +35,7 @@ class Report:
     sections: list[Section]
     beside: Sequence[Exhibit] = ()
     validation: Section | None = None
+    year: int = 0
 
     def __post_init__(self) -> None:
         for number, exhibit in enumerate(self.exhibits, 1):
@@ -101,6 +102,41 @@ def _note_the_absent(source: Source, sections: Sequence[Section]) -> None:
             part.left_out = "; ".join(filter(None, (absent, part.left_out)))
 
 
+def outline(source: Source, title: str) -> Report:
+    """A report with nothing in it yet, apart from its publication and whether that is synthetic."""
+    synthetic = any(source.one(f"SELECT bool_or(synthetic) FROM {view}") for view in _MARKED)
+    return Report(
+        title,
+        synthetic,
+        source.rows("FROM publication")[0],
+        Headline("", [], []),
+        [],
+        year=source.year,
+    )
+
+
+def _headed(source: Source, selected: str) -> Report:
+    opens = headline(source)
+    if selected:
+        whose = opens.whose.replace(" loaded", "") or "the companies"
+        opens = replace(opens, whose=f"{whose}, selected as: {selected}")
+    title = "Deferred tax assets and risk-based capital" + (
+        f", {source.year}" if source.year else ""
+    )
+    return replace(outline(source, title), headline=opens)
+
+
+def _histories(source: Source) -> list[Section]:
+    return [histories.history_section(source, sector) for sector in ("pc", "life", "health")]
+
+
+def overview(source: Source, selected: str = "") -> Report:
+    """The report's headline, histories and bands alone."""
+    sections = [*_histories(source), academy.bands(source)]
+    _note_the_absent(source, sections)
+    return replace(_headed(source, selected), sections=sections)
+
+
 def gather(connection: duckdb.DuckDBPyConnection, year: int | None, selected: str = "") -> Report:
     """`selected` says in words which subset the connection shows, if any."""
     source = Source(connection, report_year(connection, year))
@@ -110,7 +146,7 @@ def gather(connection: duckdb.DuckDBPyConnection, year: int | None, selected: st
         academy.bands(source),
         academy.sample_worksheet(source),
         academy.impact_of_limits(source),
-        *(histories.history_section(source, sector) for sector in ("pc", "life", "health")),
+        *_histories(source),
         studies(source),
         groups(source),
         composition(source),
@@ -123,18 +159,9 @@ def gather(connection: duckdb.DuckDBPyConnection, year: int | None, selected: st
         audit.provenance(source),
     ]
     _note_the_absent(source, sections[1:])
-    opens = headline(source)
-    if selected:
-        opens = replace(
-            opens,
-            whose=f"{opens.whose.replace(' loaded', '') or 'the companies'}, selected as: {selected}",
-        )
-    return Report(
-        "Deferred tax assets and risk-based capital" + (f", {source.year}" if source.year else ""),
-        any(source.one(f"SELECT bool_or(synthetic) FROM {view}") for view in _MARKED),
-        source.rows("FROM publication")[0],
-        opens,
-        sections,
-        [filers(source)],
-        audit.validation(source),
+    return replace(
+        _headed(source, selected),
+        sections=sections,
+        beside=[filers(source)],
+        validation=audit.validation(source),
     )

@@ -229,6 +229,12 @@ class Source:
             fetch(self.connection, "SELECT rule, any_value(title) FROM rules GROUP BY rule").rows
         )
 
+    def rule_titles(self, kind: str) -> list[tuple[str, str]]:
+        rules = self.rows(
+            f"SELECT rule FROM rules WHERE kind = '{kind}' GROUP BY rule ORDER BY min(rowid)"
+        )
+        return [(row["rule"], self.titles[row["rule"]] or row["rule"]) for row in rules]
+
     @cached_property
     def absent(self) -> list[Row]:
         """The loaded companies that have no figures for the report year, the largest first."""

@@ -218,7 +218,12 @@ def company_profile(connection: duckdb.DuckDBPyConnection, cocode: str, year: in
     )
     sections = _sections(source, history, own, _peers(source, peers, own, f"{sector} insurers"))
     return Report(
-        name_of(filing), filing["synthetic"], source.rows("FROM publication")[0], headline, sections
+        name_of(filing),
+        filing["synthetic"],
+        source.rows("FROM publication")[0],
+        headline,
+        sections,
+        year=source.year,
     )
 
 
@@ -296,21 +301,23 @@ def group_profile(connection: duckdb.DuckDBPyConnection, code: str, year: int | 
             Section("companies", "Its companies", "").add(companies),
             *_sections(source, history, members, peers),
         ],
+        year=source.year,
+    )
+
+
+def group_asked_for(connection: duckdb.DuckDBPyConnection, asked: str) -> str | None:
+    """A code is a company's before it is a group's. `group:3891` asks for the group."""
+    group = asked.strip().removeprefix("group:").strip().lstrip("0")
+    groups = f"FROM group_totals WHERE group_code = {literal(group)} LIMIT 1"
+    companies = (
+        f"FROM filings WHERE cocode IN ({literal(asked)}, {literal(asked.zfill(5))}) LIMIT 1"
+    )
+    return (
+        group if fetch(connection, groups).rows and not fetch(connection, companies).rows else None
     )
 
 
 def profile(connection: duckdb.DuckDBPyConnection, asked: str, year: int | None) -> Report:
-    """A code is a company's before it is a group's. `group:3891` asks for the group."""
-    group = asked.strip().removeprefix("group:").strip().lstrip("0")
-    is_group = fetch(
-        connection, f"FROM group_totals WHERE group_code = {literal(group)} LIMIT 1"
-    ).rows
-    if (
-        is_group
-        and not fetch(
-            connection,
-            f"FROM filings WHERE cocode IN ({literal(asked)}, {literal(asked.zfill(5))}) LIMIT 1",
-        ).rows
-    ):
+    if group := group_asked_for(connection, asked):
         return group_profile(connection, group, year)
     return company_profile(connection, find_company(connection, asked), year)

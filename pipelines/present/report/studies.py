@@ -75,6 +75,7 @@ def _by_filer(source: Source, study: Row, year: int, page_rows: int) -> Part:
         *[text("label", "Variant")] * grid,
         text("cocode", "Code"),
         text("company", "Company"),
+        Measure("year", "Year", "year", working=True),
         Measure("surplus_change", "Change in surplus"),
         *RATIOS,
         text("action_level_before", "Level before"),

@@ -52,6 +52,7 @@ def _inputs(records: list[Row]) -> Part:
             value = record[name]
             exact = isinstance(value, bool) or "_pct" in name or name.endswith(("_rate", "_factor"))
             part.total(name, str(value).lower() if exact else value, _source(record))
+            part.came_from(record)
     return part
 
 
@@ -68,6 +69,8 @@ def _schedule(records: list[Row]) -> Part:
         cells = (amount(it[name]) if it else "" for it, name in zip(given, names, strict=True))
         sources = dict.fromkeys(_source(it) for it in given if it)
         part.rows.append((f"{key[1]} {key[2]}", *cells, "; ".join(sources)))
+        if len(sources) == 1:
+            part.came_from(next(filter(None, given)))
     return part
 
 

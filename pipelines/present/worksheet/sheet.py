@@ -1,5 +1,6 @@
 """The shape of a worksheet, and what it is made from."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,14 +13,28 @@ Cell = float | str | None
 BY_CHARACTER = ("", "ordinary", "capital", "total", "")
 
 
+@dataclass(frozen=True)
+class Origin:
+    """The archived file that an input came from, and its page if it has pages."""
+
+    load_id: int
+    page: int | None
+
+
 @dataclass
 class Part:
-    """Each row is a label, its figures, and a remark."""
+    """Each row is a label, its figures, and a remark. `origins` goes by the row's position."""
 
     title: str
     headers: Sequence[str] = BY_CHARACTER
     rows: list[Sequence[Cell]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    origins: dict[int, Origin] = field(default_factory=dict)
+
+    def came_from(self, record: Row) -> None:
+        """For the row that was added last."""
+        page = re.fullmatch(r"page (\d+)", record["place"])
+        self.origins[len(self.rows) - 1] = Origin(record["load_id"], int(page[1]) if page else None)
 
     def total(self, label: str, figure: Cell, remark: str = "") -> None:
         self.rows.append((label, *[""] * (len(self.headers) - 3), figure, remark))

@@ -111,9 +111,15 @@ def test_the_daemon_publishes_a_good_file_rejects_a_bad_one_keeps_its_schedule_a
         for stranger in ({"Host": "other.invalid"}, {"Origin": "http://other.invalid"}):
             assert ask(dagster, "/graphql", query, **stranger)[0] == 403
         assert ask(report, "/") == (200, (desk.home / "report" / "report.html").read_bytes())
-        assert (
-            ask(report, "/warehouse.duckdb")[0] == ask(report, "/", Host="other.invalid")[0] == 404
+        assert ask(report, "/appendices.xlsx") == (
+            200,
+            (desk.home / "report" / "appendices.xlsx").read_bytes(),
         )
+        assert (ask(report, "/warehouse.duckdb")[0], ask(report, "/", Host="other.invalid")[0]) == (
+            404,
+            403,
+        )
+        assert b"Publication 1" in ask(report, "/industry")[1]
         family = [server, *server.children(recursive=True)]
         listening = {
             it.laddr.ip

@@ -51,6 +51,8 @@ def _other(text: str) -> str:
     if re.fullmatch(r"[xX]{2,4}\.*", text):
         return "XXX"
     text = re.sub(r"^\.+(?=[(\d])|\.{2,}$", "", text)
+    # A line's label, such as (g), often gains a speck or loses a bracket.
+    text = re.sub(r"^\(([a-z])(?:\)[:;,'`]+|[\]}]?)$", r"(\1)", text)
     text = re.sub(r"^(\(?)Co[iI1](?=s?\b)", r"\1Col", text)
     return re.sub(r"[A-Za-z]+", lambda word: _mended(word[0]), text)
 

@@ -1,0 +1,1 @@
+"""The explorer: pages that show what the commands compute from a publication, and change nothing."""

@@ -108,7 +108,7 @@ SUITES = (
                 f"A sector has at least {FEWEST_FILERS:.0%} of last year's filers",
                 pl.col("filers") / pl.col("last_filers"),
                 pl.format(
-                    "{} has {} filers in {}, against {} the year before. A file may be missing.",
+                    "The count of {} filers is {} in {}, against {} the year before. A file may be missing.",
                     "sector",
                     "filers",
                     "year",

@@ -5,7 +5,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 # Those that read a file, compute or judge a figure, or write a result.
 _LIBRARIES = [

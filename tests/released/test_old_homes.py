@@ -2,6 +2,7 @@
 
 home-format-1.tar.xz was made by release 0.1.0 from invented figures: two filers in thousands, an
 amendment, a forgotten file, a regime and a study, in three publications.
+home-format-2.tar.xz was made by release 0.2.0, likewise: two filers in thousands and a dismissed finding.
 """
 
 import tarfile
@@ -58,3 +59,16 @@ def test_the_released_home_with_a_real_statement_runs_and_rebuilds_with_nothing_
             desk.rows(LOADS),
             desk.rows("SELECT study FROM studies"),
         ) == before
+
+
+def test_a_format_2_home_is_read_and_runs_with_nothing_lost(tmp_path):
+    desk = unpacked(FORMAT_1.with_name("home-format-2.tar.xz"), tmp_path)
+    dismissed = (
+        "SELECT finding_id, dismissed_because FROM findings WHERE dismissed_because IS NOT NULL"
+    )
+    assert desk.values("SELECT surplus FROM filings ORDER BY cocode") == [2_000_000, 500_000]
+    assert desk("profile", "70001").code == 0
+    before = desk.rows(FILED), desk.rows(LOADS), desk.rows(dismissed)
+    assert desk("rebuild").code == 0
+    assert (desk.rows(FILED), desk.rows(LOADS), desk.rows(dismissed)) == before
+    assert before[2]

@@ -90,9 +90,11 @@ def same_statement(page: Page, first: Page) -> bool:
 
 
 def year_and_company(
-    front: Sequence[Page], first: Page, options: ReadOptions
+    front: Sequence[Page], first: Page, second: Page | None, options: ReadOptions
 ) -> tuple[int | None, str | None]:
     year, company = running_head(first)
+    if second and not year:
+        year = running_head(second)[0]
     for page in reversed(front):
         if ended := re.search(r"fortheyearend(?:ed|ing)december31((?:19|20)\d\d)", page.letters):
             dated = (row for row in page.rows if ended[1] in row.text)

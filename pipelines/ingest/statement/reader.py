@@ -54,14 +54,14 @@ def _read(locator: Locator, options: ReadOptions) -> tuple[dict[str, Any], Figur
     identity.refuse_other_statements(
         [first, *(page for page in front if "naiccompanycode" in page.letters)]
     )
-    year, company = identity.year_and_company(front, first, options)
+    liabilities = find(shared_page("liabilities"))
+    year, company = identity.year_and_company(front, first, liabilities, options)
     after = range(last, min(last + search.REACH, document.length))
     later = search.candidates(document, document.bookmarked("state page"), after, start=first.index)
     codes = identity.codes(front, later, first, year) or identity.given_code(options)
     if not codes and not first.recognised:
         front += locator.recognised_jurat()
         codes = identity.codes(front, [], first, year)
-    liabilities = find(shared_page("liabilities"))
     filed_on = identity.blank_and_sector(front, liabilities, find, options)
     if not (codes and year and filed_on):
         known = {"cocode": codes, "year": year, "sector": filed_on}

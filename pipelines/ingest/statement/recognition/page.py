@@ -44,7 +44,12 @@ def _essence(text: str) -> str:
 def _with_brackets(words: list[Word]) -> list[Word]:
     """A bracket that stands apart from its amount is read as any thin letter."""
     for index, (word, after) in enumerate(pairwise(words)):
-        if len(word.text) == 1 and after.text.endswith(")") and is_cell(f"({after.text}"):
+        if (
+            len(word.text) == 1
+            and word.text != "-"
+            and after.text.endswith(")")
+            and is_cell(f"({after.text}")
+        ):
             words[index] = replace(word, text="(")
     return words
 

@@ -65,14 +65,25 @@ def _tilt(across: Image, down: Image) -> float:
     return float(max(np.arange(rough - 0.1, rough + 0.1, 0.01), key=sharpness))
 
 
+def _stripes(across: Image, down: Image) -> float:
+    """How sharply the ink comes and goes down the page, at the tilt where that is most."""
+
+    def contrast(angle: float) -> float:
+        heights = down - across * np.tan(np.radians(angle))
+        ink = np.convolve(np.bincount((heights - heights.min()).astype(int)), np.ones(6))
+        return float(((ink[5:] - ink[:-5]) ** 2).sum() / (ink**2).sum())
+
+    return max(map(contrast, np.arange(-_MOST_TILT, _MOST_TILT, 0.25)))
+
+
 def _is_on_its_side(ink: Image) -> bool:
-    """Letters stand closer along a line than across lines, so they run together sooner that way."""
-    small = cv2.resize(ink * 255, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA) > 100
-    across, down = (
-        cv2.connectedComponents(cv2.dilate(small.astype(np.uint8), np.ones(shape, np.uint8)))[0]
-        for shape in ((1, 5), (5, 1))
-    )
-    return down < across
+    """Lines of print make stripes. Rules and specks are left out, and half the size is enough."""
+    _, numbers, boxes, _ = cv2.connectedComponentsWithStats(ink, connectivity=8)
+    sides = boxes[:, 2:4]
+    is_print = (boxes[:, 4] >= 30) & (sides.min(axis=1) >= 7) & (sides.max(axis=1) <= _LONGEST_WORD)
+    is_print[0] = False
+    down, across = np.nonzero(is_print[numbers[::2, ::2]])
+    return len(down) > 100 and _stripes(down, across) > _stripes(across, down)
 
 
 def straightened(picture: Image) -> Image:

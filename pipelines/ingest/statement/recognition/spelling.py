@@ -10,11 +10,11 @@ from pipelines.ingest.statement.recognition.model import Letter
 
 _KNOWN = """
 accident accrual acquisition adjusted adjustment adjustments admission admitted after aggregate
-allowance allowed amount and annual application asset assets authorized based before benefits
+allowance allowed amount and annual annuity application asset assets authorized based before benefits
 calculation capital carrybacks change code company compensation components concerning continued
 control costs current data december deferred determine discounting dividends dtas dtls electronic
 excluding expected federal financial five fixed following for forward funds gains gross historical
-income information investments level liabilities liability limitation lines losses net nonadmitted
+income information insurance investments level liabilities liability life limitation lines losses net nonadmitted
 notes of offset operating operations ordinary other paid pension per percentage period
 policyholder policyholders premium prior processing ratio realized receivables recoverable
 recovery regards reserve reserves result resulting statement statements statutory subtotal
@@ -24,7 +24,9 @@ unearned unpaid unrealized used valuation year years
 _WORDS = frozenset(_KNOWN.split())
 _AMOUNT = r"[-–—(]?\d{1,3}(?:(?:[,.;] ?| [,;])\d{3}(?!\d))+(?:\.\d+)?\)?"
 # An amount ends where its last three digits do, whatever touches it. A "$" is often read as "S".
-_TOKEN = re.compile(rf"(?<![\w(])[.$S]*(?P<amount>{_AMOUNT})(?:[.]*[$Ss]\b)?|(?P<other>[^\s$%]+)")
+_TOKEN = re.compile(
+    rf"(?<![\w(])[.$S]*(?P<amount>{_AMOUNT})(?:[.]*[$Ss]\b)?|(?P<other>\d{4, 5}(?=[A-Za-z]{2})|[^\s$%]+)"
+)
 _NOTHING = re.compile(r"[.,_:;'`|\]\[]*[Ss]?[.,]*")
 
 
@@ -34,7 +36,8 @@ def _mended(word: str) -> str:
     if {lower, lower.removesuffix("s"), f"{lower}s"} & _WORDS or len(word) < 5:
         return word
     for cut in range(2, len(word) - 1):
-        if lower[:cut] in _WORDS and lower[cut:] in _WORDS:
+        starts_anew = word[cut - 1].islower() and word[cut].isupper()
+        if (starts_anew or lower[:cut] in _WORDS) and lower[cut:] in _WORDS:
             return f"{word[:cut]} {word[cut:]}"
     alike = [known for known in sorted(_WORDS) if abs(len(known) - len(word)) <= 1]
     for known in get_close_matches(lower, alike, 1, 0.83):
@@ -51,8 +54,9 @@ def _other(text: str) -> str:
     if re.fullmatch(r"[xX]{2,4}\.*", text):
         return "XXX"
     text = re.sub(r"^\.+(?=[(\d])|\.{2,}$", "", text)
-    # A line's label, such as (g), often gains a speck or loses a bracket.
+    # A line's label, such as (g) or 18.2, often gains a speck or loses a bracket.
     text = re.sub(r"^\(([a-z])(?:\)[:;,'`]+|[\]}]?)$", r"(\1)", text)
+    text = re.sub(r"^(\d\d?\.\d{0,2})[:;,'`]+", r"\1", text)
     text = re.sub(r"^(\(?)Co[iI1](?=s?\b)", r"\1Col", text)
     return re.sub(r"[A-Za-z]+", lambda word: _mended(word[0]), text)
 

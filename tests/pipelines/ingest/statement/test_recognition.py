@@ -91,7 +91,7 @@ def test_a_whole_scan_gives_every_figure_and_asks_for_a_look_at_those_without_a_
     assert (read.amounts(0), read.amounts(1)) == (THIS_YEAR, LAST_YEAR)
     assert (read.filer["cocode"], read.filer["year"], read.filer["state"]) == ("04321", 2023, "OH")
     assert read.records["recognised"].all()
-    ratios, five_year = read.findings
+    ratios, five_year = (finding for finding in read.findings if finding.startswith("page"))
     assert ratios.startswith("page 5: look at these") and "filed_ratio_pct for 2023, 2022" in ratios
     assert five_year.startswith("page 6: look at these") and "acl for 2023" in five_year
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import polars as pl
-from pipelines.present.selecting import matching_filings
 
 from pipelines.home.folder import Home
 from pipelines.ingest.in_memory import Frame, ownership_of, table_from_files, table_from_frame
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.tables.mapping import read_mapping
 from pipelines.present import query as warehouse
+from pipelines.present.selecting import matching_filings
 from transforms import bands, history
 from transforms import implied_charge as implied
 from transforms.admission.facts import Facts, gather_facts

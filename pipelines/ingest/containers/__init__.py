@@ -21,7 +21,8 @@ _NO_TABLES = {
     (b"ARROW1",): "an Arrow file",
     (b"RDX2", b"RDX3", b"X\n\0\0"): "a file of R's own",
 }
-_MARKUP = re.compile(rb"\s*<[!?a-z][^<>]*[<>]", re.IGNORECASE)
+# A Stata file begins with a tag too, but is not text.
+_MARKUP = re.compile(rb"\s*<(?!stata_dta>)[!?a-z][^<>]*[<>]", re.IGNORECASE)
 
 
 @contextmanager

@@ -90,7 +90,7 @@ def test_an_archived_file_that_is_now_read_differently_is_named(started, monkeyp
     done = as_a_new_version(
         started,
         monkeypatch,
-        lambda name, data, options: read(name, data.replace(b"80000", b"8000"), options),
+        lambda name, data, *others: read(name, data.replace(b"80000", b"8000"), *others),
     )
     assert "clean.csv: this version reads the archived file differently" in done.out
     moved = "SELECT through FROM changes WHERE table_name = 'filings'"

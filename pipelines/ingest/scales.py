@@ -43,6 +43,11 @@ _IN_SENTENCE = {
 UNIT_PHRASE = re.compile(
     "|".join(f"(?P<e{exponent}>{words})" for exponent, words in _IN_SENTENCE.items())
 )
+# Words for amounts that are not scaled. Those outside the group `surely` may only name the currency.
+UNSCALED = re.compile(
+    r"(?P<surely>\b(?:un|not )scaled\b|\b(?:whole|actual|exact|full) "
+    rf"(?:{_DOLLARS}|amounts|figures|numbers|units|values))|\bin {_DOLLARS}|^dollars$"
+)
 _OTHER_SCALES = (
     r"(?<![\d] )(?<!one )\b(?:thousand|million|billion)\b(?! oaks)|\b(?:hundreds|trillions|"
     r"lakhs?|crores?|in cents|thous|tsd|mio|mln)\b"

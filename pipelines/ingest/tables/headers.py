@@ -109,7 +109,8 @@ class Vocabulary:
     def ignores(self, header: str, kind: Kind) -> bool:
         """The mapping says so, or it is a column that our own view adds, as in an export."""
         view = tables()["ownership" if kind is OWNERSHIP else kind.name]
-        return self._target(header) == IGNORED or header in view.columns
+        is_added = header in view.columns and header not in kind.inputs
+        return self._target(header) == IGNORED or is_added
 
     def match(self, header: str, kind: Kind) -> Match | None:
         if not (self._mapped and (target := self._target(header))):

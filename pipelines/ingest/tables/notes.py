@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.scales import (
     UNIT_PHRASE,
+    UNSCALED,
     exponent_of,
     has_other_scale,
     plain,
@@ -339,6 +340,15 @@ def units_said(text: str, is_title: bool, name_of: Namer) -> Said:
                 if speaks_of_scale(text):
                     raise
     return said
+
+
+def singles_out_dollars(text: str) -> bool:
+    """Whether it says that some amounts, and not all, are in dollars: "Elm reports in whole dollars"."""
+    if not (found := UNSCALED.search(text := plain(text[:1000]))):
+        return False
+    words = set(re.findall(r"[^\W_]+", text[: found.start()]))
+    is_said = words & _VERBS or any(one["surely"] for one in UNSCALED.finditer(text))
+    return bool(is_said and words - _FILLING - _NO_MONEY)
 
 
 class Heading(NamedTuple):

@@ -16,7 +16,7 @@ from pipelines.ingest.tables.headers import Vocabulary, match, squeeze
 from pipelines.ingest.tables.layout import Layout, find_layout
 from pipelines.ingest.tables.mapping import Mapping
 from pipelines.ingest.tables.marked_cells import without_struck_rows
-from pipelines.ingest.tables.notes import Unclear, units_said
+from pipelines.ingest.tables.notes import Unclear, singles_out_dollars, units_said
 from pipelines.ingest.tables.shapes import turned
 from pipelines.ingest.tables.table import File, read_table
 from pipelines.ingest.tables.units import FileUnit, Unit
@@ -80,6 +80,9 @@ def _pass_over(grid: Grid, unit: FileUnit, reading: Reading) -> None:
         return
     reading.notices.append(message)
     reading.ignored += [f'{note.place}: "{note.text[:80]}"' for note in notes if note not in scales]
+    for note in notes:
+        if note not in scales and singles_out_dollars(note.text):
+            unit.in_dollars = unit.in_dollars or note
     for note in scales:
         _take_unit(note, unit)
 

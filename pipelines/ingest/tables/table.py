@@ -30,7 +30,11 @@ from pipelines.ingest.tables.rows import (
 )
 from pipelines.ingest.tables.shapes import as_long
 from pipelines.ingest.tables.units import FileUnit, Units
-from pipelines.ingest.tables.unread import account_for_columns, account_for_header
+from pipelines.ingest.tables.unread import (
+    account_for_columns,
+    account_for_header,
+    account_for_names,
+)
 
 Parsed = tuple[pl.DataFrame, pl.DataFrame]
 _NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
@@ -223,6 +227,7 @@ def read_table(grid: Grid, layout: Layout, file: File, reading: Reading) -> None
         units.footnote(footnote)
     for note in (*grid.asides, *others.totals):
         units.ignore(note)
+    account_for_names(grid, layout, units)
     lost_columns = account_for_columns(grid, layout, units, reading)
     layout.fields, exponent = units.settle(file.unit)
 

@@ -14,11 +14,11 @@ import polars as pl
 
 from pipelines.ingest.options import UNIT_EXPONENTS, ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
-from pipelines.ingest.scales import WORDS, plain, speaks_of_scale
+from pipelines.ingest.scales import UNSCALED, WORDS, plain, speaks_of_scale
 from pipelines.ingest.tables.grid import RAISED, STRUCK, Grid, Note
-from pipelines.ingest.tables.headers import Vocabulary, marks_in
+from pipelines.ingest.tables.headers import ROW_UNIT, Vocabulary, marks_in
 from pipelines.ingest.tables.layout import Field, Layout
-from pipelines.ingest.tables.notes import Said, Unclear, heading, units_said
+from pipelines.ingest.tables.notes import Said, Unclear, heading, singles_out_dollars, units_said
 from pipelines.ingest.tables.other_rows import OtherRow
 
 BLOCK_UNIT = "block unit"
@@ -39,6 +39,7 @@ class FileUnit:
 
     unit: Unit | None = None
     unclear: Note | None = None
+    in_dollars: Note | None = None
     columns: dict[str, Unit] = field(default_factory=dict)
 
 
@@ -75,6 +76,8 @@ class Units:
         self._in_footnotes: set[int | None] = set()
         self._columns: dict[str, Unit] = {}
         self._partial: Note | None = None
+        # Ignored text that puts some amounts in dollars. It matters only where others are scaled.
+        self._in_dollars: Note | None = None
         # The row at which each block starts, and its unit if it has one.
         self._blocks: list[tuple[int, Unit | None]] = []
 
@@ -88,6 +91,8 @@ class Units:
             return
         if self._amounts and not self._options.units and speaks_of_scale(note.text):
             raise unclear(note)
+        if UNSCALED.search(plain(note.text)):
+            self._in_dollars = self._in_dollars or note
         self._reading.ignored.append(_source(note))
 
     def _said(self, note: Note, is_title: bool, text: str | None = None) -> Said:
@@ -96,7 +101,9 @@ class Units:
         except Unclear:
             self.ignore(note)
             return Said()
-        if not said and not heading(note.text):
+        if not said and singles_out_dollars(note.text):
+            self.ignore(note)
+        elif not said and not heading(note.text):
             self._reading.ignored.append(_source(note))
         return said
 
@@ -221,9 +228,11 @@ class Units:
                     f"row a column called units."
                 )
         sheet = Unit(0, "") if all_own else self._of_sheet(file)
-        self._refuse_divided_display(
-            amounts, max([sheet.exponent, *(unit.exponent for _, unit in blocks)])
-        )
+        largest = max([sheet.exponent, *(unit.exponent for _, unit in blocks)])
+        self._refuse_divided_display(amounts, largest)
+        is_scaled = any(largest if one.exponent is None else one.exponent for one in amounts)
+        if is_scaled and not self._options.units and (note := self._in_dollars or file.in_dollars):
+            raise unclear(note, "seems to put some amounts in dollars, and it is not clear which")
         if blocks:
             starts = pl.Series([0, *(start for start, _ in self._blocks)])
             exponents = pl.Series(
@@ -261,4 +270,9 @@ class Units:
         ]
         self._reading.units += [
             f"but {WORDS[unit.exponent]} under {unit.source}" for _, unit in blocks
+        ]
+        self._reading.units += [
+            f'but a row\'s own unit, where the column "{one.header}" gives one'
+            for one in self._layout.fields
+            if one.column is ROW_UNIT
         ]

@@ -5,14 +5,26 @@ import re
 import polars as pl
 
 from pipelines.ingest.reading import Reading, Remark
-from pipelines.ingest.scales import UNIT_PHRASE, plain, speaks_of_scale, split_unit, unit_alone
+from pipelines.ingest.scales import (
+    UNIT_PHRASE,
+    UNSCALED,
+    plain,
+    speaks_of_scale,
+    split_unit,
+    unit_alone,
+)
 from pipelines.ingest.tables.grid import STRUCK, Grid, Note, column_letters
-from pipelines.ingest.tables.headers import nearest
+from pipelines.ingest.tables.headers import match, nearest
 from pipelines.ingest.tables.layout import Layout
 from pipelines.ingest.tables.units import Units
 
 # What R, pandas and SAS call the column of row numbers that they add.
 _ROW_NUMBERS = re.compile(r"(unnamed: 0|index|obs|x|\.\.\.1|#|no\.?|row)?")
+# Narrow, since a name may be Thousand Oaks, Sterling or Fund (B).
+_UNIT_IN_NAME = (
+    r"(?i)\bin (whole |actual )?(thousands|millions|billions|dollars)\b|\$ ?(000|mm?\b|k\b)"
+    r"|\((thousands|millions|billions|(whole|actual) dollars|[’']?000[’']?s?)\)"
+)
 _MOST_TEXTS = 20_000
 
 
@@ -31,7 +43,10 @@ def _first_with_a_scale(grid: Grid, body: pl.DataFrame, cell: str) -> Note | Non
         pl.col(cell).str.contains(r"[\p{L}€£¥]{2}|[€£¥$’'(]0?00|[€£¥]|\$[kKmM]")
     )
     rows = worded.unique(cell, maintain_order=True).head(_MOST_TEXTS).iter_rows()
-    return next((Note(grid.place(row), text) for row, text in rows if speaks_of_scale(text)), None)
+    notes = [Note(grid.place(row), text) for row, text in rows]
+    scaled = (note for note in notes if speaks_of_scale(note.text))
+    unscaled = (note for note in notes if UNSCALED.search(plain(note.text)))
+    return next(scaled, None) or next(unscaled, None)
 
 
 def unknown_column(place: str, header: str, layout: Layout, what: str = "column") -> Remark:
@@ -68,9 +83,10 @@ def account_for_columns(grid: Grid, layout: Layout, units: Units, reading: Readi
             units.ignore(note)
         lost += bool(texts.len())
         if header:
-            reading.remarks.append(
-                unknown_column(layout.place, layout.header[index] or header, layout)
-            )
+            # Its own cell may be known, and the words over it what is not.
+            own = layout.header[index]
+            shown = own if own and not match(own, layout.kind) else header
+            reading.remarks.append(unknown_column(layout.place, shown, layout))
         else:
             which = f"a row ({index + 1})" if grid.turned else f"column {column_letters(index)}"
             reading.remarks.append(
@@ -79,6 +95,14 @@ def account_for_columns(grid: Grid, layout: Layout, units: Units, reading: Readi
                 )
             )
     return lost
+
+
+def account_for_names(grid: Grid, layout: Layout, units: Units) -> None:
+    """A company's name may end in the unit of its row, as in "Elm Mutual (in thousands)"."""
+    for cell in (one.cell for one in layout.fields if one.column.name == "company"):
+        named = layout.body.select("row", cell).filter(pl.col(cell).str.contains(_UNIT_IN_NAME))
+        for row, text in named.unique(cell, maintain_order=True).head(_MOST_TEXTS).iter_rows():
+            units.ignore(Note(grid.place(row), text))
 
 
 def account_for_header(grid: Grid, layout: Layout, units: Units) -> None:

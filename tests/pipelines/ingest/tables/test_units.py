@@ -194,3 +194,73 @@ def test_a_readme_that_speaks_of_a_scale_needs_the_option(desk):
     assert [
         desk("check", desk.folder / "in", *more).code for more in ([], ["--units", "thousands"])
     ] == [1, 0]
+
+
+IN_DOLLARS = [
+    "Elm Mutual reports in whole dollars.",
+    "Elm Mutual is in USD",
+    "The second row is unscaled",
+    "Elm Mutual gives actual amounts",
+]
+
+
+def with_remark(title, remark, place):
+    if place == "another sheet":
+        return xlsx([[title], HEADER, ROW], [[remark]])
+    return text(
+        {
+            "above": [[title], [remark], [], HEADER, ROW],
+            "below": [[title], HEADER, ROW, [], [remark]],
+            "beside": [[title], [*HEADER, "Notes"], [*ROW, remark]],
+        }[place]
+    )
+
+
+@pytest.mark.parametrize("place", ["above", "below", "beside", "another sheet"])
+@pytest.mark.parametrize("remark", IN_DOLLARS)
+def test_an_exception_in_dollars_refuses_a_table_in_thousands_and_no_other(remark, place):
+    with pytest.raises(Unreadable, match="--units") as refusal:
+        read(with_remark("In thousands", remark, place))
+    assert remark in refusal.value.cause
+    assert amounts(with_remark("In thousands", remark, place), units="thousands") == [5000, 2000]
+    assert amounts(with_remark("Filings", remark, place)) == [5, 2]
+
+
+@pytest.mark.parametrize("place", ["above", "below", "another sheet"])
+@pytest.mark.parametrize(
+    "remark", ["Policy counts are actual numbers", "All amounts are in USD", "Elm Group, in USD"]
+)
+def test_dollars_as_the_currency_or_said_of_other_things_are_no_exception(remark, place):
+    assert amounts(with_remark("In thousands", remark, place)) == [5000, 2000]
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "is_refused"),
+    [
+        ("In thousands", "Oak (in dollars)", True),
+        ("Filings", "Oak (in thousands)", True),
+        ("Filings", "Oak ($000)", True),
+        ("Filings", "Oak, in millions", True),
+        ("Filings", "Oak (in dollars)", False),
+        ("In thousands", "Thousand Oaks Sterling (2000) Fund (B)", False),
+    ],
+)
+def test_a_unit_within_a_companys_name_is_not_passed_over(title, name, is_refused):
+    data = text([[title], [*HEADER, "company"], [*ROW, "Elm"], [*OTHER, name]])
+    if is_refused:
+        with pytest.raises(Unreadable, match="--units") as refusal:
+            read(data)
+        assert (name in refusal.value.cause, refusal.value.place) == (True, "row 4")
+    else:
+        assert read(data).records["filings"]["company"].to_list() == ["Elm", name]
+
+
+def test_the_account_of_units_names_a_column_of_units():
+    assert 'column "scale"' in read(text([[*HEADER, "scale"], [*ROW, "millions"]])).units[-1]
+
+
+@pytest.mark.parametrize("over", ["Prior year", "Capital (change in method)"])
+def test_a_known_column_under_words_that_change_its_meaning_is_named_as_not_loaded(over):
+    reading = read(text([["", "", "Current year", over], HEADER, ROW]))
+    (remark,) = reading.remarks
+    assert f'"{over} acl" is not known, and was not loaded' in remark.message

@@ -28,11 +28,14 @@ _UNITS = (
         1e3,
         re.compile(
             r"\bin (\w+ )?thousands\b|\(thousands|(?<![\d,.])000(['’]?s\b|\)| omitted)|\bin 000\b"
+            r"|\(\$ ?(k|thousands)\)"
         ),
     ),
-    (1e6, re.compile(r"\bin (\w+ )?millions\b|\(millions")),
+    (1e6, re.compile(r"\bin (\w+ )?millions\b|\(millions|\(\$ ?(in )?(mm|millions)\)")),
     (1.0, re.compile(r"\bin (whole |actual )?dollars\b|\(whole dollars")),
 )
+_EXCEPTION = re.compile(r"\bexcept\b[^)]*")
+_OF_SHARES = re.compile(r"(?<!and )\bshares?( \w+){0,3} in (thousands|millions)\b")
 
 
 @dataclass(frozen=True)
@@ -121,10 +124,23 @@ def election(rows: list[Row]) -> tuple[bool, int] | None:
     return next(iter(answers.items())) if len(answers) == 1 else None
 
 
+def _units_in(text: str) -> list[float]:
+    found = [(it.start(), size) for size, pattern in _UNITS for it in pattern.finditer(text)]
+    return [size for _, size in sorted(found)]
+
+
+def stated_units(rows: list[Row]) -> list[float]:
+    """In their order. That of shares is none, nor that of an exception to a unit just stated."""
+
+    def without_exception(text: str) -> str:
+        return _EXCEPTION.sub(lambda it: "" if _units_in(text[: it.start()]) else it[0], text)
+
+    text = " ".join(without_exception(row.text.lower()) for row in rows)
+    return _units_in(_OF_SHARES.sub("", text))
+
+
 def stated_unit(rows: list[Row], unit: float) -> float:
-    text = " ".join(it.text for it in rows).lower()
-    stated = [(it.start(), size) for size, pattern in _UNITS for it in pattern.finditer(text)]
-    return max(stated)[1] if stated else unit
+    return [unit, *stated_units(rows)][-1]
 
 
 def _without_furniture(page: Page) -> list[Row]:

@@ -1,4 +1,4 @@
-"""Find the audited statutory balance sheet among a filing's tables, and read it."""
+"""Find the audited statutory balance sheet among a filing's tables."""
 
 import re
 from collections.abc import Iterator
@@ -6,11 +6,9 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 
 from pipelines.ingest.statement.audited.rows import CAPTION, Block
-from pipelines.ingest.statement.cells import Doubt, amount
-from pipelines.ingest.statement.figures import Figure, Figures
 from pipelines.ingest.statement.headings import periods
 from pipelines.ingest.statement.lines import Line, lines_of
-from pipelines.ingest.statement.note_text import stated_unit
+from pipelines.ingest.statement.note_text import stated_units
 from pipelines.ingest.statement.words import Row
 
 _TITLE = re.compile(
@@ -19,23 +17,31 @@ _TITLE = re.compile(
 _NOT_AUDITED = re.compile(
     r"unaudited|pro forma|\b(january|february|march|april|may|june|july|august|september|october|november) \d"
 )
-_SURPLUS = r"total (statutory )?(capital and surplus|(policyholders? )?surplus|surplus as regards policyholders)$"
+_SURPLUS = (
+    r"total (statutory )?(capital (stock )?and surplus|(policyholders? )?surplus"
+    r"|surplus as regards policyholders)$"
+)
 _DEFERRED = r"(net )?(admitted )?(net )?deferred (federal )?(income )?tax(es)?"
 _LINES = {
     "admitted_assets": r"total (net )?(admitted )?assets$",
     "dta_admitted": rf"{_DEFERRED}( assets?)?( net)?$|net dtas?$",
     "net_dtl": rf"{_DEFERRED}( liabilit(y|ies))?( net)?$|net dtls?$",
     "edp": "(electronic data processing|edp) equipment",
-    "avr": "asset valuation reserve( avr)?$",
+    "avr": "(asset valuation reserves?( avr)?|avr)$",
     "surplus": _SURPLUS,
 }
-_ASSETS = ("admitted_assets", "dta_admitted", "edp")
 _SECTORS = {
     "life": "asset valuation reserve|interest maintenance reserve|reserves? for life",
     "pc": "loss adjustment expenses?\\b.*unearned premium",
     "health": "claims unpaid",
 }
 _HEAD_ROWS = 8
+_NOTE_CITED = re.compile(r"( see)?( notes?)?( \d\d?[a-z]?| and(?= \d))+$")
+
+
+def is_line(line: Line, name: str) -> bool:
+    """Its caption may end by citing a note."""
+    return bool(re.match(_LINES[name], _NOTE_CITED.sub("", line.caption)))
 
 
 @dataclass
@@ -52,7 +58,7 @@ class BalanceSheet:
         return " ".join(line.caption for line in self.lines)
 
     def has(self, name: str) -> bool:
-        return any(re.match(_LINES[name], line.caption) for line in self.lines)
+        return any(is_line(line, name) for line in self.lines)
 
     @property
     def is_audited(self) -> bool:
@@ -65,7 +71,9 @@ class BalanceSheet:
 
     @property
     def unit(self) -> float | None:
-        return stated_unit(self.head, 0.0) or None
+        """None where the head states none, or several."""
+        stated = set(stated_units(self.head))
+        return stated.pop() if len(stated) == 1 else None
 
     @property
     def sector(self) -> str | None:
@@ -139,29 +147,3 @@ def balance_sheets(blocks: list[Block]) -> Iterator[BalanceSheet]:
         ):
             yield sheet
             sheet = None
-
-
-def _amounts(line: Line) -> dict[int, float]:
-    if line.stray or line.aside or line.overflows:
-        raise Doubt("has words or amounts outside its columns")
-    values = {column.years_later: amount(line.cells.get(column, "")) for column in line.columns}
-    return {age: value for age, value in values.items() if age is not None and value is not None}
-
-
-def read_balance_sheet(sheet: BalanceSheet, unit: float, figures: Figures) -> None:
-    total = next(
-        at
-        for at, line in enumerate(sheet.lines)
-        if re.match(_LINES["admitted_assets"], line.caption)
-    )
-    for name, caption in _LINES.items():
-        side = sheet.lines[: total + 1] if name in _ASSETS else sheet.lines[total + 1 :]
-        if not (found := [line for line in side if line.cells and re.match(caption, line.caption)]):
-            continue
-        try:
-            if any(_amounts(line) != _amounts(found[0]) for line in found):
-                raise Doubt("is printed twice, with different amounts")
-            for age, value in _amounts(found[0]).items():
-                figures.cells[name, age] = Figure(round(value * unit, 2), found[0].page, unit)
-        except Doubt as doubt:
-            figures.doubt_line(found[0].page, found[0].text, doubt)

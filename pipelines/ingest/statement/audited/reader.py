@@ -3,15 +3,13 @@
 import re
 from dataclasses import replace
 
-from pipelines.ingest.options import UNIT_EXPONENTS, ReadOptions
+from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import NeedsCode, Reading, Unreadable
 from pipelines.ingest.statement import identity
-from pipelines.ingest.statement.audited.balance_sheet import (
-    BalanceSheet,
-    balance_sheets,
-    read_balance_sheet,
-)
+from pipelines.ingest.statement.audited.balance_lines import read_balance_sheet
+from pipelines.ingest.statement.audited.balance_sheet import BalanceSheet, balance_sheets
 from pipelines.ingest.statement.audited.rows import Block, blocks_of
+from pipelines.ingest.statement.audited.unit import states_a_scale, unit_of
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.note import read_admission
 from pipelines.ingest.statement.note_text import Table, stated_unit, tables
@@ -37,7 +35,9 @@ def _chosen(sheets: list[BalanceSheet]) -> BalanceSheet:
     if not (audited := [sheet for sheet in statutory if sheet.is_audited]):
         if statutory:
             raise Unreadable(
-                f"its statutory statements are unaudited, or not as of 31 December. {_REMEDY}"
+                f"the statutory balance sheet that was found, on page {statutory[0].lines[0].page}, is "
+                "unaudited or not as of 31 December. An audited one is known by its title and its "
+                f"lines for total admitted assets and total capital and surplus. {_REMEDY}"
             )
         if sheets:
             raise Unreadable(
@@ -129,6 +129,16 @@ def _complete_the_balance(figures: Figures) -> None:
             figures.cells.setdefault((other, age), replace(figure, value=0.0))
 
 
+def _name_missing_lines(
+    sheet: BalanceSheet, sector: str, note: list[Row], figures: Figures
+) -> None:
+    due = ("dta_admitted", "avr") if sector == "life" else ("dta_admitted",)
+    if missing := [name for name in due if figures.value(name) is None and not sheet.has(name)]:
+        figures.miss_lines(sheet.lines[0].page, "the balance sheet", missing)
+    if note and figures.value("dta_nonadmitted") is None:
+        figures.miss_lines(note[0].page, "the tax note", ["dta_nonadmitted"])
+
+
 def read_audited(text: bytes, options: ReadOptions, reading: Reading) -> bool:
     """False where the web page is no filing and has no balance sheet, and so may be a plain table."""
     blocks = blocks_of(text)
@@ -141,17 +151,8 @@ def read_audited(text: bytes, options: ReadOptions, reading: Reading) -> bool:
         return False
     sheet, figures = _chosen(sheets), Figures()
     rows, note_unit = _tax_note(blocks, sheet)
-    unit = sheet.unit or (10.0 ** UNIT_EXPONENTS[options.units] if options.units else None)
-    # Statements in whole dollars say nothing of it. Where other pages speak of a scale, silence is not enough.
-    nearby = [
-        row
-        for block in blocks[max(sheet.end - 60, 0) : sheet.end + 60]
-        for row in block.rows
-        if len(row.words) < 30
-    ]
-    if not unit and max(note_unit or 1, stated_unit([*nearby, *rows], 1.0)) == 1:
-        unit = 1.0
-        reading.notices.append("it states no unit, so its amounts are read as dollars.")
+    has_scale = states_a_scale(blocks, sheet, rows, note_unit)
+    unit = unit_of(sheet, has_scale, options, reading, figures)
     codes, sector = identity.given_code(options), options.sector or sheet.sector
     if not (codes and sector and unit):
         known = {"cocode": codes, "sector": sector, "units": unit}
@@ -168,6 +169,7 @@ def read_audited(text: bytes, options: ReadOptions, reading: Reading) -> bool:
             "no tax note with ordinary and capital columns was found",
         )
     _complete_the_balance(figures)
+    _name_missing_lines(sheet, sector, rows, figures)
     if not figures.cells:
         raise Unreadable(f"no figure in it can be read: {figures.findings[0][1]}")
     filer = {

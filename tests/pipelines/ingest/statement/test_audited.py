@@ -1,5 +1,7 @@
 """Audited statements as EDGAR holds them. Apart from the last test, the figures are invented."""
 
+import re
+
 import pytest
 
 from pipelines.ingest.formats import read_file
@@ -160,6 +162,100 @@ def test_a_unit_is_never_guessed_and_all_missing_options_are_asked_for_at_once()
     )
 
 
+@pytest.mark.parametrize(
+    ("unit", "size"),
+    [
+        ("(in millions, except share data in thousands)", 1e6),
+        ("(Dollars in millions, shares in thousands)", 1e6),
+        ("(shares in thousands; dollars in millions)", 1e6),
+        ("(in thousands, except par value, which is in dollars)", 1e3),
+        ("(Dollars and shares in thousands)", 1e3),
+        ("Except for share data, amounts are in thousands", 1e3),
+        ("(in whole dollars, except shares in thousands)", 1),
+        ("($MM)", 1e6),
+        ("($K)", 1e3),
+    ],
+)
+def test_the_unit_is_that_of_the_dollars_and_not_of_the_shares(unit, size):
+    read = ReadFiling(filing(balance_sheet(unit=unit)))
+    assert read.amounts()["surplus"] == 31_000 * size
+    assert unit in read.reading.units[0]
+
+
+@pytest.mark.parametrize(
+    "unit",
+    ["(in thousands) (in millions)", "(in billions)", "(rounded to the nearest thousand)", "(C$)"],
+)
+def test_a_unit_that_is_not_clear_is_asked_for(unit):
+    with pytest.raises(Unreadable, match="Pass --units"):
+        ReadFiling(filing(balance_sheet(unit=unit)))
+    assert (
+        ReadFiling(filing(balance_sheet(unit=unit)), units="millions").amounts()["surplus"] == 31e9
+    )
+
+
+def test_a_statement_with_no_unit_at_all_is_read_as_dollars_with_a_finding():
+    assert "states no unit" in ReadFiling(filing(balance_sheet(unit="", times=1000))).findings[0]
+
+
+def with_capital(*lines):
+    """Its assets are 98,400 and 91,000, so its capital and surplus are 31,000 and 28,500."""
+    rows = [
+        ("Net deferred tax asset", 4_100, 3_700),
+        ("Total admitted assets", 98_400, 91_000),
+        ("Asset valuation reserves (Note 2)", 2_000, 1_500),
+        *lines,
+        ("Total liabilities and surplus", 98_400, 91_000),
+    ]
+    sheet = page("Statutory Balance Sheets", table([(2023, 2022)], rows))
+    return ReadFiling(filing(sheet, note()))
+
+
+OWED, STOCK = ("Total liabilities", 67_400, 62_500), ("Common stock", 2_500, 2_500)
+SUBTOTAL = ("Total surplus", 28_500, 26_000)
+
+
+@pytest.mark.parametrize(
+    "caption",
+    [
+        "Total capital and surplus",
+        "Total capital stock and surplus",
+        "Total stockholder's equity",
+        "Total",
+    ],
+)
+def test_surplus_is_the_total_that_equals_assets_less_liabilities(caption):
+    read = with_capital(OWED, STOCK, SUBTOTAL, (caption, 31_000, 28_500))
+    assert ([read.amounts(0), read.amounts(1)], read.findings) == (EXPECTED, [])
+
+
+@pytest.mark.parametrize(
+    ("lines", "surplus"),
+    [
+        ([OWED, ("Total surplus", 31_002, 28_500)], 31_002_000),
+        ([OWED, ("Total surplus", 31_003, 28_500)], None),
+        ([OWED, STOCK, SUBTOTAL], None),
+        ([STOCK, SUBTOTAL], None),
+        ([STOCK, SUBTOTAL, ("Total capital and surplus", 31_000, 28_500)], 31_000_000),
+        ([SUBTOTAL], 28_500_000),
+    ],
+)
+def test_a_surplus_that_may_be_a_subtotal_is_unknown_with_a_finding(lines, surplus):
+    read = with_capital(*lines)
+    assert read.amounts().get("surplus") == surplus
+    assert any("Total surplus" in finding for finding in read.findings) == (surplus is None)
+
+
+def test_a_line_that_is_not_found_is_named():
+    data = filing(balance_sheet(), note()).replace(b"Asset valuation reserve", b"Reserve for life")
+    lost = re.sub(rb"(?i)non-?admitted", b"set aside", data)
+    findings = " ".join(ReadFiling(lost).findings)
+    assert "no line for avr" in findings and "no line for dta_nonadmitted" in findings
+    for words in (b"DTAs not admitted", b"Less: nonadmitted portion"):
+        read = ReadFiling(re.sub(rb"(?i)DTAs non-?admitted", words, data))
+        assert read.amounts()["dta_nonadmitted"] == EXPECTED[0]["dta_nonadmitted"]
+
+
 GAAP = page(
     "Consolidated Balance Sheets",
     table(
@@ -179,7 +275,7 @@ GAAP = page(
         ([GAAP], "on the GAAP basis"),
         (
             [balance_sheet(("June 30, 2024", "December 31, 2023"))],
-            "unaudited, or not as of 31 December",
+            "on page 1, is unaudited or not as of 31 December",
         ),
         (["<p>Prospectus</p>"], "no statutory balance sheet"),
         (

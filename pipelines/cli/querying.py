@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import asdict
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -50,6 +51,14 @@ def _join(connection: "DuckDBPyConnection", given: str) -> None:
     connection.register(name, own_table(Path(file)).to_arrow())
 
 
+def _require_known(name: str, known: list[str]) -> None:
+    if name.lower() not in known:
+        meant = "".join(f" Did you mean {one}?" for one in get_close_matches(name, known, n=1))
+        raise Refusal(
+            f"There is no view or ready-made query called {name}.{meant} dtabridge sql, with no query, lists them."
+        )
+
+
 def sql(
     query: Annotated[
         str | None,
@@ -87,9 +96,12 @@ def sql(
                 listing.rows.append((name, "query", text.splitlines()[0].removeprefix("-- ")))
             print_result(listing, form)
             return
-        query = spelled_out(_query_text(query))
+        query = _query_text(query)
         for given in own or ():
             _join(connection, given)
+        if query.isidentifier() and not own:
+            _require_known(query, [*views(connection), *ready_made()])
+        query = spelled_out(query)
         if output:
             complain(f"Wrote {export(connection, query, output):,} rows to {output}.")
         else:

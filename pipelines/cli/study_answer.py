@@ -138,8 +138,11 @@ def give_answer(
     where = f"WHERE study = {literal(name)}"
     (about,) = fetch(connection, f"FROM studies {where}").dicts()
     if not about["filings"]:
+        loaded = "SELECT min(year), max(year) FROM filings WHERE level = 'company'"
+        ((first, last),) = fetch(connection, loaded).rows
         raise Refusal(
             f"The study {name} selects no filing. Check its years, sectors, cocodes and where."
+            + f" Companies are loaded from {first} to {last}." * bool(first)
             + " It is kept, and runs again when filings change." * kept
         )
     notes = study_notes(connection, name)

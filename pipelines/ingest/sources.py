@@ -73,6 +73,8 @@ class Source:
                     return file.read(entry.file_size)
         except _BAD_ZIP:
             raise Unreadable(_DAMAGED) from None
+        except FileNotFoundError:
+            raise Unreadable("there is no such file. Check the path.") from None
         except OSError as error:
             if error.errno in (errno.ENOMEM, errno.EMFILE, errno.ENFILE):
                 raise

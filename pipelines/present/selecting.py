@@ -15,14 +15,34 @@ if TYPE_CHECKING:
     from transforms.studies.spec import Study
 
 _MOST_NAMED = 12
+# A statement gives a state and a group only for its own year, and not with its prior-year columns.
+# So a filing with no state takes both from its company's nearest year that has one, the later on a tie.
+_PLACED_FILINGS = """
+    SELECT filings.* REPLACE (
+        coalesce(filings.state, nearest.state) AS state,
+        coalesce(filings.group_code, nearest.group_code) AS group_code)
+    FROM filings LEFT JOIN (
+        SELECT DISTINCT ON (cocode, own.year) cocode, own.year, other.state, other.group_code
+        FROM filings AS own JOIN filings AS other USING (cocode)
+        WHERE own.state IS NULL AND other.state IS NOT NULL
+        ORDER BY cocode, own.year, abs(other.year - own.year), other.year DESC
+    ) AS nearest USING (cocode, year)"""
 
 
 def filings_where(
-    connection: duckdb.DuckDBPyConnection, condition: str, what: str, year: int | None = None
+    connection: duckdb.DuckDBPyConnection,
+    condition: str,
+    what: str,
+    year: int | None = None,
+    as_filed: bool = False,
 ) -> list[tuple[str, int]]:
-    """The code and year of each filing that meets a user's condition. The connection must be sealed."""
-    rows = "filings" if year is None else f"(FROM filings WHERE year = {year}) AS filings"
-    query = f"SELECT cocode, year FROM {rows} WHERE ({condition}\n)"
+    """The code and year of each filing that meets a user's condition. The connection must be sealed.
+
+    With `as_filed`, no state or group is taken from another year.
+    """
+    rows = "FROM filings" if as_filed else _PLACED_FILINGS
+    rows = rows if year is None else f"FROM ({rows}) WHERE year = {year}"
+    query = f"SELECT cocode, year FROM ({rows}) AS filings WHERE ({condition}\n)"
     try:
         if len(connection.extract_statements(query)) > 1:
             raise Refusal(f"{what}: give one condition, such as state = 'MA'.")

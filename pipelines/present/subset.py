@@ -79,10 +79,11 @@ class Selection:
 
 @dataclass
 class Chosen:
-    """`left_out` has the reason for each code."""
+    """`left_out` has the reason for each code. `assumed` meet the condition by another year's state or group."""
 
     cocodes: list[str]
     left_out: dict[str, str] = field(default_factory=dict)
+    assumed: set[str] = field(default_factory=set)
 
     def keep(self, wanted: set[str], reason: str) -> None:
         self.left_out |= {cocode: reason for cocode in self.cocodes if cocode not in wanted}
@@ -113,6 +114,10 @@ def choose(published: Published, selection: Selection, year: int) -> Chosen:
         chosen.keep(
             {cocode for cocode, _ in meeting}, "The condition is not met, or not known to be"
         )
+        as_filed = filings_where(
+            published.connection, selection.where, "--where", year, as_filed=True
+        )
+        chosen.assumed = {cocode for cocode, _ in set(meeting) - set(as_filed)}
     if selection.top:
         by_size = codes(
             f"filings WHERE year = {year} AND admitted_assets IS NOT NULL ORDER BY admitted_assets DESC, cocode"
@@ -124,11 +129,12 @@ def choose(published: Published, selection: Selection, year: int) -> Chosen:
             f"Not among the largest {selection.top:,}",
         )
     if not chosen.cocodes:
-        reasons = "; ".join(
-            f"{count:,}: {reason}" for reason, count in Counter(chosen.left_out.values()).items()
+        reasons = "".join(
+            f"{reason}: {count:,} left out. "
+            for reason, count in Counter(chosen.left_out.values()).items()
         )
         raise Refusal(
-            f"No company is selected ({reasons}). The report year is {year}; --year chooses another."
+            f"No company is selected. {reasons}The report year is {year}; --year chooses another."
         )
     return chosen
 
@@ -145,6 +151,11 @@ def _narrow(published: Published, chosen: Chosen) -> None:
     connection.execute(
         "CREATE OR REPLACE TEMP TABLE left_out AS SELECT cocode, company, reason FROM "
         "left_out LEFT JOIN companies USING (cocode)"
+    )
+    assumed = ", ".join(map(literal, chosen.assumed.intersection(chosen.cocodes)))
+    connection.execute(
+        "CREATE OR REPLACE TEMP TABLE selected_by_another_year AS SELECT cocode, company FROM companies "
+        f"WHERE list_contains([{assumed}]::VARCHAR[], cocode)"
     )
     among = f"IN (SELECT unnest([{', '.join(map(literal, chosen.cocodes))}]))"
     for view in _BY_COMPANY:

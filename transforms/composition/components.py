@@ -12,8 +12,8 @@ OTHER = "other"
 # The first pattern that a caption holds, in lower case and with a space for any punctuation.
 _CAPTIONS = {
     "capital_loss_carryforward": r"capital loss(es)? carry",
-    "operating_loss_carryforward": r"operati(ng|ons) loss|^nols?\b",
-    "tax_credit_carryforward": r"credits? carry|^(foreign |minimum |amt )?(tax )?credits?$",
+    "operating_loss_carryforward": r"operati(ng|ons) loss|\bnols?\b",
+    "tax_credit_carryforward": r"credits? carry|^(foreign |minimum |amt |general business )?(tax )?credits?$",
     "loss_reserve_discount": r"unpaid (loss|claim)|(loss|claims?) reserves?( discount|$)|discounting of (loss|reserve)",
     "unearned_premium": r"unearned premium",
     "policyholder_dividends": r"policyholders? dividend|dividends to policyholders",
@@ -29,17 +29,23 @@ _CAPTIONS = {
 }
 NAMES = (*_CAPTIONS, OTHER)
 CARRYFORWARDS = [name for name in NAMES if name.endswith("_carryforward")]
+# Such a loss is of the character that it is listed under.
+_ANY_LOSS = r"^(net |tax |federal )*loss(es)? carry"
+# Under `other`, such words may hide one of our carry-forwards. Gifts and interest are none of them.
+_MAY_CARRY, _NOT_OURS = r"(?i)carry\W*(forward|over)", r"(?i)charit|contribution|interest"
 _FILING = ["cocode", "year"]
 _KEY = [*_FILING, "side", "character", "component"]
 
 
-def component_of(caption: str) -> str:
+def component_of(caption: str, character: str = "ordinary") -> str:
     """One of our names, or Note 9's words for it. Words that we do not know are `other`."""
     words = re.sub(r"[^a-z0-9]+", " ", unicodedata.normalize("NFKC", caption).lower()).strip()
     if (name := words.replace(" ", "_")) in NAMES:
         return name
     if words.startswith(OTHER):
         return OTHER
+    if re.search(_ANY_LOSS, words):
+        return f"{'capital' if character == 'capital' else 'operating'}_loss_carryforward"
     return next((name for name, pattern in _CAPTIONS.items() if re.search(pattern, words)), OTHER)
 
 
@@ -48,7 +54,12 @@ def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
 
     Within it, a later load amends a component.
     """
-    names = {caption: component_of(caption) for caption in component_records["component"].unique()}
+    captions = component_records["component"].unique()
+
+    def name_as(character: str) -> pl.Expr:
+        names = {caption: component_of(caption, character) for caption in captions}
+        return col("component").replace_strict(names, return_dtype=pl.String)
+
     audited = col("audited").fill_null(False)
     rows = (
         component_records.drop_nulls("amount")
@@ -56,7 +67,10 @@ def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
         .filter(col("years_later") == col("years_later").min().over(_FILING))
         .unique([*_KEY, "load_id"], keep="last", maintain_order=True)
         .with_columns(
-            col("component").replace_strict(names, return_dtype=pl.String), caption="component"
+            component=pl.when(character="capital")
+            .then(name_as("capital"))
+            .otherwise(name_as("ordinary")),
+            caption="component",
         )
     )
     latest = col("load_id").sort_by("batch", "load_id").last().over(_KEY)
@@ -78,11 +92,21 @@ def dta_components(component_records: pl.DataFrame, filings: pl.DataFrame) -> pl
 
 def with_carryforwards(filings: pl.DataFrame, component_records: pl.DataFrame) -> pl.DataFrame:
     """Where a filing does not state dta_carryforwards and has components, it is their sum."""
+    is_unclear = (
+        (col("component") == OTHER)
+        & (col("amount") != 0)
+        & col("caption")
+        .str.split("; ")
+        .list.eval(pl.element().str.contains(_MAY_CARRY) & ~pl.element().str.contains(_NOT_OURS))
+        .list.any()
+    )
+    total = col("amount").filter(col("component").is_in(CARRYFORWARDS)).sum()
     summed = (
         merged_components(component_records)
         .filter(side="asset")
+        .with_columns(is_unclear=is_unclear)
         .group_by(_FILING)
-        .agg(summed=col("amount").filter(col("component").is_in(CARRYFORWARDS)).sum())
+        .agg(summed=pl.when(~col("is_unclear").any()).then(total))
     )
     rows = filings.join(summed, on=_FILING, how="left", maintain_order="left")
     return rows.with_columns(pl.coalesce("dta_carryforwards", "summed")).drop("summed")

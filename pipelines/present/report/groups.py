@@ -7,7 +7,7 @@ _REMARKS = (
     "concat_ws(' ', if(may_count_twice, 'Ownership is not known, so capital may count twice.', NULL), "
     "if(companies_lacking_a_term > 0, "
     "companies_lacking_a_term || ' of the companies lack a term, and are left out of its sum.', NULL), "
-    "'Not loaded: ' || not_loaded || '.')"
+    "'Not in these totals: ' || not_loaded || '.')"
 )
 
 

@@ -137,7 +137,7 @@ def _group_sentences(source: Source) -> list[str]:
         )
     if found["absent"]:
         sentences.append(
-            f"The groups have {plural(found['absent'], 'more insurer', 'more insurers')} with no filing loaded. "
+            f"The groups have {plural(found['absent'], 'more insurer', 'more insurers')}, not loaded or not selected. "
             "An owner's surplus holds such a company's capital, and its DTA is missing."
         )
     return sentences

@@ -142,7 +142,7 @@ def opening(source: Source) -> Section:
 
 
 def selection(source: Source, words: str) -> Section:
-    """For a subset, whose connection has the view left_out."""
+    """For a subset, whose connection has the views left_out and selected_by_another_year."""
     section = Section(
         "selection",
         "Who is left out",
@@ -153,6 +153,11 @@ def selection(source: Source, words: str) -> Section:
         f"{reason}: {named([row for row in rows if row['reason'] == reason])}."
         for reason in dict.fromkeys(row["reason"] for row in rows)
     )
+    if assumed := source.rows("FROM selected_by_another_year ORDER BY cocode"):
+        section.add(
+            f"These give no state for {source.year}, and were selected by the state and group of "
+            f"their nearest year: {named(assumed)}."
+        )
     measures = [text("cocode", "Code"), text("company", "Company"), text("reason", "Why")]
     return section.add(
         *reasons if rows else ["No loaded company is left out."],

@@ -291,7 +291,7 @@ def group_profile(connection: duckdb.DuckDBPyConnection, code: str, year: int | 
     peers = _peers(source, f"FROM group_totals WHERE year = {source.year}", own, "groups")
     whose = f"the {plural(total['companies'])} loaded, consolidated, at year-end {source.year}"
     return Report(
-        f"Group {code}, of {total['largest_company']}",
+        f"Group {code}, which includes {total['largest_company']}",
         total["synthetic"],
         source.rows("FROM publication")[0],
         Headline(

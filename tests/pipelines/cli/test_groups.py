@@ -1,5 +1,6 @@
 """Groups and components, from files to the report."""
 
+import csv
 import re
 
 import pytest
@@ -219,3 +220,61 @@ def test_a_later_file_amends_one_component_and_leaves_the_others(desk):
     )
     amounts = "SELECT amount FROM dta_components WHERE year = 2024 ORDER BY amount"
     assert desk.values(amounts) == [15, 40, 45, 91]
+
+
+def test_a_carryforward_in_other_words_is_counted_or_leaves_the_sum_unknown(desk):
+    cases = [
+        ("ordinary", "Loss carryovers", "operating_loss_carryforward", 45),
+        ("ordinary", "Federal NOL", "operating_loss_carryforward", 45),
+        ("capital", "Tax loss carryforwards", "capital_loss_carryforward", 45),
+        ("ordinary", "General business credits", "tax_credit_carryforward", 45),
+        ("ordinary", "Charitable contribution carryforward", "other", 0),
+        ("ordinary", "Carry-forwards", "other", None),
+        ("ordinary", "Other, with tax attribute carryovers", "other", None),
+    ]
+    filings = "".join(f"{code},2024,pc,9\n" for code, _ in enumerate(cases, 1))
+    parts = "".join(
+        f'{code},2024,asset,{character},"{caption}",45\n'
+        for code, (character, caption, *_) in enumerate(cases, 1)
+    )
+    desk.run(
+        desk.write("f.csv", f"cocode,year,sector,surplus\n{filings}"),
+        desk.write("parts.csv", f"{PARTS.splitlines()[0]}\n{parts}"),
+    )
+    rows = desk.rows(
+        "SELECT character, caption, component, dta_carryforwards FROM dta_components "
+        "JOIN filings USING (cocode, year) ORDER BY cocode"
+    )
+    assert [tuple(row.values()) for row in rows] == cases
+
+
+PLACES = """cocode,company,sector,year,state,group_code,surplus,dta_admitted,tac,acl
+1,Elm,pc,2023,,,900,40,900,100
+1,Elm,pc,2024,MA,77,1000,50,1000,100
+2,Oak,pc,2023,NY,,300,20,300,40
+2,Oak,pc,2024,MA,77,400,30,400,40
+3,Ash,pc,2022,MA,77,100,10,100,10
+3,Ash,pc,2023,,,100,10,100,10
+3,Ash,pc,2024,VT,,100,10,100,10
+"""
+
+
+@pytest.mark.parametrize("condition", ["state = 'MA'", "group_code = '77'"])
+def test_a_filing_with_no_state_is_selected_by_its_companys_nearest_year(desk, tmp_path, condition):
+    desk.run(desk.write("f.csv", PLACES))
+    done = desk("report", "--year", 2023, "--where", condition, "--output", tmp_path / "memo")
+    assert done.code == 0, done.err
+    words = " ".join((tmp_path / "memo" / "report.html").read_text("utf-8").split())
+    assert "The condition is not met, or not known to be: Oak; Ash." in re.sub(
+        r" \(\d+\)", "", words
+    )
+    assert re.search(r"nearest year[^.]*: Elm", words)
+    settings = ("--set", "years=2023", "--set", f"where={condition}", "--set", "shocks.loss=1")
+    lines = desk("study", *settings, "--by-filer", "--format", "csv").out.splitlines()
+    assert len(lines) == 2 and "00001" in lines[1]
+
+
+def test_a_groups_report_and_profile_agree_on_a_year_from_prior_year_columns(family, tmp_path):
+    family("report", "--year", 2023, "--where", "group_code = '3891'", "--output", tmp_path)
+    with (tmp_path / "tables" / "companies.csv").open(encoding="utf-8-sig") as file:
+        assert {row["cocode"] for row in csv.DictReader(file)} == {"69140", "84824", "91642"}

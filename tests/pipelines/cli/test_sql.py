@@ -62,3 +62,16 @@ def test_light_commands_import_neither_dagster_nor_great_expectations(
     assert "typer" in imports
     assert "dagster" not in imports
     assert "great_expectations" not in imports
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        (("sql", "most_exposd"), "Did you mean most_exposed?"),
+        (("sql", "filings", "--with", "mine=absent.csv"), "there is no such file. Check the path."),
+        (("study", "--set", "years=2099"), "Companies are loaded from 20"),
+    ],
+)
+def test_a_slip_gets_the_remedy_that_fits_it(published, command, words):
+    done = published(*command)
+    assert (done.code, words in done.err) == (1, True), done.err

@@ -12,6 +12,8 @@ from pipelines.ingest.statement.lines import Line
 from pipelines.ingest.statement.note_text import Table
 
 _PARAGRAPH = re.compile(r"\b10 ?([a-e])(?: ?(i{1,3})(?: ?([ab]))?)?\b")
+# SSAP No. 101 has the same steps. Its usual captions cite other lines, so this serves only for the rest.
+_PARAGRAPH_11 = re.compile(r"\bparagraph 11 ?([abc])(?: ?(i{1,2}))?\b")
 # Lines that add to another, with their signs.
 FOOTINGS = {
     "adjusted_gross": {"gross_dta": 1, "valuation_allowance": -1},
@@ -88,7 +90,7 @@ def _kind(line: Line) -> NoteLine | None:
     named = next(
         (it for it in layout.lines.values() if it.caption and re.match(it.caption, caption)), None
     )
-    cited = _PARAGRAPH.search(caption)
+    cited = _PARAGRAPH.search(caption) or (None if named else _PARAGRAPH_11.search(caption))
     if not cited or caption.startswith("total") or (named and named.name == "nonadmitted"):
         return named
     steps = [it for it in cited.groups() if it]

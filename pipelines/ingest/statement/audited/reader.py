@@ -24,7 +24,7 @@ _TAX_NOTE = re.compile(
     rf"{_NUMBER}(?:federal )?(?:and (?:foreign|state) )?(?:income )?tax(?:es|ation)?$"
 )
 _UNNUMBERED = re.compile(r"(federal )?income tax(es)?$")
-_RATIOS = re.compile(r"ratio percentage|(amount of )?adjusted capital and surplus")
+_RATIOS = re.compile(r"ratio percentage|ex ?dta |(amount of )?adjusted capital and surplus")
 # Without a number to end it, a note is taken to run on for no more blocks than this.
 _LONGEST_NOTE = 150
 _REMEDY = "Give the audited statutory statements, the annual statement, or the figures in a table."

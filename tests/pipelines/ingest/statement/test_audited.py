@@ -246,6 +246,23 @@ def test_a_surplus_that_may_be_a_subtotal_is_unknown_with_a_finding(lines, surpl
     assert any("Total surplus" in finding for finding in read.findings) == (surplus is None)
 
 
+def test_steps_that_are_captioned_only_by_their_paragraph_are_read(monkeypatch):
+    captions = [
+        "Admitted pursuant to paragraph 11.a.",
+        "Admitted pursuant to paragraph 11.b. (lesser of 11.b.i or 11.b.ii)",
+        "Paragraph 11.b.i",
+        "Paragraph 11.b.ii",
+        "Admitted under paragraph 11(c)",
+        "Total admitted under paragraph 11.a to 11.c",
+    ]
+    monkeypatch.setattr(
+        drawn, "ADMISSION", dict(zip(captions, drawn.ADMISSION.values(), strict=True))
+    )
+    ratio = b"Ratio percentage used to determine recovery period"
+    read = ReadFiling(filing(balance_sheet(), note()).replace(ratio, b"ExDTA ACL RBC ratio"))
+    assert ([read.amounts(0), read.amounts(1)], read.findings) == (EXPECTED, [])
+
+
 def test_a_line_that_is_not_found_is_named():
     data = filing(balance_sheet(), note()).replace(b"Asset valuation reserve", b"Reserve for life")
     lost = re.sub(rb"(?i)non-?admitted", b"set aside", data)

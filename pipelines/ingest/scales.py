@@ -52,6 +52,7 @@ _OTHER_SCALES = (
     r"(?<![\d] )(?<!one )\b(?:thousand|million|billion)\b(?! oaks)|\b(?:hundreds|trillions|"
     r"lakhs?|crores?|in cents|thous|tsd|mio|mln)\b"
     r"|\b(?:scaled?|scaling|multipl\w+|divided?|factor|units?|omitted|10\^|1e)\W*(?:by|of|is|in)?\W*1[0,]{3}|\b10\^[36]|\b1e0?[36]\b"
+    r"|\b[tm]usd\b|\btens of\b|\b(?:digits|zeroe?s) (?:are )?(?:omitted|dropped)|\b1 ?= ?\$? ?1,?000"
 )
 OTHER_CURRENCIES = (
     r"[€£¥₹]|\b(?:eur|euros?|gbp|sterling|cad|aud|chf|jpy|yen|cny|rmb|mxn|pesos?|francs|bmd|hkd|sgd|inr|rupees"

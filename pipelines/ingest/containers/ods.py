@@ -54,7 +54,8 @@ class _Styles:
             if name and (style := self._named.get(name)) is not None:
                 about, text = attributes(style), attributes(style.find("{*}text-properties"))
                 parent = self.of(about.get("parent-style-name"), around)
-                struck, position = text.get("text-line-through-style"), text.get("text-position")
+                struck = text.get("text-line-through-style") or text.get("text-line-through-type")
+                position = text.get("text-position")
                 font = Font(
                     struck != "none" if struck else parent.font.struck,
                     not position.startswith("0") if position else parent.font.raised,

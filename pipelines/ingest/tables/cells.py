@@ -19,12 +19,12 @@ _FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1"), True) | dict.fromkeys(
 )
 _YEAR = "([0-9]{4})"
 _MIDNIGHT = r"(?:[ t][0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.0+)?)?(?: ?[ap]m)?z?)?"
-_DECEMBER_31 = r"(?:12[/.-]31|31[/.-]12|31[ -]dec(?:ember)?|dec(?:ember|\.)? 31,?)[/. -]"
+_DECEMBER_31 = r"(?:12[/.-]31|31[/.-]12|31[ -]dec(?:ember)?|dec(?:ember|\.)? 31,?)[/. -]|31dec"
 _YEARS = (
     rf"^(?:fy|cy|ye|y)? ?{_YEAR}(?:[.,]0+)? ?(?:y|fy|q4)?$",
     r"^([12][,. '][0-9]{3})(?:[.,]0+)?$",
     rf"^{_YEAR}[/.-]?12[/.-]?31{_MIDNIGHT}$",
-    rf"^{_DECEMBER_31}{_YEAR}{_MIDNIGHT}$",
+    rf"^(?:{_DECEMBER_31}){_YEAR}{_MIDNIGHT}$",
 )
 
 

@@ -152,6 +152,19 @@ _NO_MONEY = {
         "contracts",
     ],
 }
+# A title that has no other words than these gives their unit, and perhaps not that of the table.
+_OTHER_AMOUNTS = r"premiums?|income|revenues?|earnings|reserves?|loss(es)?|claims|expenses?|sales|dividends|deposits"
+_QUALIFIERS = {
+    "net",
+    "gross",
+    "direct",
+    "total",
+    "written",
+    "earned",
+    "paid",
+    "incurred",
+    "investment",
+}
 _DOUBT = (
     r"\b(not|no|never|previous(ly)?|formerly|originally|converted|was|were|some|may|might|nearest|"
     r"rounded to|instead|or)\b"
@@ -304,7 +317,13 @@ def _sentence(text: str, is_title: bool, name_of: Namer, said: Said) -> None:
     in_brackets = any(
         UNIT_PHRASE.search(part) for part in re.findall(r"[(\[][^()\[\]]*[)\]]", first)
     )
-    if is_label and (main.words or in_brackets or not names):
+    subjects = main.words - _QUALIFIERS - _NO_MONEY
+    if subjects and not names and all(re.fullmatch(_OTHER_AMOUNTS, word) for word in subjects):
+        raise Unclear
+    if is_label and main.words == {"dta"} and not (in_brackets or main.names_all):
+        _assigned([*names, "dta", *units], said)
+        said.partial = True
+    elif is_label and (main.words or in_brackets or not names):
         _assigned([*units], said)
     elif main.words - (_NO_MONEY if main.names_all else set()):
         raise Unclear
@@ -332,7 +351,7 @@ def units_said(text: str, is_title: bool, name_of: Namer) -> Said:
     for sentence in re.split(r"(?<![. ]\w)[.;](?: |$)(?!except|but)", plain(text[:1000])):
         if speaks_of_scale(sentence):
             _sentence(sentence, is_title, name_of, said)
-        elif UNIT_PHRASE.search(sentence):
+        elif UNIT_PHRASE.search(sentence) or singles_out_dollars(sentence):
             try:
                 _sentence(sentence, is_title, name_of, said)
             except Unclear:
@@ -364,6 +383,7 @@ def heading(text: str) -> Heading | None:
         plain(text[:200]),
     )
     bare = re.sub(r"12/31/|-12-31|\b31\b", " ", UNIT_PHRASE.sub(" ", bare))
+    bare = re.sub(r"\bfy ?(?=[0-4]\d\b)", "20", bare)
     years = [int(year) for year in re.findall(r"(?<!\d)\d{4}(?!\d)", bare)]
     if len(years) > 1 or (years and not FIRST_YEAR <= years[0] <= LAST_YEAR):
         return None

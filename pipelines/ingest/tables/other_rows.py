@@ -22,6 +22,8 @@ _TOTAL = (
     rf"(?i)^(?:(?:grand |sub-? ?)?totals?(?:[ ,-]+(?:(?:for|of) .*|{_PART}|\(.*\)))?"
     rf"|{_PART} (?:sub-?)?totals?|sum|average|mean|median|minimum|maximum):?$"
 )
+# These may be codes in a list by ticker or by name, and are none among NAIC's numbers.
+_SUMMARY = r"(?i)^(?:industry|all|combined|consolidated|overall|aggregate)$"
 _AMOUNT = r"^[^\p{L}]*[0-9][^\p{L}]*(?: ?(?:[KMB]|thousands|millions|dollars))?$"
 
 
@@ -46,15 +48,18 @@ def _totals(grid: Grid, layout: Layout) -> pl.DataFrame:
     body, cells = layout.body, {one.column.name: one.cell for one in layout.fields}
     keys = [cells[name] for name in (*layout.kind.required, "company") if name in cells]
     labels = [cell for cell in keys if cell not in (cells.get("block"), cells.get("scenario"))]
+    is_summary = pl.lit(False)
     if code := cells.get("cocode"):
-        body = body.filter(col(code).str.contains(_TOTAL).fill_null(True))
+        if body[code].head(100).str.contains("^[0-9]").any():
+            is_summary = col(code).str.contains(_SUMMARY)
+        body = body.filter((col(code).str.contains(_TOTAL) | is_summary).fill_null(True))
         labels += grid.names[:3]
     if "level" in cells:
         body = body.filter(
             ~col(cells["level"]).str.contains("(?i)^(?:industry|group)$").fill_null(False)
         )
     return body.filter(
-        pl.any_horizontal(False, *(col(cell).str.contains(_TOTAL) for cell in labels))
+        pl.any_horizontal(is_summary, *(col(cell).str.contains(_TOTAL) for cell in labels))
     )
 
 

@@ -1,4 +1,4 @@
-"""Tables of another shape than a row for each filing: turned on their side, or long."""
+"""Tables of another shape than a row for each filing: turned on their side, pivoted, or long."""
 
 import re
 from collections.abc import Iterator
@@ -12,8 +12,9 @@ from pipelines.ingest.limits import LIMITS
 from pipelines.ingest.reading import Reading
 from pipelines.ingest.tables.cells import parse_years
 from pipelines.ingest.tables.grid import Grid, Merge, Note, cell_name, grid_of_rows
+from pipelines.ingest.tables.header_rows import Row, best_header, filled, is_period
 from pipelines.ingest.tables.headers import Vocabulary, squeeze
-from pipelines.ingest.tables.layout import Layout, Row, best_header, field_of, is_period
+from pipelines.ingest.tables.layout import Layout, field_of
 from pipelines.ingest.tables.unread import unknown_column
 
 _VALUE = re.compile(r"(?i)(values?|amounts?|val|figure|balance|number|col1)\b")
@@ -112,6 +113,26 @@ def turned(grid: Grid, vocabulary: Vocabulary) -> Grid | None:
             cell_name(place_of[row]) for row in grid.hidden_rows if row in place_of
         ),
     )
+
+
+def with_pivot_header_joined(grid: Grid, vocabulary: Vocabulary) -> Grid:
+    """pandas heads a pivot with the amounts' names, then "year" and the years, and then the keys' names."""
+    rows: list[Row] = [list(row) for row in grid.cells.head(3).select(grid.names).rows()]
+    if len(rows) < 3 or not (keys := len(filled(rows[2]))):
+        return grid
+    names, years, key_names = rows
+    labels, periods = filled(years[:keys]), filled(years[keys:])
+    label = vocabulary.match(labels[0], FILINGS) if len(labels) == 1 else None
+    if not (label and label[0].name == "year" and periods and all(map(is_period, periods))):
+        return grid
+    if any(names[:keys]) or any(key_names[keys:]):
+        return grid
+    joined = [key_names[:keys] + names[keys:], [None] * keys + years[keys:], [None] * len(names)]
+    top = grid.cells.head(3).with_columns(
+        pl.Series(name, [row[at] for row in joined], pl.String)
+        for at, name in enumerate(grid.names)
+    )
+    return replace(grid, cells=pl.concat([top, grid.cells.slice(3)]))
 
 
 def _item_column(layout: Layout, vocabulary: Vocabulary) -> Iterator[tuple[str, list[str]]]:

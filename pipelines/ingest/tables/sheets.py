@@ -1,5 +1,6 @@
 """Read a file's sheets: those with a table, and what the others say about them."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,7 +18,7 @@ from pipelines.ingest.tables.layout import Layout, find_layout
 from pipelines.ingest.tables.mapping import Mapping
 from pipelines.ingest.tables.marked_cells import without_struck_rows
 from pipelines.ingest.tables.notes import Unclear, singles_out_dollars, units_said
-from pipelines.ingest.tables.shapes import turned
+from pipelines.ingest.tables.shapes import turned, with_pivot_header_joined
 from pipelines.ingest.tables.table import File, read_table
 from pipelines.ingest.tables.units import FileUnit, Unit
 
@@ -27,6 +28,8 @@ _NO_HEADER = (
     "data dictionary, or describe the layout in a file and pass --mapping."
 )
 _MOST_NOTES = 2000
+# Any number but a year and a small count.
+_AMOUNT = r"^[-($]*(?:[0-9]{3}|[3-9][0-9]{3}|1[0-8][0-9]{2}|2[1-9][0-9]{2}|[0-9]{5,}|[0-9]+[.,][0-9,.]+)\)?$"
 
 
 def _with_header(grid: Grid, header: list[str]) -> Grid:
@@ -83,13 +86,19 @@ def _pass_over(grid: Grid, unit: FileUnit, reading: Reading) -> None:
     for note in notes:
         if note not in scales and singles_out_dollars(note.text):
             unit.in_dollars = unit.in_dollars or note
+    # Beside an amount of the sheet's own, a unit may be for that alone.
+    has_amount = any(top[name].str.contains(_AMOUNT).any() for name in grid.names[1:])
     for note in scales:
-        _take_unit(note, unit)
+        if has_amount and not re.search(r"(?i)\ball\b", note.text):
+            unit.unclear = unit.unclear or note
+        else:
+            _take_unit(note, unit)
 
 
 def _table_in(grid: Grid, file: File, fewest: int) -> tuple[Grid, Layout] | None:
     if grid.hidden:
         return None
+    grid = with_pivot_header_joined(grid, file.vocabulary)
     on_its_side = None if file.mapping.header else turned(grid, file.vocabulary)
     grid = without_blanks(on_its_side) if on_its_side else _with_header(grid, file.mapping.header)
     layout = find_layout(grid, file.vocabulary, fewest)

@@ -1,5 +1,6 @@
 """Read a grid into records. Every row is loaded, set aside or recognised as no data."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from pipelines.ingest.kinds import FILINGS, OWNERSHIP
 from pipelines.ingest.limits import within_table_limits
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Problem, Reading, Unreadable
-from pipelines.ingest.tables import marked_cells
+from pipelines.ingest.tables import cautions, marked_cells
 from pipelines.ingest.tables.cells import parse_choice, parse_codes
 from pipelines.ingest.tables.decimals import decimal_mark
 from pipelines.ingest.tables.grid import BAD_CELL, Grid
@@ -37,6 +38,7 @@ from pipelines.ingest.tables.unread import (
 )
 
 Parsed = tuple[pl.DataFrame, pl.DataFrame]
+_THE_OTHERS = r"(?i)\b(others?|non|rest|remaining)\b"
 _NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 
@@ -77,14 +79,17 @@ def _fill(layout: Layout, name: str, values: pl.Series | str, header: str) -> No
 def _fill_from_headings(layout: Layout, headings: Sequence[OtherRow]) -> None:
     """A heading's sector or year holds down to the next one's, or to a heading that is not understood."""
     titles = [OtherRow(title, 0, False, False) for title in layout.titles]
-    read = [(row.next_data, heading(row.note.text)) for row in (*titles, *headings)]
+    read = [(row.next_data, row.note.text, heading(row.note.text)) for row in (*titles, *headings)]
     for name in (name for name in Heading._fields if name in layout.kind.inputs):
         stated: dict[int, str | None] = {}
-        for start, found in read:
+        for start, text, found in read:
             if value := getattr(found, name, None):
                 stated[start] = str(value)
             # A title's year or sector is the whole table's, unless headings give their own.
-            elif found is None and any(value for at, value in stated.items() if at):
+            elif found is None and (
+                any(value for at, value in stated.items() if at)
+                or (name == "sector" and start and re.search(_THE_OTHERS, text))
+            ):
                 stated.setdefault(start, None)
         if stated and not (name == "year" and any(one.year for one in layout.fields)):
             at = pl.Series([-1, *stated]).search_sorted(layout.body["row"], "right") - 1
@@ -230,6 +235,9 @@ def read_table(grid: Grid, layout: Layout, file: File, reading: Reading) -> None
     account_for_names(grid, layout, units)
     lost_columns = account_for_columns(grid, layout, units, reading)
     layout.fields, exponent = units.settle(file.unit)
+    reading.remarks += cautions.on_periods(layout, others)
+    if units.by_default:
+        reading.remarks += cautions.on_blank_units(grid, layout, item_cell)
 
     layout.body = marked_cells.with_struck_cells_refused(grid, layout.body)
     _fill_from_headings(layout, others.headings)

@@ -22,6 +22,7 @@ from pipelines.ingest.tables.notes import Said, Unclear, heading, singles_out_do
 from pipelines.ingest.tables.other_rows import OtherRow
 
 BLOCK_UNIT = "block unit"
+_MARK = rf"{RAISED}|[*†‡]|. ?\(\w\w?\)$"
 _LEADING_MARK = re.compile(
     rf"^(?:{RAISED}|[*†‡§]+|\(?(?:\d\d?|[a-j])[).]|\[\w\w?\]|\d\d?(?= [A-Za-z])|note \d\d?[:.]?)\s*",
     re.IGNORECASE,
@@ -76,6 +77,9 @@ class Units:
         self._in_footnotes: set[int | None] = set()
         self._columns: dict[str, Unit] = {}
         self._partial: Note | None = None
+        self._has_marked_heading = False
+        # Whether nothing states the unit of amounts that have none of their own.
+        self.by_default = False
         # Ignored text that puts some amounts in dollars. It matters only where others are scaled.
         self._in_dollars: Note | None = None
         # The row at which each block starts, and its unit if it has one.
@@ -137,14 +141,18 @@ class Units:
         self._keep(note, said)
 
     def _has_marked_cells(self) -> bool:
-        cells = pl.col(self._grid.names).str.contains(rf"{RAISED}|[*†‡]|. ?\(\w\w?\)$").any()
-        return bool(self._layout.body.select(pl.any_horizontal(cells)).item())
+        cells = pl.col(self._grid.names).str.contains(_MARK).any()
+        return self._has_marked_heading or bool(
+            self._layout.body.select(pl.any_horizontal(cells)).item()
+        )
 
     def headings(self, rows: Sequence[OtherRow], first_title: Note | None) -> None:
         """Text between rows. A unit there holds down to the next heading, which must then have its own."""
         stated: list[tuple[OtherRow, Said]] = []
         for row in rows:
-            said = self._said(row.note, is_title=True)
+            self._has_marked_heading |= bool(re.search(_MARK, row.note.text))
+            text = re.sub(r"(?i)\((\$|dollars)\)", "(in dollars)", row.note.text)
+            said = self._said(row.note, True, text)
             if said.columns or (said and row.may_be_a_footnote):
                 self.ignore(row.note)
                 said = Said()
@@ -190,7 +198,9 @@ class Units:
             name = Note("the sheet's name", self._grid.sheet)
             if (
                 said := self._said(
-                    name, True, name.text.replace("_", " ") if len(name.text) > 2 else ""
+                    name,
+                    True,
+                    name.text.replace("_", " ") if len(name.text) > 2 or "$" in name.text else "",
                 )
             ).whole is not None:
                 return Unit(said.whole, _source(name))
@@ -200,6 +210,7 @@ class Units:
             return Unit(UNIT_EXPONENTS[self._options.units], "--units")
         if doubt := file.unclear or self._partial:
             raise unclear(doubt)
+        self.by_default = not self._blocks
         return Unit(0, "the default")
 
     def settle(self, file: FileUnit) -> tuple[list[Field], int]:

@@ -214,6 +214,7 @@ def xml_2003(page):
 def ods(page):
     styles = [
         '<s:style s:name="gone"><s:text-properties s:text-line-through-style="solid"/></s:style>',
+        '<s:style s:name="cut"><s:text-properties s:text-line-through-type="single"/></s:style>',
         '<s:style s:name="up"><s:text-properties s:text-position="super 58%"/></s:style>',
         *(
             f'<n:number-style s:name="n{suffix}"><n:number/><n:text>{suffix}</n:text></n:number-style>'
@@ -233,7 +234,7 @@ def ods(page):
                 continue
             kind = f'"float" o:value="{cell.value}"' if cell.is_number else '"string"'
             content = cell.marked_up(
-                '<x:span x:style-name="gone">{}</x:span>', '<x:span x:style-name="up">{}</x:span>'
+                '<x:span x:style-name="cut">{}</x:span>', '<x:span x:style-name="up">{}</x:span>'
             )
             rows.append(
                 f'<t:table-cell o:value-type={kind} t:style-name="{"gone" if cell.struck else cell.suffix}" '

@@ -32,6 +32,7 @@ def amounts(data, name="file.csv", **options):
         ("ACL is in dollars, and all other amounts are in millions.", [5e6, 2]),
         ("Surplus in millions; ACL in thousands", [5e6, 2000]),
         ("Surplus is shown in thousands.", [5000, 2]),
+        ("In thousands. ACL is in USD.", [5000, 2]),
         ("Share counts are in millions.", [5, 2]),
         ("Premiums (not shown) are in thousands.", [5, 2]),
         ("Filers with over $10 million, or 5,000 policies", [5, 2]),
@@ -58,6 +59,13 @@ def test_a_note_is_understood_above_or_below_the_table(note, expected):
         "In thousands, except the small filers",
         "Elm Mutual reports in thousands",
         "Divide by 1,000 to compare",
+        "1 = $1,000",
+        "TUSD",
+        "Last three digits omitted",
+        "In tens of thousands",
+        "Premiums in thousands",
+        "Net income ($000)",
+        "In thousands. ACL is unscaled.",
     ],
 )
 @pytest.mark.parametrize("above", [True, False])
@@ -73,6 +81,8 @@ def test_a_scale_that_is_not_understood_is_quoted_unless_the_option_settles_it(n
     "rows",
     [
         [["Surplus in thousands"], [], HEADER, ROW],
+        [["Surplus and DTA in thousands"], [], HEADER, ROW],
+        [HEADER, ["P&C"], ROW, ["Life*"], OTHER, ["* Amounts in thousands"]],
         [[*HEADER, "remarks"], [*ROW, "in $000s"]],
         [[*HEADER, None], [*ROW, "EUR"]],
         [HEADER, ROW, [None, "Total (thousands)", 5, 2]],
@@ -259,8 +269,65 @@ def test_the_account_of_units_names_a_column_of_units():
     assert 'column "scale"' in read(text([[*HEADER, "scale"], [*ROW, "millions"]])).units[-1]
 
 
-@pytest.mark.parametrize("over", ["Prior year", "Capital (change in method)"])
+@pytest.mark.parametrize("over", ["Prior year", "Capital (change in method)", "Pro forma"])
 def test_a_known_column_under_words_that_change_its_meaning_is_named_as_not_loaded(over):
     reading = read(text([["", "", "Current year", over], HEADER, ROW]))
     (remark,) = reading.remarks
     assert f'"{over} acl" is not known, and was not loaded' in remark.message
+
+
+def test_a_title_that_names_every_amount_or_the_whole_table_holds_for_all():
+    rows = [[], ["cocode", "year", "surplus", "dta_admitted"], ROW]
+    for title in (
+        "Surplus and DTA in thousands",
+        "Premiums and capital summary ($000)",
+        "DTA ($000)",
+    ):
+        records = read(text([[title], *rows])).records["filings"]
+        assert records.select("surplus", "dta_admitted").row(0) == (5000, 2000)
+
+
+def test_the_unit_of_another_sheets_own_table_is_not_taken():
+    exhibit = [["Exhibit 1"], ["($ in thousands)"], ["P&C", 201_000]]
+    with pytest.raises(Unreadable, match="in thousands"):
+        read(xlsx([HEADER, ROW], exhibit))
+    assert amounts(xlsx([["In dollars"], HEADER, ROW], exhibit)) == [5, 2]
+    cover = [["Year", 2024], ["Prepared for", 12345], ["All amounts are in thousands"]]
+    assert amounts(xlsx([HEADER, ROW], cover)) == [5000, 2000]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("$K", [5e3, 2e3]), ("$M", [5e6, 2e6]), ("M", [5, 2])]
+)
+def test_a_sheets_short_name_is_a_unit_only_with_a_dollar_sign(name, expected):
+    assert amounts(xlsx([HEADER, ROW], names=[name])) == expected
+
+
+def test_a_heading_may_go_back_to_dollars_with_a_sign():
+    rows = [HEADER, ["Large ($000)"], ROW, ["Small ($)"], OTHER]
+    assert amounts(text(rows)) == [5000, 2000, 5, 2]
+
+
+@pytest.mark.parametrize(("title", "findings"), [("Filings", 1), ("In dollars", 0)])
+def test_blanks_beside_a_scale_in_a_column_of_units_are_a_finding(title, findings):
+    reading = read(text([[title], [*HEADER, "units"], [*ROW, "thousands"], [*OTHER, None]]))
+    assert ["row 4" in remark.message for remark in reading.remarks] == [True] * findings
+
+
+def test_a_unit_under_a_name_reaches_all_the_years_under_that_name():
+    rows = [
+        ["cocode", "surplus", "", "acl", ""],
+        ["", "($000)", "", "", ""],
+        ["", 2024, 2023, 2024, 2023],
+    ]
+    assert amounts(text([*rows, [7, 5, 4, 2, 1]])) == [4000, 1, 5000, 2]
+
+
+def test_a_turned_table_may_have_a_column_of_units():
+    rows = [
+        ["cocode", "Unit", 7, 8],
+        ["year", "", 2024, 2024],
+        ["surplus", "$000", 5, 6],
+        ["acl", "$", 2, 3],
+    ]
+    assert amounts(text(rows)) == [5000, 2, 6000, 3]

@@ -1,0 +1,60 @@
+"""Findings on a table that loads, where something in it suggests that it means otherwise."""
+
+import re
+from collections.abc import Iterator
+
+import polars as pl
+from polars import col
+
+from pipelines.ingest.kinds import FILINGS
+from pipelines.ingest.reading import Remark
+from pipelines.ingest.scales import plain, unit_alone
+from pipelines.ingest.tables.grid import Grid
+from pipelines.ingest.tables.headers import ROW_UNIT
+from pipelines.ingest.tables.layout import Layout
+from pipelines.ingest.tables.notes import heading
+from pipelines.ingest.tables.other_rows import OtherRows
+
+_WITHIN_A_YEAR = re.compile(
+    r"\b(as of|as at|at|ended|ending) (mar(ch)?\.? 31|june?\.? 30|sep\w*\.? 30|31 mar|30 jun|30 sep"
+    r"|0?3/31|0?[69]/30|20\d\d-0(3-31|[69]-30))"
+    r"|\b(q[1-3]|[1-3]q) ?20\d\d\b|\b20\d\d ?q[1-3]\b|\b(first|second|third) quarter\b"
+)
+
+
+def on_periods(layout: Layout, others: OtherRows) -> Iterator[Remark]:
+    if layout.kind is not FILINGS:
+        return
+    for note in (*layout.titles, *(row.note for row in others.headings)):
+        if _WITHIN_A_YEAR.search(plain(note.text)):
+            yield Remark(
+                "period_is_a_year_end",
+                f'{note.place}: "{note.text[:80]}" names a date within a year. The figures were '
+                "loaded as those of the year end. If they are not, forget this load.",
+            )
+    for note in others.footnotes:
+        if note.text[:1] in "*†‡" and (said := heading(note.text)) and any(said):
+            yield Remark(
+                "period_is_a_year_end" if said.year else "sector_is_stated",
+                f'{note.place}: the footnote "{note.text[:80]}" was not applied to the rows that '
+                "it marks. Say it in those rows.",
+            )
+
+
+def on_blank_units(grid: Grid, layout: Layout, item_cell: str | None) -> Iterator[Remark]:
+    """A unit that is written once may be meant for the rows below it too."""
+    amounts = [
+        one for one in layout.fields if one.column.unit == "dollars" and one.exponent is None
+    ]
+    for field in (one for one in layout.fields if one.column is ROW_UNIT and amounts):
+        rows = layout.body.filter(pl.any_horizontal(col(one.cell).is_not_null() for one in amounts))
+        if item_cell:
+            rows = rows.filter(col(item_cell).is_in([one.item for one in amounts]))
+        blank = rows.filter(col(field.cell).is_null())
+        words = rows[field.cell].drop_nulls().unique()
+        if blank.height and any((unit_alone(word) or 0) > 0 or word[0] == "1" for word in words):
+            yield Remark(
+                "row_states_its_unit",
+                f'{grid.place(blank["row"][0])}: "{field.header}" is blank, while other rows state a '
+                f"scale there. Such rows ({blank.height:,}) were read as dollars. Fill it in, or pass --units.",
+            )

@@ -88,7 +88,12 @@ def profile(
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save to a .html, .xlsx or .docx file.")
     ] = None,
-    year: Annotated[int | None, typer.Option(help="By default, its latest year.")] = None,
+    year: Annotated[
+        int | None,
+        typer.Option(
+            help="By default, its latest year, or the one before if that is more complete."
+        ),
+    ] = None,
     publication: PublicationOption = None,
     home: HomeOption = None,
 ) -> None:

@@ -63,7 +63,7 @@ def study_notes(
         f"""SELECT max(not_computed), max(charge_unknown), max(filers_without_avr), count(*)
         FROM study_summary {where} AND sector = 'all'""",
     ).rows
-    notes = _other_years(connection, where)
+    notes = _other_years(connection, f"WHERE study = {literal(study)}")
     if carried:
         notes.append(
             f"Carried unchanged, for lack of what the study needs: {_companies(carried, cases > 1)}. "

@@ -12,6 +12,33 @@ from transforms.populations import companies
 _COMPANY, _GROUP = ["cocode", "year"], ["group_code", "year"]
 _CAPITAL = ("surplus", "tac", "acl")
 _DTA = ("dta_admitted", "dta_nonadmitted")
+# A ratio is of the companies that give all of its terms.
+_RATIO_TERMS = {
+    "admitted_to_surplus": ("dta_admitted", "surplus"),
+    "total_to_surplus": (*_DTA, "surplus"),
+    "rbc_ratio": ("tac", "acl"),
+    "rbc_ratio_without_dta": ("tac", "dta_admitted", "acl"),
+}
+
+
+def _gives(terms: tuple[str, ...]) -> pl.Expr:
+    return pl.all_horizontal(col(terms).is_not_null())
+
+
+def _ratios() -> dict[str, pl.Expr]:
+    def sums(result: str) -> list[pl.Expr]:
+        needed = _RATIO_TERMS[result]
+        parts = (f"{name} for {result}" if name in _CAPITAL else name for name in needed)
+        return [col(part).filter(f"gives {result}").sum() for part in parts]
+
+    admitted, nonadmitted, surplus = sums("total_to_surplus")
+    tac, dta, acl = sums("rbc_ratio_without_dta")
+    return {
+        "admitted_to_surplus": ratio(*sums("admitted_to_surplus")),
+        "total_to_surplus": ratio(admitted + nonadmitted, surplus),
+        "rbc_ratio": ratio(*sums("rbc_ratio")),
+        "rbc_ratio_without_dta": ratio(tac - dta, acl),
+    }
 
 
 def _code(code: pl.Expr) -> pl.Expr:
@@ -91,11 +118,13 @@ def group_totals(
             pl.coalesce(_code(col("group_code")), "listed_code"), surplus_summed="surplus"
         )
         .drop_nulls("group_code")
+        .with_columns(_gives(terms).alias(f"gives {name}") for name, terms in _RATIO_TERMS.items())
     )
-    total = col("dta_admitted") + col("dta_nonadmitted")
-    has_both = (total + col("surplus")).is_not_null()
     terms = {name: (name, col(name).is_not_null()) for name in _CAPITAL} | {
-        "base": ("surplus", has_both)
+        f"{name} for {result}": (name, _gives(needed))
+        for result, needed in _RATIO_TERMS.items()
+        for name in needed
+        if name in _CAPITAL
     }
     sums = (
         counted_once(members, ownership, ["group_code"], terms)
@@ -107,9 +136,7 @@ def group_totals(
             .sort_by(col("surplus_summed").fill_null(float("-inf")), "cocode")
             .last(),
             companies=pl.len(),
-            total_to_surplus=ratio(
-                total.filter(has_both).sum(), col("base").filter(has_both).sum()
-            ),
+            **_ratios(),
             companies_lacking_a_term=pl.any_horizontal(col(*_CAPITAL, *_DTA).is_null()).sum(),
             # One company without a known owner is the top of the group.
             may_count_twice=col("described").null_count() > 1,

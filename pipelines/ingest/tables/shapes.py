@@ -127,7 +127,8 @@ def with_pivot_header_joined(grid: Grid, vocabulary: Vocabulary) -> Grid:
         return grid
     if any(names[:keys]) or any(key_names[keys:]):
         return grid
-    joined = [key_names[:keys] + names[keys:], [None] * keys + years[keys:], [None] * len(names)]
+    blank: Row = [None] * len(names)
+    joined = [key_names[:keys] + names[keys:], blank[:keys] + years[keys:], blank]
     top = grid.cells.head(3).with_columns(
         pl.Series(name, [row[at] for row in joined], pl.String)
         for at, name in enumerate(grid.names)

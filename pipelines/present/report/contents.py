@@ -90,7 +90,12 @@ def report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> int
 
 
 def _note_the_absent(source: Source, sections: Sequence[Section]) -> None:
-    """A table of one year's companies lacks those with no figures for that year."""
+    """A table of one year's companies lacks those with no figures for that year.
+
+    Where a table counts the filings that lack its terms, only companies with no filing are added.
+    """
+    this_year = f"FROM filings WHERE year = {source.year}"
+    unfiled = source.one(f"SELECT count(*) FROM companies ANTI JOIN ({this_year}) USING (cocode)")
     for part in (part for section in sections for part in section.parts if source.absent):
         if (
             isinstance(part, Exhibit)
@@ -98,7 +103,8 @@ def _note_the_absent(source: Source, sections: Sequence[Section]) -> None:
             and not part.sheet.startswith("App 1")
             and "industry row" not in part.population
         ):
-            absent = f"{plural(len(source.absent))} with no figures for {source.year}"
+            number = unfiled if part.left_out[:1].isdigit() else len(source.absent)
+            absent = f"{plural(number)} with no figures for {source.year}" if number else ""
             part.left_out = "; ".join(filter(None, (absent, part.left_out)))
 
 

@@ -238,9 +238,8 @@ class Source:
     @cached_property
     def absent(self) -> list[Row]:
         """The loaded companies that have no figures for the report year, the largest first."""
-        filed = (
-            f"FROM filings WHERE year = {self.year} AND coalesce(surplus, dta_admitted) IS NOT NULL"
-        )
+        figure = "coalesce(surplus, dta_admitted, surplus_without_dta)"
+        filed = f"FROM filings WHERE year = {self.year} AND {figure} IS NOT NULL"
         return self.rows(
             f"FROM companies ANTI JOIN ({filed}) USING (cocode) ORDER BY year DESC, surplus DESC, cocode"
         )

@@ -58,8 +58,10 @@ def _dta_sentences(history: Row) -> list[str]:
         f"At year-end {year}, the total DTA of {_who(history)} was {money(history['dta_total'])}{of_which}."
     ]
     if history["admitted_to_surplus"] is not None:
+        giving = history["admitted_to_surplus_filers"]
+        among = f", for the {plural(giving)} with both" * (giving != history["dta_total_filers"])
         sentences.append(
-            f"The admitted DTA makes up {percentage(history['admitted_to_surplus'])} of surplus."
+            f"The admitted DTA makes up {percentage(history['admitted_to_surplus'])} of surplus{among}."
         )
     if history["dta_unpaired"]:
         sentences.append(
@@ -68,9 +70,9 @@ def _dta_sentences(history: Row) -> list[str]:
     if change:
         counted = plural(history["dta_change_matched_filers"])
         whose = (
-            f"For the {counted} with a total in {year - 1} too, it"
+            f"For the {counted} with a total in {year - 1} too, that total"
             if history["population"] in LOADED
-            else "It"
+            else "The total"
         )
         sentences.append(
             f"{whose} {'rose' if change > 0 else 'fell'} by {money(abs(change))} in the year."

@@ -130,12 +130,28 @@ def _absent(source: Source) -> str:
     )
 
 
+def _preparers(source: Source) -> str:
+    rows = source.rows(
+        f"FROM filings WHERE year = {source.year} AND level = 'company' AND dta_admitted IS NULL "
+        "AND surplus_without_dta IS NOT NULL ORDER BY surplus_without_dta DESC, cocode"
+    )
+    return (
+        (
+            "Companies that have not filed yet are in no total of filed figures, and are in the rules, "
+            f"charges and studies with the DTA that we compute: {named(rows)}."
+        )
+        if rows
+        else ""
+    )
+
+
 def opening(source: Source) -> Section:
     section = Section("companies", "Who relies on a DTA, and what changed", "")
     exposed = _exposed(source)
     return section.add(
         exposed,
         _absent(source),
+        _preparers(source),
         _needs_its_dta(source),
         " ".join(filter(None, (_moved_most(source), _since_last(source)))),
     )
@@ -146,7 +162,8 @@ def selection(source: Source, words: str) -> Section:
     section = Section(
         "selection",
         "Who is left out",
-        f"The selection is: {words}. Its totals are consolidated within itself.",
+        f"The selection is: {words}. Its totals are consolidated within itself, and in its studies "
+        "nothing reaches an owner from a subsidiary that is left out.",
     )
     rows = source.rows("FROM left_out ORDER BY reason, cocode")
     reasons = (

@@ -21,18 +21,16 @@ from pipelines.present.report.exhibit import (
 from pipelines.present.report.headline import Headline, money
 from pipelines.present.report.listing import amounts, listing
 from pipelines.present.report.opening import COMPANY, name_of
+from pipelines.present.report.profile_sentences import (
+    later_years,
+    of_a_company,
+    of_a_group,
+    rests_on,
+)
 from pipelines.present.selecting import find_company
-from pipelines.present.words import LEVELS, SECTORS
+from pipelines.present.words import SECTORS
 from transforms.errors import Refusal
 
-_BINDS = {
-    "none": "No limit binds: all of its adjusted gross DTA is admitted.",
-    "surplus_limit": "The limit that binds is the share of adjusted surplus, "
-    "so a fall in surplus would cut the DTA too.",
-    "horizon": "The limit that binds is the horizon: no more of the DTA is expected to be realized within it.",
-    "gate": "The limit that binds is its RBC ratio, which is too low to admit any DTA against future income.",
-    "untaxed": "As a fraternal it pays no federal income tax, and has no DTA.",
-}
 _RATIOS = {
     "admitted_to_surplus": (
         "Admitted DTA / surplus",
@@ -48,9 +46,12 @@ _RATIOS = {
         "if(acl > 0, (tac - dta_admitted) / acl, NULL)",
     ),
 }
+# A group's sums may be of different companies, so its view has the ratios ready.
+_GROUP_RATIOS = {name: (label, name) for name, (label, _) in _RATIOS.items()}
+Ratios = dict[str, tuple[str, str]]
 
 
-def _history(source: Source, rows: str, *more: Measure) -> Exhibit:
+def _history(source: Source, rows: str, ratios: Ratios, *more: Measure) -> Exhibit:
     measures = [
         Measure("year", "", "year"),
         *amounts(
@@ -63,7 +64,7 @@ def _history(source: Source, rows: str, *more: Measure) -> Exhibit:
         Measure("dta_total", "Total DTA", sql="dta_admitted + dta_nonadmitted", working=True),
         *(
             share(name, label, places=0 if "rbc" in name else 1, sql=sql)
-            for name, (label, sql) in _RATIOS.items()
+            for name, (label, sql) in ratios.items()
         ),
         *more,
     ]
@@ -77,7 +78,7 @@ def _history(source: Source, rows: str, *more: Measure) -> Exhibit:
     )
 
 
-def _peers(source: Source, peers: str, own: str, who: str) -> Exhibit:
+def _peers(source: Source, peers: str, own: str, who: str, ratios: Ratios) -> Exhibit:
     """`peers` is the query of all of them, from FROM on, and `own` the test for this one."""
     parts = (
         f"SELECT '{label}' AS measure, max(value) FILTER ({own}) AS own, quantile_cont(value, "
@@ -85,7 +86,7 @@ def _peers(source: Source, peers: str, own: str, who: str) -> Exhibit:
         f"quantile_cont(value, 0.75) AS high, max(place) FILTER ({own}) AS place, count(*) AS peers "
         f"FROM (SELECT *, {sql} AS value, rank() OVER (ORDER BY {sql} DESC NULLS LAST) AS "
         f"place {peers}) WHERE value IS NOT NULL"
-        for label, sql in _RATIOS.values()
+        for label, sql in ratios.values()
     )
     measures = [
         text("measure", ""),
@@ -134,46 +135,6 @@ def _figures(now: Row) -> list[tuple[str, str]]:
     ]
 
 
-def _rests_on(source: Source, members: str) -> list[str]:
-    rows = source.rows(f"FROM dta_dependence WHERE {members} AND year = {source.year}")
-    planned, carried = (
-        sum(row[name] or 0 for row in rows) for name in ("on_tax_planning", "dta_carryforwards")
-    )
-    return [
-        *(
-            [f"Of the DTA admitted before DTLs, {money(planned)} rests on tax planning."]
-            if planned
-            else []
-        ),
-        *([f"Carry-forwards make up {money(carried)} of the gross DTA."] if carried else []),
-    ]
-
-
-def _company_sentences(source: Source, own: str, now: Row) -> list[str]:
-    this_year = f"WHERE {own} AND year = {source.year}"
-    sentences = (
-        [f"A further {money(now['dta_nonadmitted'])} is not admitted."]
-        if now["dta_nonadmitted"]
-        else []
-    )
-    for result in source.rows(f"FROM admission {this_year} AND regime = 'in_force'"):
-        unknown = "Which limit binds is not known, since it needs Note 9."
-        sentences.append(
-            _BINDS.get(result["binding_limit"], unknown)
-            + " That is an estimate." * (result["basis"] == "estimated")
-        )
-    for loss in source.rows(
-        f"FROM surplus_volatility {this_year} AND loss_to_action_level IS NOT NULL"
-    ):
-        sentences.append(
-            f"An unrealized loss of {money(loss['loss_to_action_level'])}, or "
-            f"{percentage(loss['loss_to_action_level'] / loss['surplus'], 0)} "
-            f"of surplus, would bring the {LEVELS[loss['next_action_level']].lower()} level"
-            + (", by our estimate." if loss["estimated"] else ".")
-        )
-    return sentences + _rests_on(source, own)
-
-
 def _year(
     connection: duckdb.DuckDBPyConnection, rows: str, order: str, asked: int | None, who: str
 ) -> int:
@@ -200,7 +161,10 @@ def company_profile(connection: duckdb.DuckDBPyConnection, cocode: str, year: in
         connection, _year(connection, f"FROM filings WHERE {own}", "year", year, cocode)
     )
     (filing,) = source.rows(f"FROM filings WHERE {own} AND year = {source.year}")
-    history, sector = _history(source, f"FROM filings WHERE {own}"), SECTORS[filing["sector"]]
+    history, sector = (
+        _history(source, f"FROM filings WHERE {own}", _RATIOS),
+        SECTORS[filing["sector"]],
+    )
     peers = (
         f"FROM filings WHERE year = {source.year} AND sector = '{filing['sector']}' AND (level = "
         f"'company' OR {own})"
@@ -214,9 +178,15 @@ def company_profile(connection: duckdb.DuckDBPyConnection, cocode: str, year: in
     headline = Headline(
         ", ".join(filter(None, about)),
         _figures(history.rows[-1]),
-        _company_sentences(source, own, filing),
+        [
+            *of_a_company(source, own, filing),
+            *rests_on(source, own),
+            *later_years(source, f"FROM filings WHERE {own}"),
+        ],
     )
-    sections = _sections(source, history, own, _peers(source, peers, own, f"{sector} insurers"))
+    sections = _sections(
+        source, history, own, _peers(source, peers, own, f"{sector} insurers", _RATIOS)
+    )
     return Report(
         name_of(filing),
         filing["synthetic"],
@@ -225,29 +195,6 @@ def company_profile(connection: duckdb.DuckDBPyConnection, cocode: str, year: in
         sections,
         year=source.year,
     )
-
-
-def _group_sentences(total: Row) -> list[str]:
-    sentences = [
-        f"Its surplus is {money(total['surplus'])}, where a plain sum gives {money(total['surplus_summed'])}."
-    ]
-    if total["total_to_surplus"] is not None:
-        sentences.append(
-            f"With the {money(total['dta_nonadmitted'])} that is not admitted, its DTA is "
-            f"{percentage(total['total_to_surplus'])} of that."
-        )
-    if total["may_count_twice"]:
-        sentences.append("It is not known who owns whom, so capital may count twice.")
-    if total["companies_lacking_a_term"]:
-        sentences.append(
-            f"{plural(total['companies_lacking_a_term'])} of it lack a figure, so its ratios "
-            "may mix different companies."
-        )
-    if total["not_loaded"]:
-        sentences.append(
-            f"These insurers of the group have no filing loaded, so their DTA is missing: {total['not_loaded']}."
-        )
-    return sentences
 
 
 def group_profile(connection: duckdb.DuckDBPyConnection, code: str, year: int | None) -> Report:
@@ -269,12 +216,10 @@ def group_profile(connection: duckdb.DuckDBPyConnection, code: str, year: int | 
     history = _history(
         source,
         f"FROM group_totals WHERE {own}",
+        _GROUP_RATIOS,
         count("companies", "Companies loaded"),
         count("companies_lacking_a_term", "of which lack a figure"),
     )
-    for row in (row for row in history.rows if row["companies_lacking_a_term"]):
-        # Its terms would be sums over different companies.
-        row["rbc_ratio_without_dta"] = None
     measures = [
         *(one for one in COMPANY if one.name != "state"),
         text("binding_limit", "Limit that binds"),
@@ -288,14 +233,22 @@ def group_profile(connection: duckdb.DuckDBPyConnection, code: str, year: int | 
         "company",
         page_rows=8,
     )
-    peers = _peers(source, f"FROM group_totals WHERE year = {source.year}", own, "groups")
+    peers = _peers(
+        source, f"FROM group_totals WHERE year = {source.year}", own, "groups", _GROUP_RATIOS
+    )
     whose = f"the {plural(total['companies'])} loaded, consolidated, at year-end {source.year}"
     return Report(
         f"Group {code}, which includes {total['largest_company']}",
         total["synthetic"],
         source.rows("FROM publication")[0],
         Headline(
-            whose, _figures(history.rows[-1]), _group_sentences(total) + _rests_on(source, members)
+            whose,
+            _figures(history.rows[-1]),
+            [
+                *of_a_group(total),
+                *rests_on(source, members),
+                *later_years(source, f"FROM group_totals WHERE {own}"),
+            ],
         ),
         [
             Section("companies", "Its companies", "").add(companies),

@@ -64,3 +64,4 @@ def _function(name: str, work_out: Callable[..., Any]) -> Callable[..., Term]:
 MIN, MAX, ROUND = _function("MIN", min), _function("MAX", max), _function("ROUND", round)
 IF = _function("IF", lambda test, then, otherwise: then if test else otherwise)
 AND = _function("AND", lambda *tests: all(tests))
+UNKNOWN = Term("NA()", 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pipelines.present.worksheet.form import COUNT, PERCENT, Form, Pair
-from pipelines.present.worksheet.formulas import AND, IF, MAX, MIN, ROUND, Term, term
+from pipelines.present.worksheet.formulas import AND, IF, MAX, MIN, ROUND, UNKNOWN, Term, term
 from transforms.rules.regime import Limits, Tier
 
 Row = Mapping[str, Any]
@@ -77,7 +77,9 @@ def write_inputs(form: Form, facts: Row) -> Inputs:
         inputs.cells["own_horizon"] = form.one(
             "Years that this expectation covers",
             facts["own_horizon"] or 0,
-            "another horizon is an ESTIMATE, pro rata",
+            "another horizon is an ESTIMATE, pro rata"
+            if facts["own_horizon"]
+            else "none, so a horizon gives #N/A until you type in the years and the DTA",
             COUNT,
         )
     return inputs
@@ -198,7 +200,12 @@ def _from_note9(
             amount = expected[at] + (horizon - own_horizon) * (yearly + more)
             if years[at] < own_years[at]:
                 amount += own[at] * MAX(MIN(horizon, own_years[at]) - years[at], 0) / own_years[at]
-            found.append(IF(horizon.compared("=", 0), 0, MIN(amount, adjusted[at] - step_a[at])))
+            room = adjusted[at] - step_a[at]
+            # A filer whose own gate was closed has no average year.
+            is_unknown = AND(own_horizon.compared("=", 0), room.compared(">", 0))
+            found.append(
+                IF(horizon.compared("=", 0), 0, IF(is_unknown, UNKNOWN, MIN(amount, room)))
+            )
         return found[0], found[1]
 
     return step_a, realizable
@@ -228,7 +235,7 @@ def _from_schedule(
         years: _typed(
             form,
             row,
-            f"Tax saved within {years} years, beyond that",
+            f"Tax saved within {years} year{'s' * (years != 1)}, beyond that",
             "realizable",
             "the with-and-without test",
         )

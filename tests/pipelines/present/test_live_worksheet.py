@@ -74,3 +74,14 @@ def test_libreoffice_gives_a_real_filers_figure(many, tmp_path):
 def test_a_regime_without_the_three_steps_gives_values_and_says_so(many, tmp_path):
     done = many("explain", "1", "--regime", "uncapped", "--output", path := tmp_path / "a.xlsx")
     assert ("values only" in done.err, openpyxl.load_workbook(path).sheetnames) == (True, ["Steps"])
+
+
+def test_a_filer_whose_gate_was_closed_gets_no_figure_for_a_horizon(desk, tmp_path):
+    closed = FILER.replace("1150,1150,100,150,600,50,0,240,150", "210,210,100,20,80,0,20,0,0")
+    desk.run(desk.write("own.csv", closed))
+    desk("explain", "1", "--output", path := tmp_path / "a.xlsx")
+    assert total(recalculated(path, tmp_path), NET).value == 20
+    book = openpyxl.load_workbook(path)
+    total(book, "Authorized control level RBC").value = 50
+    book.save(path := tmp_path / "b.xlsx")
+    assert total(recalculated(path, tmp_path), NET).value == "#N/A"

@@ -211,7 +211,12 @@ def test_a_company_with_one_part_of_the_dta_is_accounted_for_wherever_it_is_left
     )
     page = opened(browser, desk)
     assert page.locator("dd").all_inner_texts()[:2] == ["$1,200", "$600"]
-    for words in ("a further $8,000", "it rose by $300", "filings up to 2025", "In a partial year"):
+    for words in (
+        "a further $8,000",
+        "that total rose by $300",
+        "filings up to 2025",
+        "In a partial year",
+    ):
         assert words in page.inner_text("main")
     rows = table(page, "Loaded companies, P&C")
     assert rows["(3) Total DTA, of companies that give both parts"]["2024"] == "1,800"

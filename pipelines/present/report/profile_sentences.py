@@ -1,0 +1,97 @@
+"""The sentences that open a profile."""
+
+from collections.abc import Iterator
+
+from pipelines.present.figures import percentage
+from pipelines.present.report.exhibit import Row, Source, plural
+from pipelines.present.report.headline import money
+from pipelines.present.words import LEVELS
+
+_BINDS = {
+    "none": "No limit binds: all of its adjusted gross DTA is admitted.",
+    "surplus_limit": "The limit that binds is the share of adjusted surplus, "
+    "so a fall in surplus would cut the DTA too.",
+    "horizon": "The limit that binds is the horizon: no more of the DTA is expected to be realized within it.",
+    "gate": "The limit that binds is its RBC ratio, which is too low to admit any DTA against future income.",
+    "untaxed": "As a fraternal it pays no federal income tax, and has no DTA.",
+}
+
+
+def rests_on(source: Source, members: str) -> list[str]:
+    rows = source.rows(f"FROM dta_dependence WHERE {members} AND year = {source.year}")
+    planned, carried = (
+        sum(row[name] or 0 for row in rows) for name in ("on_tax_planning", "dta_carryforwards")
+    )
+    return [
+        *(
+            [f"Of the DTA admitted before DTLs, {money(planned)} rests on tax planning."]
+            if planned
+            else []
+        ),
+        *([f"Carry-forwards make up {money(carried)} of the gross DTA."] if carried else []),
+    ]
+
+
+def _admission(result: Row) -> Iterator[str]:
+    ours, filed = result["net_admitted"], result["filed_net"]
+    if ours is not None and money(ours) != money(filed):
+        beside = (
+            ", as it has not filed one" if filed is None else f", where it filed {money(filed)}"
+        )
+        yield f"We compute a net admitted DTA of {money(ours)}{beside}."
+    if binds := _BINDS.get(result["binding_limit"]):
+        yield binds + " That is an estimate." * (result["basis"] == "estimated")
+    else:
+        yield f"Which limit binds is not known, since it needs {result['lacking'] or 'Note 9'}."
+
+
+def _loss(loss: Row, by_trend: bool) -> str:
+    level = LEVELS[loss["next_action_level"]].lower()
+    effect = "put it there by its ratio alone" if by_trend else f"bring the {level} level"
+    return (
+        f"An unrealized loss of {money(loss['loss_to_action_level'])}, or "
+        f"{percentage(loss['loss_to_action_level'] / loss['surplus'], 0)} of surplus, would {effect}"
+        + (", by our estimate." if loss["estimated"] else ".")
+    )
+
+
+def of_a_company(source: Source, own: str, filing: Row) -> Iterator[str]:
+    this_year = f"WHERE {own} AND year = {source.year}"
+    if filing["dta_nonadmitted"]:
+        yield f"As filed, a further {money(filing['dta_nonadmitted'])} is not admitted."
+    for result in source.rows(f"FROM admission {this_year} AND regime = 'in_force'"):
+        yield from _admission(result)
+    triggered = "trend_test_before = 'triggered' AND action_level_before = 'company'"
+    if by_trend := bool(source.rows(f"FROM rbc_impact {this_year} AND {triggered} LIMIT 1")):
+        yield "It is already at the company action level, by the trend test."
+    for loss in source.rows(
+        f"FROM surplus_volatility {this_year} AND loss_to_action_level IS NOT NULL"
+    ):
+        yield _loss(loss, by_trend and loss["next_action_level"] == "company")
+
+
+def of_a_group(total: Row) -> Iterator[str]:
+    once, summed = money(total["surplus"]), money(total["surplus_summed"])
+    if total["surplus"] is not None:
+        yield f"Its surplus is {once}" + (
+            f", where a plain sum gives {summed}." if once != summed else "."
+        )
+    if total["total_to_surplus"] is not None:
+        yield (
+            f"With the {money(total['dta_nonadmitted'])} that is not admitted, its DTA is "
+            f"{percentage(total['total_to_surplus'])} of surplus."
+        )
+    if total["may_count_twice"]:
+        yield "It is not known who owns whom, so capital may count twice."
+    if lacking := total["companies_lacking_a_term"]:
+        yield (
+            f"{plural(lacking, 'company lacks', 'companies lack')} a figure. Each ratio is only of "
+            "the companies that give all of its terms, and may not be that of the whole group."
+        )
+    if total["not_loaded"]:
+        yield f"These insurers of the group have no filing loaded, so their DTA is missing: {total['not_loaded']}."
+
+
+def later_years(source: Source, rows: str) -> Iterator[str]:
+    if (latest := source.one(f"SELECT max(year) {rows}")) > source.year:
+        yield f"There are figures up to {latest}; dtabridge profile --year chooses another year."

@@ -53,7 +53,7 @@ def look_of(number_format: str) -> Look:
             return Look("percent")
         commas = re.search(r"[0#?.](,+)(?![0#?,])", codes)
         divided_by = 3 * len(commas[1]) if commas else 0
-        words = words.strip(" ()-$\u00a0").removeprefix("US$").removeprefix("USD").strip()
+        words = words.strip(" ,()-$\u00a0").removeprefix("US$").removeprefix("USD").strip()
         if words in ("%", "x", "×"):
             return Look("percent sign" if words == "%" else "multiple")
         if shown := unit_alone(words):

@@ -165,6 +165,8 @@ _QUALIFIERS = {
     "incurred",
     "investment",
 }
+# Words for several columns, or for the start of their names.
+_FAMILIES = {"dta": ("dta",), "rbc": ("tac", "acl", "rbc")}
 _DOUBT = (
     r"\b(not|no|never|previous(ly)?|formerly|originally|converted|was|were|some|may|might|nearest|"
     r"rounded to|instead|or)\b"
@@ -320,8 +322,15 @@ def _sentence(text: str, is_title: bool, name_of: Namer, said: Said) -> None:
     subjects = main.words - _QUALIFIERS - _NO_MONEY
     if subjects and not names and all(re.fullmatch(_OTHER_AMOUNTS, word) for word in subjects):
         raise Unclear
-    if is_label and main.words == {"dta"} and not (in_brackets or main.names_all):
-        _assigned([*names, "dta", *units], said)
+    if (
+        is_label
+        and main.words <= _FAMILIES.keys()
+        and main.words
+        and not (in_brackets or main.names_all)
+    ):
+        _assigned(
+            [*names, *(name for word in main.words for name in _FAMILIES[word]), *units], said
+        )
         said.partial = True
     elif is_label and (main.words or in_brackets or not names):
         _assigned([*units], said)

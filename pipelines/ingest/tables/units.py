@@ -239,6 +239,7 @@ class Units:
                     f"row a column called units."
                 )
         sheet = Unit(0, "") if all_own else self._of_sheet(file)
+        self._refuse_unit_of_one_year(amounts)
         largest = max([sheet.exponent, *(unit.exponent for _, unit in blocks)])
         self._refuse_divided_display(amounts, largest)
         is_scaled = any(largest if one.exponent is None else one.exponent for one in amounts)
@@ -256,6 +257,13 @@ class Units:
             )
         self._tell(amounts, sheet, blocks)
         return fields, sheet.exponent
+
+    def _refuse_unit_of_one_year(self, amounts: Sequence[Field]) -> None:
+        scaled = {one.column.name for one in amounts if one.exponent and one.year}
+        for one in amounts if self.by_default else ():
+            if one.exponent is None and one.column.name in scaled:
+                note = Note(self._layout.place, one.header)
+                raise unclear(note, "states no unit, though another of its years does")
 
     def _refuse_divided_display(self, amounts: Sequence[Field], otherwise: int) -> None:
         for one in amounts:

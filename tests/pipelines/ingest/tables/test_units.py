@@ -82,6 +82,8 @@ def test_a_scale_that_is_not_understood_is_quoted_unless_the_option_settles_it(n
     [
         [["Surplus in thousands"], [], HEADER, ROW],
         [["Surplus and DTA in thousands"], [], HEADER, ROW],
+        [["RBC in thousands"], [], HEADER, ROW],
+        [["cocode", "surplus 2024 ($000)", "surplus 2023"], [7, 5, 4]],
         [HEADER, ["P&C"], ROW, ["Life*"], OTHER, ["* Amounts in thousands"]],
         [[*HEADER, "remarks"], [*ROW, "in $000s"]],
         [[*HEADER, None], [*ROW, "EUR"]],
@@ -331,3 +333,10 @@ def test_a_turned_table_may_have_a_column_of_units():
         ["acl", "$", 2, 3],
     ]
     assert amounts(text(rows)) == [5000, 2, 6000, 3]
+
+
+def test_a_number_format_that_adds_zeros_states_a_unit():
+    def add_zeros(sheet):
+        sheet["C2"].number_format = '#,##0",000"'
+
+    assert amounts(xlsx([HEADER, ROW], change=add_zeros)) == [5000, 2]

@@ -77,9 +77,12 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         for path in paths:
             try:
-                read_statement(path.read_bytes(), OPTIONS, Reading())
+                read_statement(path.read_bytes(), OPTIONS, reading := Reading())
             except Unreadable as refusal:
                 print(refusal.describe(path.name))
+                continue
+            if "recognised" in reading.records["filings"]:
+                print(f"{path.name} needs recognition, which benchmarks.scans times.")
                 continue
             stripped = Path(folder) / path.name
             stripped.write_bytes(without_bookmarks(path.read_bytes()))

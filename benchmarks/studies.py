@@ -70,7 +70,7 @@ def compare(filings: pl.DataFrame) -> None:
         lambda: ours(filings, 10),
         lambda: with_pandas(table, YEAR, variants),
         lambda: with_numpy(table, YEAR, variants),
-        rounds=3,
+        rounds=7,
     )
     report(
         "1,000 variants, pandas over ours",

@@ -1,6 +1,7 @@
 """One filer's calculation as a workbook: Note 9A with live formulas, and each step with its source."""
 
 import io
+import textwrap
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,8 @@ from transforms.admission.table import under
 from transforms.rules.regime import IN_FORCE, Limits, Tier
 
 _HOW = "Change a blue figure on yellow, and the rest follows. Amounts are dollars."
+# Letters. A longer line of a note would run past the tables, and shrink the printed page.
+_NOTE_WIDTH = 130
 
 
 def _facts(published: Published, result: Row) -> Facts:
@@ -87,10 +90,9 @@ def _write_live(book: Any, facts: Facts, sheet: Worksheet) -> bool:
 
 def _write_steps(book: Any, sheet: Worksheet, notes: list[str]) -> None:
     page, line = book.add_worksheet("Steps"), 0
-    bold, figure = (
-        book.add_format({"bold": True}),
-        book.add_format({"num_format": "#,##0.00", "align": "right"}),
-    )
+    bold = book.add_format({"bold": True})
+    # The indent keeps a figure apart from the remark beside it.
+    figure = book.add_format({"num_format": "#,##0.00", "align": "right", "indent": 1})
     rows: list[tuple[Any, Any]] = [([text], bold) for text in (*sheet.heading, *notes)]
     for part in sheet.parts:
         rows += [
@@ -98,7 +100,7 @@ def _write_steps(book: Any, sheet: Worksheet, notes: list[str]) -> None:
             ([part.title], bold),
             (part.headers, bold),
             *((row, None) for row in part.rows),
-            *(([note], None) for note in part.notes),
+            *(([text], None) for note in part.notes for text in textwrap.wrap(note, _NOTE_WIDTH)),
         ]
     for cells, look in rows:
         for column, cell in enumerate(cells):

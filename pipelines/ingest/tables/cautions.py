@@ -8,8 +8,8 @@ from polars import col
 
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.reading import Remark
-from pipelines.ingest.scales import plain, unit_alone
-from pipelines.ingest.tables.grid import Grid
+from pipelines.ingest.scales import plain, split_unit, unit_alone
+from pipelines.ingest.tables.grid import Grid, cell_name
 from pipelines.ingest.tables.headers import ROW_UNIT
 from pipelines.ingest.tables.layout import Layout
 from pipelines.ingest.tables.notes import heading
@@ -58,3 +58,30 @@ def on_blank_units(grid: Grid, layout: Layout, item_cell: str | None) -> Iterato
                 f'{grid.place(blank["row"][0])}: "{field.header}" is blank, while other rows state a '
                 f"scale there. Such rows ({blank.height:,}) were read as dollars. Fill it in, or pass --units.",
             )
+
+
+def on_spread_units(grid: Grid, layout: Layout) -> Iterator[Remark]:
+    """A unit with empty cells to its right may be a merged cell saved as text, or be for one column."""
+    by_cell = {one.cell: one for one in layout.fields if one.column.unit == "dollars"}
+    for number, row in layout.above.items():
+        merged = {merge.left for merge in grid.merges if merge.top == number}
+        starts = [index for index, cell in enumerate(row) if cell]
+        for start, end in zip(starts, [*starts[1:], len(row)], strict=True):
+            unit, own = unit_alone(row[start] or ""), by_cell.get(cell_name(start))
+            if not unit or not own or start in merged:
+                continue
+            beside = (by_cell.get(cell_name(index)) for index in range(start + 1, end))
+            others = dict.fromkeys(
+                one.column.name
+                for one in beside
+                if one
+                and one.column is not own.column
+                and one.exponent == unit
+                and split_unit(one.header)[1] is None
+            )
+            if others:
+                yield Remark(
+                    "column_states_its_unit",
+                    f'{grid.place(number)}: "{row[start]}" stands over {own.column.name}, and was also '
+                    f"taken for {', '.join(others)}. If that is wrong, write each column's unit over it.",
+                )

@@ -52,7 +52,8 @@ class Field:
 class Layout:
     """`width` counts the cells up to the last header, and `fields_in_header` empty ones too.
 
-    `unread` has the cells of each column that is not understood, with its header.
+    `unread` has the cells of each column that is not understood, with its header. `above` has the
+    number and the cells of each row over the names.
     """
 
     kind: Kind
@@ -65,6 +66,7 @@ class Layout:
     titles: list[Note] = field(default_factory=list)
     unread: dict[str, list[str]] = field(default_factory=dict)
     place: str = ""
+    above: dict[int, Row] = field(default_factory=dict)
 
     @property
     def amounts(self) -> int:
@@ -211,6 +213,7 @@ def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | Non
             if index < start or (rows[index][first_column] and len(filled(row)) == 2)
         ],
         place=grid.place(numbers[at]),
+        above={numbers[index]: rows[index] for index in range(start, at)},
     )
     layout.titles = [*grid.titles, *layout.titles]
     _fields(grid, layout, block, vocabulary)

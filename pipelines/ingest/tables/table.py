@@ -236,6 +236,7 @@ def read_table(grid: Grid, layout: Layout, file: File, reading: Reading) -> None
     lost_columns = account_for_columns(grid, layout, units, reading)
     layout.fields, exponent = units.settle(file.unit)
     reading.remarks += cautions.on_periods(layout, others)
+    reading.remarks += cautions.on_spread_units(grid, layout)
     if units.by_default:
         reading.remarks += cautions.on_blank_units(grid, layout, item_cell)
 

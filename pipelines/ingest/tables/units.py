@@ -59,6 +59,12 @@ def _source(note: Note) -> str:
     return f'{note.place}: "{" ".join(note.text.split())[:80]}"'
 
 
+def _ends_in_short_unit(name: str) -> bool:
+    """As "Filings MM" does. A single letter counts only after a year or a sector, unlike "Schedule K"."""
+    found = re.fullmatch(r"(.+?)[ -]+(k|m|mm|mil|bn)", plain(name.replace("_", " ")))
+    return bool(found and (len(found[2]) > 1 or heading(found[1])))
+
+
 class Units:
     """Gathers what the text around one table says, and lists the text that says nothing."""
 
@@ -208,6 +214,8 @@ class Units:
             return file.unit
         if self._options.units:
             return Unit(UNIT_EXPONENTS[self._options.units], "--units")
+        if _ends_in_short_unit(self._grid.sheet or ""):
+            raise unclear(Note("the sheet's name", self._grid.sheet or ""), "may end in a unit")
         if doubt := file.unclear or self._partial:
             raise unclear(doubt)
         self.by_default = not self._blocks

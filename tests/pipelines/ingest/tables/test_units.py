@@ -340,3 +340,38 @@ def test_a_number_format_that_adds_zeros_states_a_unit():
         sheet["C2"].number_format = '#,##0",000"'
 
     assert amounts(xlsx([HEADER, ROW], change=add_zeros)) == [5000, 2]
+
+
+@pytest.mark.parametrize("name", ["2024 K", "Life MM", "P&C_2024_M", "Filings MM", "Data - bn"])
+def test_a_sheets_name_that_ends_in_a_units_letters_is_refused_until_the_unit_is_given(name):
+    with pytest.raises(Unreadable, match="may end in a unit"):
+        read(xlsx([HEADER, ROW], names=[name]))
+    assert amounts(xlsx([HEADER, ROW], names=[name]), units="thousands") == [5000, 2000]
+    assert amounts(xlsx([["In dollars"], HEADER, ROW], names=[name])) == [5, 2]
+
+
+@pytest.mark.parametrize("name", ["Schedule K", "Life MN", "Insurers A to M", "2024 B"])
+def test_other_letters_in_a_sheets_name_are_no_unit(name):
+    assert amounts(xlsx([HEADER, ROW], names=[name])) == [5, 2]
+
+
+@pytest.mark.parametrize("save", [text, xlsx])
+def test_a_unit_over_one_column_that_is_taken_for_the_next_is_a_finding(save):
+    reading = read(save([[None, None, "($000)", None], HEADER, ROW]))
+    (remark,) = reading.remarks
+    assert '"($000)" stands over surplus, and was also taken for acl' in remark.message
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        text([[None, None, "($000)", "($000)"], HEADER, ROW]),
+        text([[None, None, "($000)", None], [*HEADER[:3], "acl ($)"], ROW]),
+        text([[None, None, "($)", None], HEADER, ROW]),
+        xlsx([[None, None, "($000)"], HEADER, ROW], change=lambda one: one.merge_cells("C1:D1")),
+        text([[None, "($000)", None], ["cocode", "surplus 2024", "surplus 2023"], [7, 5, 4]]),
+    ],
+    ids=["over each", "its own", "dollars", "merged", "one item's years"],
+)
+def test_a_unit_whose_reach_is_plain_is_no_finding(data):
+    assert not read(data).remarks

@@ -11,7 +11,7 @@ from pipelines.ingest.reading import Remark
 from pipelines.ingest.scales import plain, split_unit, unit_alone
 from pipelines.ingest.tables.grid import Grid, cell_name
 from pipelines.ingest.tables.headers import ROW_UNIT
-from pipelines.ingest.tables.layout import Layout
+from pipelines.ingest.tables.layout import Field, Layout
 from pipelines.ingest.tables.notes import heading
 from pipelines.ingest.tables.other_rows import OtherRows
 
@@ -60,8 +60,20 @@ def on_blank_units(grid: Grid, layout: Layout, item_cell: str | None) -> Iterato
             )
 
 
+def _takes_unit_over(field: Field, neighbour: Field, unit: int) -> bool:
+    """Whether a column has the unit that stands over another item, and none in its own header."""
+    return (
+        field.column is not neighbour.column
+        and field.exponent == unit
+        and split_unit(field.header)[1] is None
+    )
+
+
 def on_spread_units(grid: Grid, layout: Layout) -> Iterator[Remark]:
-    """A unit with empty cells to its right may be a merged cell saved as text, or be for one column."""
+    """Say "($000)" stands over surplus, and the cell over acl is empty. We read both in thousands.
+
+    That is right for a merged cell that was saved as CSV, and wrong if only surplus was meant.
+    """
     by_cell = {one.cell: one for one in layout.fields if one.column.unit == "dollars"}
     for number, row in layout.above.items():
         merged = {merge.left for merge in grid.merges if merge.top == number}
@@ -72,12 +84,7 @@ def on_spread_units(grid: Grid, layout: Layout) -> Iterator[Remark]:
                 continue
             beside = (by_cell.get(cell_name(index)) for index in range(start + 1, end))
             others = dict.fromkeys(
-                one.column.name
-                for one in beside
-                if one
-                and one.column is not own.column
-                and one.exponent == unit
-                and split_unit(one.header)[1] is None
+                one.column.name for one in beside if one and _takes_unit_over(one, own, unit)
             )
             if others:
                 yield Remark(

@@ -53,7 +53,7 @@ class Layout:
     """`width` counts the cells up to the last header, and `fields_in_header` empty ones too.
 
     `unread` has the cells of each column that is not understood, with its header. `above` has the
-    number and the cells of each row over the names.
+    header rows that stand above the column names, by row number.
     """
 
     kind: Kind

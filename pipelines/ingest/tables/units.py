@@ -60,7 +60,11 @@ def _source(note: Note) -> str:
 
 
 def _ends_in_short_unit(name: str) -> bool:
-    """As "Filings MM" does. A single letter counts only after a year or a sector, unlike "Schedule K"."""
+    """True of "Filings MM" and "2024 K", and not of "Schedule K".
+
+    A single letter counts only after words such as a year or a sector. MN and B never count, though
+    they do in a header: here they are more likely Minnesota and a second part.
+    """
     found = re.fullmatch(r"(.+?)[ -]+(k|m|mm|mil|bn)", plain(name.replace("_", " ")))
     return bool(found and (len(found[2]) > 1 or heading(found[1])))
 
@@ -200,22 +204,17 @@ class Units:
             )
         if self._whole:
             return self._whole[0]
-        if self._grid.sheet:
-            name = Note("the sheet's name", self._grid.sheet)
-            if (
-                said := self._said(
-                    name,
-                    True,
-                    name.text.replace("_", " ") if len(name.text) > 2 or "$" in name.text else "",
-                )
-            ).whole is not None:
+        name = Note("the sheet's name", self._grid.sheet or "")
+        if name.text:
+            words = name.text.replace("_", " ") if len(name.text) > 2 or "$" in name.text else ""
+            if (said := self._said(name, True, words)).whole is not None:
                 return Unit(said.whole, _source(name))
         if file.unit and not file.unclear:
             return file.unit
         if self._options.units:
             return Unit(UNIT_EXPONENTS[self._options.units], "--units")
-        if _ends_in_short_unit(self._grid.sheet or ""):
-            raise unclear(Note("the sheet's name", self._grid.sheet or ""), "may end in a unit")
+        if _ends_in_short_unit(name.text):
+            raise unclear(name, "may end in a unit")
         if doubt := file.unclear or self._partial:
             raise unclear(doubt)
         self.by_default = not self._blocks

@@ -17,7 +17,7 @@ from transforms.admission.table import under
 from transforms.rules.regime import IN_FORCE, Limits, Tier
 
 _HOW = "Change a blue figure on yellow, and the rest follows. Amounts are dollars."
-# Letters. A longer line of a note would run past the tables, and shrink the printed page.
+# Notes wrap at this many characters. A longer line would shrink the printed page.
 _NOTE_WIDTH = 130
 
 

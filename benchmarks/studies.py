@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.measuring import best_seconds, report
-from pipelines.ingest.in_memory import table_from_frame
+from pipelines.ingest.intake.in_memory import table_from_frame
 from transforms.admission.facts import gather_facts
 from transforms.frames import empty
 from transforms.rbc.position import rbc_position

@@ -8,7 +8,12 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from pipelines.home.folder import Home
-from pipelines.ingest.in_memory import Frame, ownership_of, table_from_files, table_from_frame
+from pipelines.ingest.intake.in_memory import (
+    Frame,
+    ownership_of,
+    table_from_files,
+    table_from_frame,
+)
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.tables.mapping import read_mapping
 from pipelines.present import query as warehouse

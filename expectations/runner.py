@@ -65,8 +65,12 @@ def failures_in_polars(suite: Suite, tables: Mapping[str, Any], but: str = "") -
 def _validated(suite: Suite, rows: pl.LazyFrame, call: Caller) -> list[tuple[int, pl.DataFrame]]:
     """For each check, how many rows it applies to, and the findings of those that fail."""
     measures = {check.name: check.measure for check in suite.checks if check.measure is not None}
-    asks = [ask for check in suite.checks for ask in check.asks]
-    read = [name for ask in asks for name in (*ask.columns, *(ask.where or ())[:1])]
+    expectations = [expectation for check in suite.checks for expectation in check.expectations]
+    read = [
+        name
+        for expectation in expectations
+        for name in (*expectation.columns, *(expectation.where or ())[:1])
+    ]
     applies = {
         f"applies:{check.name}": check.applies for check in suite.checks if check.measure is None
     }
@@ -79,12 +83,15 @@ def _validated(suite: Suite, rows: pl.LazyFrame, call: Caller) -> list[tuple[int
     def count(check: Check) -> int:
         if check.measure is None:
             return int(judged[f"applies:{check.name}"].sum())
-        of_every_row = check.asks[0].expectation == "ExpectColumnValuesToNotBeNull"
+        of_every_row = check.expectations[0].kind == "ExpectColumnValuesToNotBeNull"
         return judged.height if of_every_row else judged[check.name].count()
 
     counts = {check.name: count(check) for check in suite.checks}
     wanted = [
-        (check.name, ask) for check in suite.checks if counts[check.name] for ask in check.asks
+        (check.name, expectation)
+        for check in suite.checks
+        if counts[check.name]
+        for expectation in check.expectations
     ]
     failing: dict[str, set[int]] = {check.name: set() for check in suite.checks}
     if wanted:
@@ -95,7 +102,10 @@ def _validated(suite: Suite, rows: pl.LazyFrame, call: Caller) -> list[tuple[int
             if one.dtype == pl.String
         )
         table = judged.drop(applies).with_columns(texts).to_arrow()
-        asked = [(ask.expectation, ask.arguments, ask.where) for _, ask in wanted]
+        asked = [
+            (expectation.kind, expectation.arguments, expectation.where)
+            for _, expectation in wanted
+        ]
         for (name, _), positions in zip(wanted, call(failing_rows, table, asked), strict=True):
             failing[name].update(positions)
     return [
@@ -113,13 +123,13 @@ def _validated(suite: Suite, rows: pl.LazyFrame, call: Caller) -> list[tuple[int
 
 
 def _validation_row(suite: Suite, check: Check, checked: int, failed: int) -> dict[str, Any]:
-    columns = ", ".join(name for ask in check.asks for name in ask.columns)
+    columns = ", ".join(name for expectation in check.expectations for name in expectation.columns)
     return {
         "check_name": check.name,
         "table_name": suite.table,
         "blocking": suite.blocking,
         "description": check.description,
-        "expectation": check.asks[0].expectation,
+        "expectation": check.expectations[0].kind,
         "rows_checked": checked,
         "rows_failed": failed,
         "passed": not failed if checked else None,

@@ -16,10 +16,10 @@ Where = tuple[str, Literal["!=", ">"]]
 
 
 @dataclass(frozen=True)
-class Ask:
+class Expectation:
     """One call on Great Expectations: the name of an expectation, and its arguments."""
 
-    expectation: str
+    kind: str
     arguments: Mapping[str, Any]
     columns: tuple[str, ...]
     where: Where | None = None
@@ -35,7 +35,7 @@ class Check:
 
     name: str
     description: str
-    asks: tuple[Ask, ...]
+    expectations: tuple[Expectation, ...]
     applies: pl.Expr
     fails: pl.Expr
     message: pl.Expr
@@ -102,8 +102,9 @@ def between(
     else:
         columns, values, formula = list(measure), [pl.col(column) for column in measure], None
     bounds = {"min_value": low, "max_value": high, "strict_min": strict, "strict_max": strict}
-    asks = (
-        Ask("ExpectColumnValuesToBeBetween", {"column": one, **bounds}, (one,)) for one in columns
+    expectations = (
+        Expectation("ExpectColumnValuesToBeBetween", {"column": one, **bounds}, (one,))
+        for one in columns
     )
     ends = (-math.inf if low is None else low, math.inf if high is None else high)
     inside = (value.is_between(*ends, closed="none" if strict else "both") for value in values)
@@ -111,7 +112,7 @@ def between(
     return Check(
         name,
         description,
-        tuple(asks),
+        tuple(expectations),
         applies,
         ~pl.all_horizontal(inside),
         message,
@@ -142,9 +143,9 @@ def compare(
         "column_B": second,
         "ignore_row_if": "either_value_is_missing",
     }
-    expectation = "ExpectColumnPairValuesToBeEqual"
+    kind = "ExpectColumnPairValuesToBeEqual"
     if sign != "==":
-        expectation, arguments["or_equal"] = "ExpectColumnPairValuesAToBeGreaterThanB", sign == ">="
+        kind, arguments["or_equal"] = "ExpectColumnPairValuesAToBeGreaterThanB", sign == ">="
     one, other = pl.col(first), pl.col(second)
     holds = {">": one > other, ">=": one >= other, "==": one == other}[sign]
     applies = holds.is_not_null()
@@ -152,17 +153,25 @@ def compare(
         applies &= (pl.col(where[0]) != 0 if where[1] == "!=" else pl.col(where[0]) > 0).fill_null(
             False
         )
-    ask = Ask(expectation, arguments, (first, second), where)
-    return Check(name, description, (ask,), applies, applies & ~holds, message)
+    expectation = Expectation(kind, arguments, (first, second), where)
+    return Check(name, description, (expectation,), applies, applies & ~holds, message)
 
 
 def one_of(
     name: str, description: str, measure: pl.Expr, values: list[Any], message: pl.Expr
 ) -> Check:
     column, formula = _judged(name, measure)
-    ask = Ask("ExpectColumnValuesToBeInSet", {"column": column, "value_set": values}, (column,))
+    expectation = Expectation(
+        "ExpectColumnValuesToBeInSet", {"column": column, "value_set": values}, (column,)
+    )
     return Check(
-        name, description, (ask,), measure.is_not_null(), ~measure.is_in(values), message, formula
+        name,
+        description,
+        (expectation,),
+        measure.is_not_null(),
+        ~measure.is_in(values),
+        message,
+        formula,
     )
 
 
@@ -173,18 +182,22 @@ def known(name: str, description: str, measure: pl.Expr | Sequence[str], message
         columns, empty = [column], measure.is_null()
     else:
         columns, formula, empty = list(measure), None, pl.any_horizontal(pl.col(measure).is_null())
-    asks = tuple(Ask("ExpectColumnValuesToNotBeNull", {"column": one}, (one,)) for one in columns)
-    return Check(name, description, asks, empty.is_not_null(), empty, message, formula)
+    expectations = tuple(
+        Expectation("ExpectColumnValuesToNotBeNull", {"column": one}, (one,)) for one in columns
+    )
+    return Check(name, description, expectations, empty.is_not_null(), empty, message, formula)
 
 
 def unique(name: str, description: str, key: tuple[str, ...], message: pl.Expr) -> Check:
     if len(key) == 1:
-        ask = Ask("ExpectColumnValuesToBeUnique", {"column": key[0]}, key)
+        expectation = Expectation("ExpectColumnValuesToBeUnique", {"column": key[0]}, key)
     else:
         arguments = {"column_list": list(key), "ignore_row_if": "any_value_is_missing"}
-        ask = Ask("ExpectCompoundColumnsToBeUnique", arguments, key)
+        expectation = Expectation("ExpectCompoundColumnsToBeUnique", arguments, key)
     whole = pl.all_horizontal(pl.col(key).is_not_null())
-    return Check(name, description, (ask,), whole, whole & pl.struct(key).is_duplicated(), message)
+    return Check(
+        name, description, (expectation,), whole, whole & pl.struct(key).is_duplicated(), message
+    )
 
 
 def float_noise(*amounts: pl.Expr) -> pl.Expr:

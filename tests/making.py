@@ -7,9 +7,9 @@ import polars as pl
 
 from pipelines.home.catalog import Load
 from pipelines.ingest.formats import read_file
+from pipelines.ingest.intake.records import records
 from pipelines.ingest.kinds import KINDS
 from pipelines.ingest.options import ReadOptions
-from pipelines.ingest.records import records
 from transforms import merge
 from transforms.admission.facts import gather_facts
 from transforms.columns import CHARACTERS

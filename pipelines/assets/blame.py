@@ -3,8 +3,8 @@
 from pipelines.assets.plan import freeze
 from pipelines.assets.results import Blocked, Results
 from pipelines.ingest.inbox.sorting import sort_again
+from pipelines.ingest.intake.draft import Draft
 from pipelines.ingest.options import ReadOptions
-from pipelines.ingest.proposal import Proposal
 from transforms.errors import Refusal
 
 
@@ -13,12 +13,12 @@ def _could_be_the_figures(error: BaseException) -> bool:
     return isinstance(error, Blocked) or not isinstance(error, Refusal | OSError | MemoryError)
 
 
-def _faults(proposal: Proposal) -> list[str]:
+def _faults(draft: Draft) -> list[str]:
     """Build everything, without Dagster and without publishing."""
-    if not proposal.loads:
+    if not draft.loads:
         return []
     try:
-        with Results(freeze(proposal, publishes_now=False), for_warehouse=False) as results:
+        with Results(freeze(draft, publishes_now=False), for_warehouse=False) as results:
             results.value("report")
     except Blocked as blocked:
         return blocked.reasons
@@ -29,12 +29,12 @@ def _faults(proposal: Proposal) -> list[str]:
     return []
 
 
-def reject_files_at_fault(proposal: Proposal, flags: ReadOptions, error: BaseException) -> bool:
-    """True if any were rejected. The proposal then holds the others, and may be built again."""
-    if not proposal.arrived or not _could_be_the_figures(error):
+def reject_files_at_fault(draft: Draft, flags: ReadOptions, error: BaseException) -> bool:
+    """True if any were rejected. The draft then holds the others, and may be built again."""
+    if not draft.arrived or not _could_be_the_figures(error):
         return False
     # With no earlier publication to show that the machine can build one, a crash proves nothing.
-    if not isinstance(error, Blocked) and not proposal.previous:
+    if not isinstance(error, Blocked) and not draft.previous:
         return False
-    proposal.progress.say("The run failed. Looking for the inbox files at fault.")
-    return sort_again(proposal, flags, _faults)
+    draft.progress.say("The run failed. Looking for the inbox files at fault.")
+    return sort_again(draft, flags, _faults)

@@ -117,19 +117,19 @@ def _asset(step: Step, graph: Graph, goes_first: bool) -> dg.AssetsDefinition:
 def _publication(context: dg.AssetExecutionContext) -> dg.MaterializeResult[Any]:
     """Publishes, if every other asset is current and has passed its blocking checks. No other does."""
     session: Session = context.resources.session
-    proposal = session.proposal
+    draft = session.draft
     with session.noting_errors():
-        if stale_assets(session.results) and last_publication_stands(proposal):
-            assert proposal.previous
-            number = proposal.previous.publication_id
+        if stale_assets(session.results) and last_publication_stands(draft):
+            assert draft.previous
+            number = draft.previous.publication_id
         else:
-            number = publish(proposal, session.results)
+            number = publish(draft, session.results)
     about: dict[str, Any] = {
         "number": number,
-        "warehouse": dg.MetadataValue.path(proposal.home.warehouse),
+        "warehouse": dg.MetadataValue.path(draft.home.warehouse),
         "dagster/row_count": 1,
     }
-    return dg.MaterializeResult(metadata=about | metadata.report_links(proposal.home))
+    return dg.MaterializeResult(metadata=about | metadata.report_links(draft.home))
 
 
 def dagster_assets(graph: Graph) -> list[dg.AssetsDefinition]:

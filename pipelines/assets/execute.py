@@ -11,12 +11,12 @@ from pipelines.assets.graph import PUBLICATION
 from pipelines.assets.history import OpenEventLog, instance_ref
 from pipelines.assets.publish import stale_assets
 from pipelines.assets.resources import HOME_TAG, Session, staging_io_manager
-from pipelines.ingest.proposal import Proposal
+from pipelines.ingest.intake.draft import Draft
 from transforms.errors import Refusal
 
 
 def _materialize(session: Session) -> None:
-    home = session.proposal.home
+    home = session.draft.home
     stale = stale_assets(session.results)
     session.assets_to_do = len(stale)
     with dg.DagsterInstance.from_ref(instance_ref(home, OpenEventLog)) as instance:
@@ -30,15 +30,15 @@ def _materialize(session: Session) -> None:
         )
 
 
-def execute(proposal: Proposal) -> None:
-    session = Session(proposal, selection=None)
+def execute(draft: Draft) -> None:
+    session = Session(draft, selection=None)
     try:
         with session.open:
             _materialize(session)
     except (sqlalchemy.exc.DBAPIError, sqlite3.Error) as error:
         cause = getattr(error, "orig", error)
         raise Refusal(
-            f"Dagster cannot keep its history in {proposal.home.dagster}: {cause}. Check the free space. "
+            f"Dagster cannot keep its history in {draft.home.dagster}: {cause}. Check the free space. "
             "If there is enough, delete that folder, which holds no filing."
         ) from None
     except dg.DagsterExecutionInterruptedError:

@@ -14,7 +14,7 @@ from pipelines.assets.stored import Files
 from pipelines.assets.worker import WORKER
 from pipelines.home.catalog import now
 from pipelines.home.folder import REPORTS, WAREHOUSE, format_version
-from pipelines.ingest import records
+from pipelines.ingest.intake import records
 from pipelines.present.comparison import published_tables
 from pipelines.present.report import write_report
 from pipelines.version import VERSION

@@ -10,10 +10,10 @@ from typing import Any
 from pipelines.home.catalog import Load, Publication
 from pipelines.home.folder import WAREHOUSE, Home
 from pipelines.home.publications import sound_copies
-from pipelines.ingest.intake import read_archive
+from pipelines.ingest.intake.draft import Draft
+from pipelines.ingest.intake.loads import read_archive
+from pipelines.ingest.intake.records import Loaded
 from pipelines.ingest.kinds import KINDS
-from pipelines.ingest.proposal import Proposal
-from pipelines.ingest.records import Loaded
 from transforms.rules import load_rules
 
 
@@ -59,37 +59,37 @@ def _of_loads(loaded: Loaded) -> Given:
     return Given(loaded, [(identity(load), len(reading.remarks)) for load, reading in loaded])
 
 
-def _last_publication(proposal: Proposal) -> Given:
-    if not (last := proposal.previous):
+def _last_publication(draft: Draft) -> Given:
+    if not (last := draft.previous):
         return Given(None, None)
-    versions = {} if proposal.afresh else proposal.catalog.table_versions(last.publication_id)
-    readable = any(sound_copies(proposal.home, last, WAREHOUSE, proposal.copies.hashes))
-    same_method = last.method == proposal.method
-    value = LastPublication(proposal.home, last, versions, same_method)
+    versions = {} if draft.afresh else draft.catalog.table_versions(last.publication_id)
+    readable = any(sound_copies(draft.home, last, WAREHOUSE, draft.copies.hashes))
+    same_method = last.method == draft.method
+    value = LastPublication(draft.home, last, versions, same_method)
     return Given(value, (last.publication_id, last.hashes.get(WAREHOUSE), readable, same_method))
 
 
-def freeze(proposal: Proposal, publishes_now: bool) -> Plan:
+def freeze(draft: Draft, publishes_now: bool) -> Plan:
     """`publishes_now` is for a run that both builds the warehouse and publishes it."""
-    rule_files = proposal.own_files("rules")
+    rule_files = draft.own_files("rules")
     rulebook = Given(load_rules(rule_files), rule_files)
-    read_archive(proposal, proposal.active)
-    loaded = [(load, proposal.readings[load.load_id]) for load in proposal.active]
-    number = proposal.previous.publication_id + 1 if proposal.previous else 1
-    stamp = Stamp(number, proposal.attempt.started_at if publishes_now else None)
+    read_archive(draft, draft.active)
+    loaded = [(load, draft.readings[load.load_id]) for load in draft.active]
+    number = draft.previous.publication_id + 1 if draft.previous else 1
+    stamp = Stamp(number, draft.attempt.started_at if publishes_now else None)
     given = {
-        "all_loads": Given(tuple(proposal.loads), proposal.loads),
+        "all_loads": Given(tuple(draft.loads), draft.loads),
         "readings": _of_loads(loaded),
         "rulebook": rulebook,
-        "dismissals": Given(dict(proposal.dismissals), sorted(proposal.dismissals.items())),
-        "report_year": Given(proposal.report_year, proposal.report_year),
-        "last_publication": _last_publication(proposal),
-        "stamp": Given(stamp, (stamp, proposal.loads, proposal.method)),
+        "dismissals": Given(dict(draft.dismissals), sorted(draft.dismissals.items())),
+        "report_year": Given(draft.report_year, draft.report_year),
+        "last_publication": _last_publication(draft),
+        "stamp": Given(stamp, (stamp, draft.loads, draft.method)),
     }
     for kind in KINDS:
         given[f"readings of {kind}"] = _of_loads(
             [pair for pair in loaded if kind in pair[1].records]
         )
-    for path, content in proposal.user_files.items():
+    for path, content in draft.user_files.items():
         given[path] = Given(content, content)
-    return Plan(proposal.home, dict(proposal.user_files), given)
+    return Plan(draft.home, dict(draft.user_files), given)

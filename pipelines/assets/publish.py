@@ -8,7 +8,7 @@ from pipelines.home.catalog import Publication
 from pipelines.home.files import flush, remove_folder, set_writable, write_whole
 from pipelines.home.folder import WAREHOUSE
 from pipelines.home.settings import Settings
-from pipelines.ingest.proposal import Proposal
+from pipelines.ingest.intake.draft import Draft
 from transforms.errors import Refusal
 
 
@@ -38,9 +38,9 @@ def _require_current(results: Results) -> None:
         )
 
 
-def _keep(proposal: Proposal, results: Results, number: int) -> dict[str, str]:
+def _keep(draft: Draft, results: Results, number: int) -> dict[str, str]:
     """Move the files from staging into the publication's folder, and give their hashes."""
-    kept, hashes = proposal.home.publication(number), {}
+    kept, hashes = draft.home.publication(number), {}
     # Asking for a result checks its files, where an earlier run made it.
     results.value("warehouse"), results.value("report")
     remove_folder(kept)
@@ -53,38 +53,32 @@ def _keep(proposal: Proposal, results: Results, number: int) -> dict[str, str]:
             path = (results.staging.folder(asset) / file).replace(kept / name)
             flush(path)
             set_writable(path, False)
-            proposal.copies.hashes.note(path, sha256, path.stat().st_mtime_ns)
+            draft.copies.hashes.note(path, sha256, path.stat().st_mtime_ns)
             hashes[name] = sha256
     for asset in ("report", "warehouse"):
         results.staging.drop(asset)
     return hashes
 
 
-def publish(proposal: Proposal, results: Results) -> int:
+def publish(draft: Draft, results: Results) -> int:
     """Up to the commit a kill loses only this attempt; after it, the next run finishes the swap."""
-    home = proposal.home
+    home = draft.home
     _require_current(results)
     number, time = results.value(STAMP).select("publication_id", "published_at").row(0)
-    for new_file in (home.scratch / load.sha256 for load in proposal.active):
+    for new_file in (home.scratch / load.sha256 for load in draft.active):
         if new_file.exists():
-            proposal.archive.store(new_file.read_bytes())
-    used = {path: proposal.archive.store(data) for path, data in proposal.user_files.items()}
-    hashes = _keep(proposal, results, number)
-    for path in proposal.added_files:
-        write_whole(home.root / path, proposal.user_files[path])
-    publication = Publication(
-        number, str(time), proposal.method, proposal.report_year, hashes=hashes
-    )
-    proposal.catalog.commit(
-        proposal.loads, publication, used, results.table_versions, proposal.dismissals
-    )
-    proposal.copies.install(publication)
-    proposal.conclude(f"Published number {number}.")
+            draft.archive.store(new_file.read_bytes())
+    used = {path: draft.archive.store(data) for path, data in draft.user_files.items()}
+    hashes = _keep(draft, results, number)
+    for path in draft.added_files:
+        write_whole(home.root / path, draft.user_files[path])
+    publication = Publication(number, str(time), draft.method, draft.report_year, hashes=hashes)
+    draft.catalog.commit(draft.loads, publication, used, results.table_versions, draft.dismissals)
+    draft.copies.install(publication)
+    draft.conclude(f"Published number {number}.")
 
-    proposal.cache.readings.drop_unused()
-    publications = proposal.catalog.publications()
-    for old in {one.publication_id for one in publications} - to_keep(
-        publications, proposal.settings
-    ):
+    draft.cache.readings.drop_unused()
+    publications = draft.catalog.publications()
+    for old in {one.publication_id for one in publications} - to_keep(publications, draft.settings):
         remove_folder(home.publication(old))
     return int(number)

@@ -21,9 +21,9 @@ from pipelines.home.files import remove_folder
 from pipelines.home.folder import Home
 from pipelines.home.progress import Progress
 from pipelines.ingest.inbox.sorting import take_inbox
-from pipelines.ingest.intake import take_in
+from pipelines.ingest.intake.draft import Draft, drafting
+from pipelines.ingest.intake.loads import take_in
 from pipelines.ingest.options import ReadOptions
-from pipelines.ingest.proposal import Proposal, proposing
 from pipelines.present.report import warm_up
 
 HOME_TAG = "dtabridge/home"
@@ -34,15 +34,15 @@ STANDS = object()
 class Session:
     """One run. `selection` is the assets that it was asked for, or None for all."""
 
-    def __init__(self, proposal: Proposal, selection: Collection[str] | None) -> None:
-        self.proposal, self._selection = proposal, selection
+    def __init__(self, draft: Draft, selection: Collection[str] | None) -> None:
+        self.draft, self._selection = draft, selection
         self.error: Exception | None = None
         self.assets_done, self.assets_to_do = 0, 0
         self.open = ExitStack()
 
     @property
     def is_over(self) -> bool:
-        return bool(self.proposal.attempt.outcome)
+        return bool(self.draft.attempt.outcome)
 
     @property
     def publishes(self) -> bool:
@@ -53,11 +53,11 @@ class Session:
 
     @cached_property
     def results(self) -> Results:
-        self.proposal.require_loads()
-        if self.proposal.afresh:
-            remove_folder(self.proposal.home.staging)
+        self.draft.require_loads()
+        if self.draft.afresh:
+            remove_folder(self.draft.home.staging)
         plan = freeze(
-            self.proposal, publishes_now=self._has(STAMP, "warehouse", "report", PUBLICATION)
+            self.draft, publishes_now=self._has(STAMP, "warehouse", "report", PUBLICATION)
         )
         return self.open.enter_context(Results(plan, for_warehouse=self._has("warehouse")))
 
@@ -73,7 +73,7 @@ class Session:
     def finish_asset(self) -> None:
         self.assets_done += 1
         if self.assets_to_do:
-            self.proposal.progress.advance(
+            self.draft.progress.advance(
                 "Analysing and validating", self.assets_done, self.assets_to_do
             )
         # With the last check done, the worker's next job is the report.
@@ -137,27 +137,25 @@ def _selection(run: dg.DagsterRun) -> set[str] | None:
     return set(run.step_keys_to_execute) if run.step_keys_to_execute else None
 
 
-def _take_arrivals(proposal: Proposal, config: dict[str, Any]) -> None:
+def _take_arrivals(draft: Draft, config: dict[str, Any]) -> None:
     if config["inbox"]:
-        take_inbox(
-            proposal, {file["name"]: file["state"] for file in config["inbox"]}, ReadOptions()
-        )
-    if config["scheduled_paths"] and proposal.settings.scheduled_paths:
-        take_in(proposal, proposal.settings.paths(proposal.home), ReadOptions())
+        take_inbox(draft, {file["name"]: file["state"] for file in config["inbox"]}, ReadOptions())
+    if config["scheduled_paths"] and draft.settings.scheduled_paths:
+        take_in(draft, draft.settings.paths(draft.home), ReadOptions())
     if not config["only_if_new"]:
         return
-    if not proposal.loads:
-        proposal.conclude("Nothing is loaded yet.")
-    elif last_publication_stands(proposal):
-        proposal.progress.say(proposal.attempt.outcome)
+    if not draft.loads:
+        draft.conclude("Nothing is loaded yet.")
+    elif last_publication_stands(draft):
+        draft.progress.say(draft.attempt.outcome)
 
 
 def _record_ending(session: Session) -> None:
-    proposal, attempt = session.proposal, session.proposal.attempt
+    draft, attempt = session.draft, session.draft.attempt
     if error := session.error:
         attempt.outcome, attempt.failed = str(error) or repr(error), True
         # The good files stay in the inbox, and the sensor tries them again.
-        reject_files_at_fault(proposal, ReadOptions(), error)
+        reject_files_at_fault(draft, ReadOptions(), error)
     elif not attempt.outcome and not session.publishes:
         attempt.outcome = f"Assets materialized: {session.assets_done}. Nothing was published."
 
@@ -183,13 +181,13 @@ def session_resource(context: dg.InitResourceContext) -> Iterator[Session]:
     home, run, instance = Home.at(), context.run, context.instance
     assert run and instance
     instance.add_run_tags(run.run_id, {HOME_TAG: home.identity})
-    with proposing(home, _RunLog(context.log), _started_by(run)) as proposal:
-        session = Session(proposal, _selection(run))
-        _take_arrivals(proposal, context.resource_config)
+    with drafting(home, _RunLog(context.log), _started_by(run)) as draft:
+        session = Session(draft, _selection(run))
+        _take_arrivals(draft, context.resource_config)
         with session.open:
             if not session.is_over:
-                if session.publishes and proposal.previous:
-                    proposal.copies.mend_kept(proposal.previous)
+                if session.publishes and draft.previous:
+                    draft.copies.mend_kept(draft.previous)
                 session.results  # A mistake in the user's files stops the run here.  # noqa: B018
             yield session
         _record_ending(session)

@@ -14,7 +14,7 @@ from expectations.suites import SUITES
 from pipelines.assets.step import Step, table_step, working_step
 from pipelines.assets.worker import WORKER
 from pipelines.home.catalog import Load
-from pipelines.ingest import records
+from pipelines.ingest.intake import records
 from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP
 from transforms import merge
 from transforms.analyses import ANALYSES

@@ -6,8 +6,8 @@ import polars as pl
 
 from pipelines.cli.console import complain, showing_progress
 from pipelines.cli.printing import print_result
-from pipelines.ingest.file_options import Options
-from pipelines.ingest.in_memory import failures, read_paths
+from pipelines.ingest.files.own_options import Options
+from pipelines.ingest.intake.in_memory import failures, read_paths
 from pipelines.present.query import Result
 from transforms.columns import tables
 

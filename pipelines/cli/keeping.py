@@ -84,24 +84,22 @@ def dismiss(
             raise Refusal(f"{finding_id} {what}. dtabridge sql findings lists them.")
     with showing_progress() as progress, publishing(Home.at(home), progress, "dismiss") as run:
         if undo:
-            run.proposal.dismissals.pop(finding_id, None)
+            run.draft.dismissals.pop(finding_id, None)
         else:
-            run.proposal.dismissals[finding_id] = why.strip()
-        if last := run.proposal.previous:
-            run.proposal.report_year = last.report_year
-    print(
-        f"{finding_id} is {'open again' if undo else 'dismissed'}. {run.proposal.attempt.outcome}"
-    )
+            run.draft.dismissals[finding_id] = why.strip()
+        if last := run.draft.previous:
+            run.draft.report_year = last.report_year
+    print(f"{finding_id} is {'open again' if undo else 'dismissed'}. {run.draft.attempt.outcome}")
 
 
 def rebuild(home: HomeOption = None) -> None:
     """Make the warehouse and the report again, from the archive alone."""
     from pipelines.assets.run import publishing
     from pipelines.cli.summary import print_summary
-    from pipelines.ingest.intake import as_archived
+    from pipelines.ingest.intake.loads import as_archived
 
     with showing_progress() as progress, publishing(Home.at(home), progress, "rebuild") as run:
-        as_archived(run.proposal)
+        as_archived(run.draft)
     print_summary(run)
 
 

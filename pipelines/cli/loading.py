@@ -27,12 +27,12 @@ def _run(
     from pipelines.cli.summary import print_summary
 
     with showing_progress() as progress, publishing(home, progress, "run") as run:
-        run.proposal.report_year = report_year or run.proposal.report_year
+        run.draft.report_year = report_year or run.draft.report_year
         for path in studies:
             run.add_study(path)
         run.load(paths, options)
     print_summary(run)
-    if rejected := run.proposal.rejected:
+    if rejected := run.draft.rejected:
         complain(f"Moved to {home.rejected}, each beside its reason: {', '.join(rejected)}.")
         raise typer.Exit(1)
 
@@ -79,7 +79,7 @@ def check(
     """Read files without loading them: print what is understood and ignored, each unit, and every problem."""
     from pipelines.cli.checking import check_files
     from pipelines.home.settings import load_settings
-    from pipelines.ingest.file_options import Options
+    from pipelines.ingest.files.own_options import Options
 
     options = ReadOptions(
         units, year, sector, cocode, decimal, encoding, given.mapping_text(mapping), skip_bad
@@ -96,10 +96,10 @@ def forget(
     """Undo a load, and publish without it. Values that it amended come back."""
     from pipelines.assets.run import publishing
     from pipelines.cli.summary import print_summary
-    from pipelines.ingest import intake
+    from pipelines.ingest.intake import loads
 
     with showing_progress() as progress, publishing(Home.at(home), progress, "forget") as run:
-        intake.forget(run.proposal, file)
+        loads.forget(run.draft, file)
     print_summary(run)
 
 

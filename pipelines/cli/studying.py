@@ -78,7 +78,7 @@ def study(
 
         with showing_progress() as progress, publishing(Home.at(home), progress, "study") as run:
             name = run.add_study(file)
-        with published(run.proposal.home) as opened:
+        with published(run.draft.home) as opened:
             give_answer(opened.connection, name, True, form, output, by_filer)
         return
     from pipelines.present.preview import preview as run_preview

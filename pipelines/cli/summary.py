@@ -89,10 +89,10 @@ def _print_tables(home: Home, report_year: int | None) -> None:
 
 
 def print_summary(run: Run) -> None:
-    home = run.proposal.home
-    print(printable("\n".join([*run.proposal.tally, run.proposal.attempt.outcome])))
+    home = run.draft.home
+    print(printable("\n".join([*run.draft.tally, run.draft.attempt.outcome])))
     if run.built:
-        _print_tables(home, run.proposal.report_year)
+        _print_tables(home, run.draft.report_year)
     with reading(home) as connection:
         ((findings,),) = fetch(
             connection, "SELECT count(*) FROM findings WHERE dismissed_because IS NULL"

@@ -8,10 +8,10 @@ from pipelines.home.progress import Progress
 from pipelines.ingest.containers import grids_of, markup_text
 from pipelines.ingest.containers.packed import unpacked
 from pipelines.ingest.containers.typed import grid_of_frame
-from pipelines.ingest.file_names import NameSays, name_says
+from pipelines.ingest.files.names import NameSays, name_says
+from pipelines.ingest.files.sources import may_be_no_table
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import NoTable, NotNeeded, Reading
-from pipelines.ingest.sources import may_be_no_table
 from pipelines.ingest.tables.headers import Vocabulary
 from pipelines.ingest.tables.mapping import load_mapping
 from pipelines.ingest.tables.sheets import read_sheets

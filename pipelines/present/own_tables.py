@@ -7,9 +7,9 @@ import polars as pl
 
 from pipelines.ingest.containers import grids_of
 from pipelines.ingest.containers.packed import unpacked
+from pipelines.ingest.files.sources import Source
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.reading import Reading, Unreadable
-from pipelines.ingest.sources import Source
 from pipelines.ingest.tables.amounts import parse_numbers
 from pipelines.ingest.tables.cells import is_unknown, parse_codes
 from pipelines.ingest.tables.grid import BAD_CELL, STRUCK, without_blanks

@@ -17,7 +17,7 @@ def _without_dagster(session):
     for name in session.results.graph.steps:
         if not session.results.stands(name):
             session.results.checked(name)
-    publish(session.proposal, session.results)
+    publish(session.draft, session.results)
 
 
 def _in_polars(suite, rows, call):

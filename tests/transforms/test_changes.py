@@ -1,7 +1,7 @@
 import polars as pl
 
+from pipelines.ingest.intake.records import loads_table, records
 from pipelines.ingest.kinds import KINDS
-from pipelines.ingest.records import loads_table, records
 from tests.making import CLEAN, loaded
 from transforms import merge
 from transforms.changes import changes

@@ -1,4 +1,4 @@
-from pipelines.ingest.records import conflicts
+from pipelines.ingest.intake.records import conflicts
 from tests.making import filings_in, loaded, one
 
 ASSETS = "cocode,year,sector,surplus\n1,2024,life,100\n"

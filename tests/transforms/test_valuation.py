@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import dtabridge
-from pipelines.ingest.in_memory import table_from_files, table_from_frame
+from pipelines.ingest.intake.in_memory import table_from_files, table_from_frame
 from pipelines.ingest.options import ReadOptions
 from tests.making import PUBLISHED, filings, note9, one, printed, schedules
 from transforms.admission.facts import gather_facts

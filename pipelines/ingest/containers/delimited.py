@@ -8,7 +8,7 @@ from itertools import islice
 
 import polars as pl
 
-from pipelines.ingest.limits import LIMITS, within_limit, within_table_limits
+from pipelines.ingest.files.limits import LIMITS, within_limit, within_table_limits
 from pipelines.ingest.reading import Unreadable
 from pipelines.ingest.tables.grid import Grid, cell_name, grid_of_rows
 

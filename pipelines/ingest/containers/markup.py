@@ -8,7 +8,7 @@ from typing import Any
 import lxml.html
 
 from pipelines.ingest.containers.sheet import Font, Run
-from pipelines.ingest.limits import LIMITS, within_limit
+from pipelines.ingest.files.limits import LIMITS, within_limit
 
 _UNSHOWN = ("script", "style", "head", "template")
 _BLOCK = re.compile(r"p|div|br|li|caption|table|t[rdh]|hr|h[1-6]|center")

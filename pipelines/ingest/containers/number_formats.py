@@ -6,8 +6,8 @@ from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from pipelines.ingest.scales import WORDS, speaks_of_scale, unit_alone
 from pipelines.ingest.tables.grid import BAD_CELL
+from pipelines.ingest.tables.scales import WORDS, speaks_of_scale, unit_alone
 
 BUILT_IN = dict.fromkeys((9, 10), "0%") | dict.fromkeys((*range(14, 23), 45, 46, 47), "yyyy-mm-dd")
 _PIECE = re.compile(

@@ -11,7 +11,7 @@ import zlib
 from typing import IO, Any
 from urllib.parse import unquote
 
-from pipelines.ingest.limits import within_limit
+from pipelines.ingest.files.limits import within_limit
 from pipelines.ingest.reading import Unreadable
 
 _OPENERS: dict[bytes, Any] = {

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from pipelines.ingest.containers.number_formats import look_of, number_text
-from pipelines.ingest.limits import within_limit, within_table_limits
+from pipelines.ingest.files.limits import within_limit, within_table_limits
 from pipelines.ingest.tables.grid import (
     BAD_CELL,
     STRUCK,

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 import polars as pl
 
-from pipelines.ingest.limits import within_limit, within_table_limits
+from pipelines.ingest.files.limits import within_limit, within_table_limits
 from pipelines.ingest.reading import Unreadable
 from pipelines.ingest.tables.grid import Grid, Note, cell_name
 

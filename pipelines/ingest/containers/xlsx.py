@@ -15,7 +15,7 @@ from pipelines.ingest.containers.xlsx_cells import (
     read_cells,
     runs_of,
 )
-from pipelines.ingest.limits import LIMITS
+from pipelines.ingest.files.limits import LIMITS
 from pipelines.ingest.tables.grid import Grid, Merge
 
 

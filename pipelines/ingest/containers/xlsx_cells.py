@@ -17,7 +17,7 @@ from polars import col, when
 from pipelines.ingest.containers.number_formats import Look, look_of
 from pipelines.ingest.containers.packed import attributes, parse_xml
 from pipelines.ingest.containers.sheet import NO_VALUE, Font, Sheet, Style, error_text
-from pipelines.ingest.limits import within_limit, within_table_limits
+from pipelines.ingest.files.limits import within_limit, within_table_limits
 from pipelines.ingest.tables.grid import grid_of_cells
 
 _BLOCK = 2**24

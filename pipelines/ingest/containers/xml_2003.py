@@ -5,7 +5,7 @@ from typing import Any
 
 from pipelines.ingest.containers.packed import attributes, parse_xml, tag_of
 from pipelines.ingest.containers.sheet import NO_VALUE, Font, Run, Sheet, Style, error_text
-from pipelines.ingest.limits import LIMITS
+from pipelines.ingest.files.limits import LIMITS
 from pipelines.ingest.tables.grid import Grid, Merge
 
 _NAMED_FORMATS = {"Percent": "0%", "Euro Currency": '0"€"'} | dict.fromkeys(

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from pipelines.home.files import write_whole
 from pipelines.home.folder import Home
-from pipelines.ingest.sources import OPTIONS_SUFFIX, is_clutter, is_options, option_names
+from pipelines.ingest.files.sources import OPTIONS_SUFFIX, is_clutter, is_options, option_names
 
 _REASON = ".reason.txt"
 _FOLLOWED = "A file of this name has since been loaded.\n"

@@ -1,4 +1,4 @@
-"""Take the inbox's files into a proposal: the good ones together, and none held up by a bad one."""
+"""Take the inbox's files into a draft: the good ones together, and none held up by a bad one."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -6,48 +6,49 @@ from functools import cached_property
 
 from expectations.runner import failures_in_polars
 from expectations.suites import SUITES
-from pipelines.ingest import inbox, records
-from pipelines.ingest.intake import read_archive, try_files
+from pipelines.ingest import inbox
+from pipelines.ingest.intake import records
+from pipelines.ingest.intake.draft import Draft
+from pipelines.ingest.intake.loads import read_archive, try_files
+from pipelines.ingest.intake.read_report import ReadReport, listed
 from pipelines.ingest.options import ReadOptions
-from pipelines.ingest.proposal import Proposal
-from pipelines.ingest.read_report import ReadReport, listed
 from transforms.rules import load_rules
 
-# What would stop a proposal from being published.
-Judge = Callable[[Proposal], list[str]]
+# What would stop a draft from being published.
+Judge = Callable[[Draft], list[str]]
 _REMEDY = (
     "Nothing of this file was loaded. Correct it and put it in the inbox again. To give it an "
     "option, such as its units, put FILE.options.toml beside it."
 )
 
 
-def faults_in_inputs(proposal: Proposal) -> list[str]:
+def faults_in_inputs(draft: Draft) -> list[str]:
     """What the blocking suites on the input tables would say. It is quick, and finds most faults."""
-    read_archive(proposal, proposal.active)
-    loaded = [(load, proposal.readings[load.load_id]) for load in proposal.active]
-    given = records.merged_tables(loaded) | {"rulebook": load_rules(proposal.own_files("rules"))}
+    read_archive(draft, draft.active)
+    loaded = [(load, draft.readings[load.load_id]) for load in draft.active]
+    given = records.merged_tables(loaded) | {"rulebook": load_rules(draft.own_files("rules"))}
     suites = (one for one in SUITES if one.blocking and one.table in given)
     return [message for suite in suites for message in failures_in_polars(suite, given)]
 
 
 class _Sorter:
-    """Tries sets of files on copies of the proposal. `accepted` is the largest sound set so far."""
+    """Tries sets of files on copies of the draft. `accepted` is the largest sound set so far."""
 
-    def __init__(self, proposal: Proposal, flags: ReadOptions, judge: Judge) -> None:
-        self._proposal, self._flags, self._judge = proposal, flags, judge
+    def __init__(self, draft: Draft, flags: ReadOptions, judge: Judge) -> None:
+        self._draft, self._flags, self._judge = draft, flags, judge
         self.accepted: list[str] = []
-        self.outcome = (proposal, ReadReport())
+        self.outcome = (draft, ReadReport())
         self.problems: dict[str, list[str]] = {}
 
-    def _read(self, names: Sequence[str]) -> tuple[Proposal, ReadReport, list[str]]:
-        trial = replace(self._proposal, loads=list(self._proposal.loads), readings={}, repeated=[])
+    def _read(self, names: Sequence[str]) -> tuple[Draft, ReadReport, list[str]]:
+        trial = replace(self._draft, loads=list(self._draft.loads), readings={}, repeated=[])
         report = try_files(trial, [trial.home.inbox / name for name in names], self._flags)
         # --skip-bad may set rows aside, but a file that cannot be read is still rejected.
         return trial, report, report.problems() or report.files_set_aside
 
     @cached_property
     def _not_their_fault(self) -> set[str]:
-        return set(self._judge(self._proposal))
+        return set(self._judge(self._draft))
 
     def _admit(self, names: list[str]) -> list[str]:
         """Accept these files if they are sound beside those accepted, or else give the problems."""
@@ -83,30 +84,30 @@ class _Sorter:
 
 
 def take_inbox(
-    proposal: Proposal, files: inbox.Waiting, flags: ReadOptions, judge: Judge = faults_in_inputs
+    draft: Draft, files: inbox.Waiting, flags: ReadOptions, judge: Judge = faults_in_inputs
 ) -> None:
-    """Add the sound files to the proposal, and move the others to `rejected/`."""
-    files = inbox.unchanged(proposal.home, files)
+    """Add the sound files to the draft, and move the others to `rejected/`."""
+    files = inbox.unchanged(draft.home, files)
     if not files:
         return
-    sorter = _Sorter(proposal, flags, judge)
+    sorter = _Sorter(draft, flags, judge)
     sorter.sort(list(files))
     trial, report = sorter.outcome
-    proposal.loads, proposal.readings = trial.loads, trial.readings
-    proposal.afresh, proposal.repeated = trial.afresh, trial.repeated
-    proposal.arrived = {name: files[name] for name in sorter.accepted}
-    report.tell(proposal.progress)
-    for name in (name for name in files if name not in proposal.arrived):
+    draft.loads, draft.readings = trial.loads, trial.readings
+    draft.afresh, draft.repeated = trial.afresh, trial.repeated
+    draft.arrived = {name: files[name] for name in sorter.accepted}
+    report.tell(draft.progress)
+    for name in (name for name in files if name not in draft.arrived):
         reason = "\n".join([*listed(sorter.problems[name]), _REMEDY])
-        inbox.reject(proposal.home, name, files[name], reason)
-        proposal.rejected[name] = reason
-        proposal.progress.say(f"Rejected {name}:\n{reason}")
-    proposal.tally = report.tally()
+        inbox.reject(draft.home, name, files[name], reason)
+        draft.rejected[name] = reason
+        draft.progress.say(f"Rejected {name}:\n{reason}")
+    draft.tally = report.tally()
 
 
-def sort_again(proposal: Proposal, flags: ReadOptions, judge: Judge) -> bool:
+def sort_again(draft: Draft, flags: ReadOptions, judge: Judge) -> bool:
     """After a run has failed, find the inbox files at fault with a fuller judge. True if there were any."""
-    files, before = proposal.arrived, len(proposal.rejected)
-    proposal.loads, proposal.readings, proposal.arrived = proposal.catalog.loads(), {}, {}
-    take_inbox(proposal, files, flags, judge)
-    return len(proposal.rejected) > before
+    files, before = draft.arrived, len(draft.rejected)
+    draft.loads, draft.readings, draft.arrived = draft.catalog.loads(), {}, {}
+    take_inbox(draft, files, flags, judge)
+    return len(draft.rejected) > before

@@ -8,7 +8,7 @@ from typing import Any
 import pypdfium2
 import pypdfium2.raw as pdfium
 
-from pipelines.ingest.limits import within_limit
+from pipelines.ingest.files.limits import within_limit
 from pipelines.ingest.reading import Unreadable
 from pipelines.ingest.statement.words import Row, plain, rows_of
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pipelines.ingest.scales import unit_alone
+from pipelines.ingest.tables.scales import unit_alone
 
 LARGEST = 1e15
 _GROUPED = r"[1-9][0-9]{{0,2}}(?:{0}[0-9]{{3}})+"

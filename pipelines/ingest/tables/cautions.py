@@ -8,12 +8,12 @@ from polars import col
 
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.reading import Remark
-from pipelines.ingest.scales import plain, split_unit, unit_alone
 from pipelines.ingest.tables.grid import Grid, cell_name
 from pipelines.ingest.tables.headers import ROW_UNIT
 from pipelines.ingest.tables.layout import Field, Layout
 from pipelines.ingest.tables.notes import heading
 from pipelines.ingest.tables.other_rows import OtherRows
+from pipelines.ingest.tables.scales import plain, split_unit, unit_alone
 
 _WITHIN_A_YEAR = re.compile(
     r"\b(as of|as at|at|ended|ending) (mar(ch)?\.? 31|june?\.? 30|sep\w*\.? 30|31 mar|30 jun|30 sep"

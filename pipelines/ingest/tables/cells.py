@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import polars as pl
 
-from pipelines.ingest.scales import PERCENT
 from pipelines.ingest.tables.amounts import parse_amounts, parse_numbers
 from pipelines.ingest.tables.grid import BAD_CELL, RAISED
 from pipelines.ingest.tables.headers import squeeze
+from pipelines.ingest.tables.scales import PERCENT
 from transforms.columns import Column
 
 # People's words for it, and those of R, pandas, SQL, SAS and Stata.

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.extract_names import ExtractName
+from pipelines.ingest.files.extract_names import ExtractName
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.reading import Reading, Remark, Unreadable
 from pipelines.ingest.tables.grid import Grid, cell_name

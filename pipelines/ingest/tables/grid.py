@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from pipelines.ingest.limits import within_limit, within_table_limits
+from pipelines.ingest.files.limits import within_limit, within_table_limits
 
 # Stands before the reason why a cell has no usable value, such as an Excel error.
 BAD_CELL = "\ue000"

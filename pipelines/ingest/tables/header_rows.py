@@ -7,10 +7,10 @@ import polars as pl
 
 from pipelines.ingest.kinds import FILINGS, Kind
 from pipelines.ingest.reading import Unreadable
-from pipelines.ingest.scales import plain, speaks_of_scale, unit_alone
 from pipelines.ingest.tables.cells import is_unknown, parse_years
 from pipelines.ingest.tables.grid import BAD_CELL, Grid
 from pipelines.ingest.tables.headers import ROW_UNIT, Vocabulary
+from pipelines.ingest.tables.scales import plain, speaks_of_scale, unit_alone
 from transforms.columns import Column
 
 Row = list[str | None]

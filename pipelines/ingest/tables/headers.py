@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 
 from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP, Kind
-from pipelines.ingest.scales import plain, split_unit
 from pipelines.ingest.tables.grid import RAISED, STRUCK
+from pipelines.ingest.tables.scales import plain, split_unit
 from transforms.columns import Column, tables
 
 IGNORED = "ignore"

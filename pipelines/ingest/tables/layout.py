@@ -8,7 +8,6 @@ import polars as pl
 
 from pipelines.ingest.kinds import FILINGS, Kind
 from pipelines.ingest.reading import Unreadable
-from pipelines.ingest.scales import PERCENT, plain, split_unit, unit_alone
 from pipelines.ingest.tables.cells import parse_years
 from pipelines.ingest.tables.grid import Grid, Note, cell_name
 from pipelines.ingest.tables.header_rows import (
@@ -24,6 +23,7 @@ from pipelines.ingest.tables.header_rows import (
     with_units_spread,
 )
 from pipelines.ingest.tables.headers import ENTITY_KEY, Vocabulary
+from pipelines.ingest.tables.scales import PERCENT, plain, split_unit, unit_alone
 from transforms.columns import Column
 
 _SEARCHED_ROWS = 60

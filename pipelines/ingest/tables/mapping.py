@@ -7,7 +7,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from pipelines.ingest.extract_names import BLANKS, ExtractName
+from pipelines.ingest.files.extract_names import BLANKS, ExtractName
 from pipelines.ingest.kinds import FILINGS, KINDS
 from pipelines.ingest.tables.headers import IGNORED, match, nearest
 from transforms.rules.parsing import Strict, parse_toml, toml_text, validated

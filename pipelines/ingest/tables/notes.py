@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pipelines.ingest.kinds import FILINGS
-from pipelines.ingest.scales import (
+from pipelines.ingest.tables.cells import parse_choice
+from pipelines.ingest.tables.scales import (
     UNIT_PHRASE,
     UNSCALED,
     exponent_of,
@@ -15,7 +16,6 @@ from pipelines.ingest.scales import (
     speaks_of_scale,
     unit_alone,
 )
-from pipelines.ingest.tables.cells import parse_choice
 from transforms.columns import FIRST_YEAR, LAST_YEAR
 
 # The name of the amount column that some words stand for.

@@ -9,12 +9,12 @@ import polars as pl
 from polars import col
 
 from pipelines.ingest.reading import Unreadable
-from pipelines.ingest.scales import unit_alone
 from pipelines.ingest.tables.cells import parse_cells, without_marks
 from pipelines.ingest.tables.grid import BAD_CELL, Grid, Note
 from pipelines.ingest.tables.headers import Vocabulary
 from pipelines.ingest.tables.layout import Layout
 from pipelines.ingest.tables.notes import heading
+from pipelines.ingest.tables.scales import unit_alone
 
 # Whole cells only: Total Health Care is an insurer.
 _PART = r"(?:life|p ?[&/]? ?c|health|fraternal|industry|companies|all(?: \w+)?|ordinary|capital|[0-9]{4})"

@@ -7,12 +7,12 @@ import polars as pl
 
 from pipelines.ingest.filing_rows import with_filer, with_groups_marked
 from pipelines.ingest.kinds import FILINGS, Kind
-from pipelines.ingest.scales import PERCENT, unit_alone
 from pipelines.ingest.tables.amounts import parse_in_units
 from pipelines.ingest.tables.cells import expected, is_unknown, parse_cells, without_marks
 from pipelines.ingest.tables.grid import BAD_CELL, Grid
 from pipelines.ingest.tables.headers import CURRENCY, ROW_UNIT
 from pipelines.ingest.tables.layout import Field, Layout
+from pipelines.ingest.tables.scales import PERCENT, unit_alone
 from pipelines.ingest.tables.units import BLOCK_UNIT
 from transforms.merge import disagreements
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import polars as pl
 from polars import col
 
+from pipelines.ingest.files.limits import LIMITS
 from pipelines.ingest.kinds import FILINGS
-from pipelines.ingest.limits import LIMITS
 from pipelines.ingest.reading import Reading
 from pipelines.ingest.tables.cells import parse_years
 from pipelines.ingest.tables.grid import Grid, Merge, Note, cell_name, grid_of_rows

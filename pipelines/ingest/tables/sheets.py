@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.file_names import NameSays
+from pipelines.ingest.files.names import NameSays
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import NoTable, Reading, Remark, Unreadable
-from pipelines.ingest.scales import speaks_of_scale
 from pipelines.ingest.tables.extracts import read_extract
 from pipelines.ingest.tables.grid import Grid, Note, grid_of_rows, without_blanks
 from pipelines.ingest.tables.headers import Vocabulary, match, squeeze
@@ -18,6 +17,7 @@ from pipelines.ingest.tables.layout import Layout, find_layout
 from pipelines.ingest.tables.mapping import Mapping
 from pipelines.ingest.tables.marked_cells import without_struck_rows
 from pipelines.ingest.tables.notes import Unclear, singles_out_dollars, units_said
+from pipelines.ingest.tables.scales import speaks_of_scale
 from pipelines.ingest.tables.shapes import turned, with_pivot_header_joined
 from pipelines.ingest.tables.table import File, read_table
 from pipelines.ingest.tables.units import FileUnit, Unit

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.ingest.file_names import NameSays
+from pipelines.ingest.files.limits import within_table_limits
+from pipelines.ingest.files.names import NameSays
 from pipelines.ingest.filing_rows import loaded_under_a_key, split_totals, with_state_codes
 from pipelines.ingest.kinds import FILINGS, OWNERSHIP
-from pipelines.ingest.limits import within_table_limits
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Problem, Reading, Unreadable
 from pipelines.ingest.tables import cautions, marked_cells

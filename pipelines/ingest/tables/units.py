@@ -14,12 +14,12 @@ import polars as pl
 
 from pipelines.ingest.options import UNIT_EXPONENTS, ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
-from pipelines.ingest.scales import UNSCALED, WORDS, plain, speaks_of_scale
 from pipelines.ingest.tables.grid import RAISED, STRUCK, Grid, Note
 from pipelines.ingest.tables.headers import ROW_UNIT, Vocabulary, marks_in
 from pipelines.ingest.tables.layout import Field, Layout
 from pipelines.ingest.tables.notes import Said, Unclear, heading, singles_out_dollars, units_said
 from pipelines.ingest.tables.other_rows import OtherRow
+from pipelines.ingest.tables.scales import UNSCALED, WORDS, plain, speaks_of_scale
 
 BLOCK_UNIT = "block unit"
 _MARK = rf"{RAISED}|[*†‡]|. ?\(\w\w?\)$"

@@ -5,7 +5,10 @@ import re
 import polars as pl
 
 from pipelines.ingest.reading import Reading, Remark
-from pipelines.ingest.scales import (
+from pipelines.ingest.tables.grid import STRUCK, Grid, Note, column_letters
+from pipelines.ingest.tables.headers import match, nearest
+from pipelines.ingest.tables.layout import Layout
+from pipelines.ingest.tables.scales import (
     UNIT_PHRASE,
     UNSCALED,
     plain,
@@ -13,9 +16,6 @@ from pipelines.ingest.scales import (
     split_unit,
     unit_alone,
 )
-from pipelines.ingest.tables.grid import STRUCK, Grid, Note, column_letters
-from pipelines.ingest.tables.headers import match, nearest
-from pipelines.ingest.tables.layout import Layout
 from pipelines.ingest.tables.units import Units
 
 # What R, pandas and SAS call the column of row numbers that they add.

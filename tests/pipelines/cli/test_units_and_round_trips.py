@@ -5,10 +5,10 @@ import json
 import openpyxl
 import pytest
 
-from pipelines.ingest import many
+from pipelines.ingest.intake import parallel
+from pipelines.ingest.intake.records import records
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.reading import Unreadable
-from pipelines.ingest.records import records
 from tests.making import CLEAN, loaded
 from transforms.unit_gaps import FAR_OFF, unit_gaps
 
@@ -79,14 +79,14 @@ def test_our_own_exports_load_again_without_a_warning(desk, cli, suffix):
 
 
 def as_a_new_version(desk, monkeypatch, read):
-    monkeypatch.setattr(many, "read_file", read)
-    for module in ("ingest.proposal", "ingest.reading_cache", "assets.graph"):
+    monkeypatch.setattr(parallel, "read_file", read)
+    for module in ("ingest.intake.draft", "ingest.intake.reading_cache", "assets.graph"):
         monkeypatch.setattr(f"pipelines.{module}.code_digest", lambda: "another version")
     return desk.run()
 
 
 def test_an_archived_file_that_is_now_read_differently_is_named(started, monkeypatch):
-    read = many.read_file
+    read = parallel.read_file
     done = as_a_new_version(
         started,
         monkeypatch,

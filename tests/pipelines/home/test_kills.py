@@ -14,7 +14,7 @@ from tests.pipelines.faults import in_process, whole_publication
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL and resource limits")
 OLD, NEW = (1, ["clean.csv"]), (2, ["clean.csv", "more.csv"])
 STAGES = [
-    ("pipelines.ingest.reading_cache:ReadingCache.read", "after", 1),
+    ("pipelines.ingest.intake.reading_cache:ReadingCache.read", "after", 1),
     ("pipelines.home.staging:Staging.finish", "before", 20),
     ("pipelines.assets.warehouse:DraftWarehouse.finish", "before", 1),
     ("pipelines.present.report.workbook:workbook", "after", 1),

@@ -8,7 +8,7 @@ import pytest
 from pipelines.assets.publish import to_keep
 from pipelines.home.catalog import Publication
 from pipelines.home.settings import Settings
-from pipelines.ingest import reading_cache
+from pipelines.ingest.intake import reading_cache
 from tests.making import MORE, PUBLISHED, ROOT
 from tests.pipelines.faults import views
 
@@ -59,7 +59,7 @@ def test_a_change_of_rule_study_or_version_counts_as_new(started, parsed, monkey
     started.write("home/studies/ours.toml", "")
     assert "Published number 3." in started.run().out
     assert parsed == []
-    for module in ("ingest.proposal", "ingest.reading_cache", "assets.graph"):
+    for module in ("ingest.intake.draft", "ingest.intake.reading_cache", "assets.graph"):
         monkeypatch.setattr(f"pipelines.{module}.code_digest", lambda: "another")
     assert "Published number 4." in started.run().out
     assert parsed == ["clean.csv"]

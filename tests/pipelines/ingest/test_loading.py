@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from pipelines.ingest import limits
+from pipelines.ingest.files import limits
 from tests.making import CLEAN
 from tests.pipelines.ingest.tables.containers import zipped
 from tests.pipelines.ingest.tables.saving import FILINGS, xlsx

@@ -4,12 +4,12 @@ import math
 
 from pipelines.ingest.options import UNIT_EXPONENTS, ReadOptions
 from pipelines.ingest.reading import Reading
-from pipelines.ingest.scales import WORDS, speaks_of_scale
 from pipelines.ingest.statement.audited.balance_sheet import BalanceSheet
 from pipelines.ingest.statement.audited.rows import Block
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.note_text import stated_units
 from pipelines.ingest.statement.words import Row
+from pipelines.ingest.tables.scales import WORDS, speaks_of_scale
 
 
 def states_a_scale(

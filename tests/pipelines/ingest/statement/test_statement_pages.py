@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from pipelines.ingest.limits import LIMITS
+from pipelines.ingest.files.limits import LIMITS
 from pipelines.ingest.reading import Unreadable
 from pipelines.ingest.statement import recognition
 from tests.pipelines.ingest.statement import drawn_statement as drawn

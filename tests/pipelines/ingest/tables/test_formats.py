@@ -8,7 +8,7 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipelines.ingest import limits
+from pipelines.ingest.files import limits
 from pipelines.ingest.reading import Unreadable
 from pipelines.ingest.tables.amounts import parse_numbers
 from tests.making import one, read

@@ -5,7 +5,7 @@ import pyarrow
 import pyarrow.parquet
 import pytest
 
-from pipelines.ingest import limits
+from pipelines.ingest.files import limits
 from pipelines.ingest.reading import Unreadable
 from tests.making import filings_in, one, read
 from tests.pipelines.ingest.tables import containers

@@ -11,10 +11,10 @@ from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
 from pipelines.home.progress import Progress
+from pipelines.ingest.files.sources import Source
 from pipelines.ingest.formats import read_file
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
-from pipelines.ingest.sources import Source
 from transforms.errors import Refusal
 
 Job = tuple[Source, ReadOptions]

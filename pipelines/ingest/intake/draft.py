@@ -1,6 +1,6 @@
 """What the next publication would be made from, while files are still being taken in.
 
-A proposal holds the home's lock. Nothing in it is accepted until a publication is committed.
+A draft holds the home's lock. Nothing in it is accepted until a publication is committed.
 """
 
 from collections.abc import Iterator
@@ -24,8 +24,8 @@ from pipelines.version import code_digest
 from transforms.errors import Refusal
 
 if TYPE_CHECKING:
+    from pipelines.ingest.intake.reading_cache import ReadingCache
     from pipelines.ingest.reading import Reading
-    from pipelines.ingest.reading_cache import ReadingCache
 
 
 class _Cache:
@@ -36,13 +36,13 @@ class _Cache:
 
     @cached_property
     def readings(self) -> "ReadingCache":
-        from pipelines.ingest.reading_cache import ReadingCache
+        from pipelines.ingest.intake.reading_cache import ReadingCache
 
         return ReadingCache(self._home)
 
 
 @dataclass
-class Proposal:
+class Draft:
     home: Home
     catalog: Catalog
     archive: Archive
@@ -124,7 +124,7 @@ class Proposal:
         }
 
 
-def _as_accepted(home: Home, progress: Progress, attempt: run_log.Attempt) -> Proposal:
+def _as_accepted(home: Home, progress: Progress, attempt: run_log.Attempt) -> Draft:
     """Whatever a killed run left is cleared first."""
     settle(home)
     remove_folder(home.scratch)
@@ -132,7 +132,7 @@ def _as_accepted(home: Home, progress: Progress, attempt: run_log.Attempt) -> Pr
     catalog = Catalog(home)
     catalog.prepare(progress.say)
     settings = load_settings(home)
-    return Proposal(
+    return Draft(
         home=home,
         catalog=catalog,
         archive=Archive(home, progress),
@@ -150,17 +150,17 @@ def _as_accepted(home: Home, progress: Progress, attempt: run_log.Attempt) -> Pr
 
 
 @contextmanager
-def proposing(home: Home, progress: Progress, started_by: str) -> Iterator[Proposal]:
+def drafting(home: Home, progress: Progress, started_by: str) -> Iterator[Draft]:
     """Lock the home, start from what it has accepted, and record how the attempt ends."""
     with home.locked(progress.say, started_by):
         attempt = run_log.Attempt(now(), started_by)
         log = [*run_log.attempts(home), attempt]
         run_log.record(home, log)
         try:
-            proposal = _as_accepted(home, progress, attempt)
-            yield proposal
-            if proposal.rejected:
-                attempt.outcome += f" Rejected: {', '.join(proposal.rejected)}."
+            draft = _as_accepted(home, progress, attempt)
+            yield draft
+            if draft.rejected:
+                attempt.outcome += f" Rejected: {', '.join(draft.rejected)}."
         except Exception as error:
             attempt.outcome, attempt.failed = str(error) or repr(error), True
             raise

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pipelines.home.progress import Progress
+from pipelines.ingest.files.sources import Found, Source
 from pipelines.ingest.reading import NotNeeded, Reading, Unreadable
-from pipelines.ingest.sources import Found, Source
 from transforms.errors import Refusal
 
 _MOST_LISTED = 500

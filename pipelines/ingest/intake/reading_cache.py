@@ -12,8 +12,8 @@ import polars as pl
 from pipelines.home.files import digest, write_whole
 from pipelines.home.folder import Home
 from pipelines.home.progress import Progress
-from pipelines.ingest.file_names import name_says
-from pipelines.ingest.many import Job, read_many
+from pipelines.ingest.files.names import name_says
+from pipelines.ingest.intake.parallel import Job, read_many
 from pipelines.ingest.reading import Problem, Reading, Remark, Unreadable
 from pipelines.version import code_digest
 

@@ -9,10 +9,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
-from pipelines.ingest.file_names import telling_folders
-from pipelines.ingest.limits import within_limit
+from pipelines.ingest.files.limits import within_limit
+from pipelines.ingest.files.names import telling_folders
 from pipelines.ingest.reading import Unreadable
-from pipelines.ingest.scales import speaks_of_scale
+from pipelines.ingest.tables.scales import speaks_of_scale
 from transforms.errors import Refusal
 
 # In a folder or a zip, other files are passed over. One that is named is always tried.

@@ -5,8 +5,8 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from pipelines.ingest.extract_names import ExtractName, extract_name
-from pipelines.ingest.scales import UNIT_PHRASE, exponent_of, plain, speaks_of_scale
+from pipelines.ingest.files.extract_names import ExtractName, extract_name
+from pipelines.ingest.tables.scales import UNIT_PHRASE, exponent_of, plain, speaks_of_scale
 
 _PARTITION = re.compile(r"(\w+)=([^=]*)")
 _UNIT_AT_END = re.compile(r"(?:^| )(?:in )?(?:thousands|millions|billions|000s)$|\([^()]*\)$")

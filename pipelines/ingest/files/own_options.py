@@ -8,9 +8,9 @@ from pydantic import Field, field_validator
 
 from pipelines.home.folder import Home
 from pipelines.home.settings import Settings
+from pipelines.ingest.files.sources import Source
 from pipelines.ingest.options import ReadOptions, checked_cocode, checked_encoding, checked_sector
 from pipelines.ingest.reading import Unreadable
-from pipelines.ingest.sources import Source
 from transforms.errors import Refusal
 from transforms.rules.parsing import Strict, parse_toml, validated
 

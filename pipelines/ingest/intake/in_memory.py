@@ -11,16 +11,16 @@ from expectations.runner import failures_in_polars
 from expectations.suites import SUITES
 from pipelines.home.catalog import Load
 from pipelines.home.progress import Progress
-from pipelines.ingest import records
 from pipelines.ingest.containers.typed import from_pandas
-from pipelines.ingest.file_options import Options
+from pipelines.ingest.files.own_options import Options
+from pipelines.ingest.files.sources import Source, find_sources
 from pipelines.ingest.formats import read_frame
+from pipelines.ingest.intake import records
+from pipelines.ingest.intake.parallel import Job, read_many
+from pipelines.ingest.intake.read_report import ReadReport
 from pipelines.ingest.kinds import FILINGS
-from pipelines.ingest.many import Job, read_many
 from pipelines.ingest.options import ReadOptions
-from pipelines.ingest.read_report import ReadReport
 from pipelines.ingest.reading import Reading, Unreadable
-from pipelines.ingest.sources import Source, find_sources
 from transforms import merge
 from transforms.columns import tables
 from transforms.errors import Refusal

@@ -1,0 +1,1 @@
+"""The files that a user names: finding them, what their names say, their options and limits."""

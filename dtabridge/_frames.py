@@ -11,6 +11,7 @@ from pipelines.home.folder import Home
 from pipelines.ingest.intake.in_memory import (
     Frame,
     ownership_of,
+    ownership_records_of,
     table_from_files,
     table_from_frame,
 )
@@ -22,6 +23,7 @@ from transforms import bands, history
 from transforms import implied_charge as implied
 from transforms.admission.facts import Facts, gather_facts
 from transforms.admission.table import under
+from transforms.core.company_years import company_years
 from transforms.errors import Refusal
 from transforms.frames import empty
 from transforms.rbc.impact import by_charge_rule
@@ -135,7 +137,7 @@ def study(
         asked,
         rbc_position(facts, filings),
         ownership_of(filings, ownership),
-        matching_filings(asked, filings),
+        matching_filings(asked, filings, company_years(filings, ownership_records_of(ownership))),
     )
     if not found.studies["filings"].item():
         raise Refusal("The study selects no filing. Check its years, sectors, cocodes and where.")
@@ -158,7 +160,7 @@ def capitalization_bands(filings: Frame, *, edges: Sequence[float] = bands.EDGES
     """The `capitalization_bands` view. `edges` are multiples of ACL."""
     edges = bands.checked_edges(edges)
     return bands.capitalization_bands(
-        bands.company_ratios(table_from_frame("filings", filings), edges), edges
+        bands.company_ratios(company_years(table_from_frame("filings", filings)), edges), edges
     )
 
 

@@ -8,7 +8,8 @@ from expectations.structure import structure
 from expectations.suite import Check, Suite, agree, between, compare, known, one_of
 from transforms.arithmetic import ratio
 from transforms.columns import tables
-from transforms.merge import FILING_KEY, disagreements
+from transforms.core.keys import FILER_YEAR
+from transforms.core.merge import disagreements
 from transforms.unit_gaps import FAR_OFF, unit_gaps
 from transforms.wording import dollars
 
@@ -19,7 +20,7 @@ _NEVER_NEGATIVE = ("dta_admitted", "dta_nonadmitted", "gross_dta_ordinary", "gro
 
 def _with_last_year(filings: pl.DataFrame) -> pl.DataFrame:
     last = filings.select("filer", pl.col("year") + 1, pl.col(_JUMPING).name.prefix("last_"))
-    return filings.join(last, on=FILING_KEY, how="left", maintain_order="left")
+    return filings.join(last, on=FILER_YEAR, how="left", maintain_order="left")
 
 
 def _not_negative(name: str) -> Check:
@@ -57,8 +58,8 @@ def _later_statements(filing_records: pl.DataFrame) -> pl.DataFrame:
     filings = tables()["filings"]
     amounts = [name for name in filings.inputs if filings.columns[name].unit == "dollars"]
     audited = pl.col("audited").fill_null(False)
-    restated = filing_records.filter(((pl.col("years_later") > 0) | audited).any().over(FILING_KEY))
-    found = disagreements(restated, FILING_KEY, amounts).with_columns(
+    restated = filing_records.filter(((pl.col("years_later") > 0) | audited).any().over(FILER_YEAR))
+    found = disagreements(restated, FILER_YEAR, amounts).with_columns(
         is_auditors=audited & ~pl.col("audited_kept").fill_null(False)
     )
     return found.filter(

@@ -5,8 +5,8 @@ import polars as pl
 from expectations.structure import structure
 from expectations.suite import Check, Suite, agree, between, known, one_of
 from transforms.arithmetic import both
+from transforms.core.ownership import circles
 from transforms.frames import conform
-from transforms.groups.ownership import circles
 from transforms.wording import dollars, percent
 
 _FILING = ["cocode", "year"]

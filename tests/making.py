@@ -10,9 +10,10 @@ from pipelines.ingest.formats import read_file
 from pipelines.ingest.intake.records import records
 from pipelines.ingest.kinds import KINDS
 from pipelines.ingest.options import ReadOptions
-from transforms import merge
 from transforms.admission.facts import gather_facts
 from transforms.columns import CHARACTERS
+from transforms.core import merge
+from transforms.core.keys import filer_key
 from transforms.frames import complete, schema
 from transforms.rbc.position import rbc_position
 from transforms.rules import load_rules
@@ -40,7 +41,7 @@ def filings(*rows, **shared):
     usual |= {"note9_unsplit": False, "printed_unit": 1.0}
     full = [{"cocode": f"{n:05d}"} | usual | shared | row for n, row in enumerate(rows, 1)]
     frame = complete(pl.DataFrame(full, infer_schema_length=None), "filings")
-    return frame.with_columns(merge.filer_key())
+    return frame.with_columns(filer_key())
 
 
 def schedules(*rows, cocode="00001", year=2024):

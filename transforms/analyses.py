@@ -14,6 +14,7 @@ from transforms.admission import industry as admission_industry
 from transforms.admission import table as admission
 from transforms.admission.facts import Facts
 from transforms.composition import movement
+from transforms.core.company_years import company_years
 from transforms.groups import totals
 from transforms.rbc import impact, position, volatility
 from transforms.valuation import carve_out, cash_flow, runoff, sources
@@ -24,6 +25,7 @@ def _admission(admission_facts: Facts) -> Iterator[pl.DataFrame]:
 
 
 ANALYSES: dict[str, Callable[..., Any]] = {
+    "company_years": company_years,
     "runoff": runoff.runoff,
     "runoff_limits": runoff.runoff_limits,
     "carve_out_years": carve_out.carve_out_years,
@@ -38,7 +40,7 @@ ANALYSES: dict[str, Callable[..., Any]] = {
     "group_totals": totals.group_totals,
     "dta_rollforward": movement.dta_rollforward,
     "dta_dependence": movement.dta_dependence,
-    "company_ratios": lambda filings: bands.company_ratios(filings),
+    "company_ratios": lambda company_years: bands.company_ratios(company_years),
     "capitalization_bands": lambda company_ratios: bands.capitalization_bands(company_ratios),
     "band_exclusions": bands.band_exclusions,
     "admission_facts": admission.admission_facts,

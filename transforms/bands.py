@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import polars as pl
 
-from transforms.arithmetic import known_sum, ratio, reaches
+from transforms.arithmetic import known_sum, reaches
 from transforms.errors import Refusal
 from transforms.frames import conform
 from transforms.implied_charge import TERMS, with_implied_charge
-from transforms.populations import companies, with_all_sectors
+from transforms.populations import with_all_sectors
 
 EDGES = (1.0, 2.0, 3.0)
 _PARTS = ("admitted", "nonadmitted", "total")
@@ -49,15 +49,11 @@ def _left_out_reason() -> pl.Expr:
     return pl.coalesce(pl.when(applies).then(pl.lit(name)) for name, applies in reasons.items())
 
 
-def company_ratios(filings: pl.DataFrame, edges: Sequence[float] = EDGES) -> pl.DataFrame:
-    tac, acl, surplus = pl.col("tac"), pl.col("acl"), pl.col("surplus")
-    ratios = (
-        with_implied_charge(companies(filings))
-        .with_columns(left_out_reason=_left_out_reason(), rbc_ratio=ratio(tac, acl))
-        .with_columns(
-            *(ratio(pl.col(f"dta_{part}"), surplus).alias(f"{part}_to_surplus") for part in _PARTS),
-            band=pl.when(pl.col("left_out_reason").is_null()).then(band(tac, acl, edges)),
-        )
+def company_ratios(company_years: pl.DataFrame, edges: Sequence[float] = EDGES) -> pl.DataFrame:
+    in_band = band(pl.col("tac"), pl.col("acl"), edges)
+    ratios = with_implied_charge(company_years).with_columns(
+        left_out_reason=_left_out_reason(),
+        band=pl.when(_left_out_reason().is_null()).then(in_band),
     )
     return conform(ratios, "company_ratios")
 

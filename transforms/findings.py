@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import polars as pl
 from polars import col, when
 
+from transforms.columns import UNIT_CHECKS
 from transforms.frames import conform
 
 _FILING = ["cocode", "year"]
@@ -88,7 +89,7 @@ def ranked_findings(
     return conform(rows, "findings").sort(
         col("dismissed_because").is_not_null(),
         col("severity") == "note",
-        ~col("message").str.starts_with("CHECK THE UNITS"),
+        ~col("check_name").is_in(UNIT_CHECKS),
         -col("share_of_surplus"),
         -col("amount"),
         "check_name",

@@ -3,8 +3,8 @@
 import polars as pl
 
 from transforms.arithmetic import known_sum, ratio
+from transforms.core.keys import filer_key
 from transforms.frames import conform
-from transforms.merge import filer_key
 from transforms.populations import with_consolidated
 from transforms.rules import Rulebook
 from transforms.rules.tax_law import in_year

@@ -29,10 +29,17 @@ def _in(folder: str, files: Files) -> list[str]:
 
 
 def _study(
-    file: str, content: bytes, rbc_position: Facts, ownership: pl.DataFrame, filings: pl.DataFrame
+    file: str,
+    content: bytes,
+    rbc_position: Facts,
+    ownership: pl.DataFrame,
+    filings: pl.DataFrame,
+    company_years: pl.DataFrame,
 ) -> StudyTables:
     study = load_study(file, content, rbc_position.rulebook)
-    return run_study(study, rbc_position, ownership, matching_filings(study, filings))
+    return run_study(
+        study, rbc_position, ownership, matching_filings(study, filings, company_years)
+    )
 
 
 def _of_studies(table: str, *studies: StudyTables) -> pl.DataFrame:
@@ -48,7 +55,7 @@ def study_steps(files: Files) -> Iterator[Step]:
         yield Step(
             name,
             partial(_study, file),
-            (file, "rbc_position", "ownership", "filings"),
+            (file, "rbc_position", "ownership", "filings", "company_years"),
             "studies",
             f"The study in {file}.",
         )

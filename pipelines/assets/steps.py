@@ -16,10 +16,9 @@ from pipelines.assets.worker import WORKER
 from pipelines.home.catalog import Load
 from pipelines.ingest.intake import records
 from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP
-from transforms import merge
 from transforms.analyses import ANALYSES
 from transforms.composition import components
-from transforms.groups import ownership
+from transforms.core import merge, ownership
 from transforms.rules import listing
 
 ARCHIVE = "archive"

@@ -4,7 +4,7 @@ import polars as pl
 
 from pipelines.ingest.reading import Remark
 from transforms.columns import split_lines
-from transforms.merge import filer_key
+from transforms.core.keys import filer_key
 from transforms.states import state_code
 from transforms.wording import dollars
 

@@ -40,9 +40,13 @@ def position_in(published: Published, years: Sequence[int]) -> Facts:
 
 def run_on(published: Published, study: Study, position: Facts) -> StudyTables:
     listed = f"({', '.join(map(str, [0, *position.frame['year'].unique()]))})"
-    filings = published.frame("FROM filings") if study.selection.where else position.frame
+    matching = None
+    if study.selection.where:
+        matching = matching_filings(
+            study, *map(published.frame, ("FROM filings", "FROM company_years"))
+        )
     ownership = published.frame(f"FROM ownership WHERE year IN {listed}")
-    return run_study(study, position, ownership, matching_filings(study, filings))
+    return run_study(study, position, ownership, matching)
 
 
 def show_studies(published: Published, results: Sequence[StudyTables]) -> None:

@@ -27,6 +27,10 @@ class Published:
     connection: duckdb.DuckDBPyConnection
     number: int
 
+    @cached_property
+    def views(self) -> set[str]:
+        return {name for (name,) in fetch(self.connection, "SHOW TABLES").rows}
+
     def frame(self, query: str) -> "pl.DataFrame":
         import polars as pl
 
@@ -59,7 +63,9 @@ class Published:
         self.connection.unregister("computed rows")
 
     def narrow(self, view: str, condition: str) -> None:
-        self.connection.execute(f'CREATE TEMP TABLE "{view}" AS FROM "{view}" WHERE {condition}')
+        self.connection.execute(
+            f'CREATE OR REPLACE TEMP TABLE "{view}" AS FROM "{view}" WHERE {condition}'
+        )
 
 
 def as_published(home: Home, connection: duckdb.DuckDBPyConnection) -> Published:
@@ -70,7 +76,14 @@ def as_published(home: Home, connection: duckdb.DuckDBPyConnection) -> Published
         raise Refusal(
             f"Publication {number} is of release 0.1.0, and lacks what this needs. dtabridge run makes a new one."
         )
-    return Published(home, connection, number)
+    opened = Published(home, connection, number)
+    if not fetch(connection, "FROM duckdb_tables() WHERE table_name = 'company_years'").rows:
+        # Release 0.2.0 published none.
+        from transforms.core.company_years import company_years
+
+        inputs = map(opened.frame, ("FROM filings", "FROM ownership_records"))
+        opened.overlay("company_years", company_years(*inputs))
+    return opened
 
 
 @contextmanager

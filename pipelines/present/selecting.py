@@ -15,18 +15,12 @@ if TYPE_CHECKING:
     from transforms.studies.spec import Study
 
 _MOST_NAMED = 12
-# A statement gives a state and a group only for its own year, and not with its prior-year columns.
-# So a filing with no state takes both from its company's nearest year that has one, the later on a tie.
+# A condition sees a company's state and group as every view does. Other filers keep their own.
 _PLACED_FILINGS = """
     SELECT filings.* REPLACE (
-        coalesce(filings.state, nearest.state) AS state,
-        coalesce(filings.group_code, nearest.group_code) AS group_code)
-    FROM filings LEFT JOIN (
-        SELECT DISTINCT ON (cocode, own.year) cocode, own.year, other.state, other.group_code
-        FROM filings AS own JOIN filings AS other USING (cocode)
-        WHERE own.state IS NULL AND other.state IS NOT NULL
-        ORDER BY cocode, own.year, abs(other.year - own.year), other.year DESC
-    ) AS nearest USING (cocode, year)"""
+        coalesce(placed.state, filings.state) AS state,
+        if(placed.cocode IS NULL, filings.group_code, placed.group_code) AS group_code)
+    FROM filings LEFT JOIN company_years AS placed USING (cocode, year)"""
 
 
 def filings_where(
@@ -54,13 +48,16 @@ def filings_where(
         ) from None
 
 
-def matching_filings(study: "Study", filings: "pl.DataFrame") -> "pl.DataFrame | None":
+def matching_filings(
+    study: "Study", filings: "pl.DataFrame", company_years: "pl.DataFrame"
+) -> "pl.DataFrame | None":
     import polars as pl
 
     if not study.selection.where:
         return None
     with duckdb.connect(config={"temp_directory": ""}) as connection:
         connection.register("filings", filings.to_arrow())
+        connection.register("company_years", company_years.to_arrow())
         rows = filings_where(seal(connection), study.selection.where, f"{study.file}, where")
     return pl.DataFrame(rows, filings.select("cocode", "year").schema, orient="row")
 

@@ -14,41 +14,9 @@ from pipelines.present.query import fetch, literal
 from pipelines.present.selecting import filings_where
 from transforms import bands
 from transforms.analyses import analysed
+from transforms.columns import tables
 from transforms.errors import Refusal
 from transforms.studies.spec import load_study
-
-# A company's own rows do not depend on who else is there. Ownership stays whole, since a chain
-# passes through the companies that are left out.
-_BY_COMPANY = (
-    "filings",
-    "companies",
-    "schedules",
-    "admission",
-    "admission_vs_value",
-    "schedule_workings",
-    "rbc_impact",
-    "company_ratios",
-    "surplus_volatility",
-    "dta_sources",
-    "dta_components",
-    "dta_rollforward",
-    "dta_dependence",
-    "runoff",
-)
-_OF_NO_COMPANY = ("carve_out", "cash_flow_surplus")
-TOTALS = (
-    "industry_history",
-    "implied_charge",
-    "group_totals",
-    "capitalization_bands",
-    "band_exclusions",
-    "admission_by_regime",
-    "binding_limits",
-    "nonadmitted_by_cause",
-    "charge_totals",
-    "charge_by_band",
-    "action_level_moves",
-)
 
 
 @dataclass(frozen=True)
@@ -157,34 +125,26 @@ def _narrow(published: Published, chosen: Chosen) -> None:
         "CREATE OR REPLACE TEMP TABLE selected_by_another_year AS SELECT cocode, company FROM companies "
         f"WHERE list_contains([{assumed}]::VARCHAR[], cocode)"
     )
-    among = f"IN (SELECT unnest([{', '.join(map(literal, chosen.cocodes))}]))"
-    for view in _BY_COMPANY:
-        published.narrow(view, f"cocode {among}")
-    for view in _OF_NO_COMPANY:
-        published.narrow(view, "false")
-    published.narrow(
-        "findings",
-        f"cocode {among} OR (cocode IS NULL AND check_name NOT IN ('filers_do_not_drop', "
-        "'companies_match_industry_row'))",
-    )
-    published.narrow(
-        "changes",
-        "table_name IN ('publication', 'loads') OR (table_name = 'filings' AND "
-        f"split_part(figure_of, ', ', 1) {among})",
-    )
+    published.overlay("chosen", pl.DataFrame({"cocode": chosen.cocodes}))
+    conditions = {"by_company": None, "empty": "false", "by_study": "false"}
+    for view, table in tables().items():
+        if table.subset in conditions and view in published.views:
+            published.narrow(view, conditions[table.subset] or table.subset_where)
 
     @cache
     def result_of(name: str) -> Any:
         if name == "rulebook":
             return published.rulebook
-        return analysed(name, result_of) if name in TOTALS else published.frame(f"FROM {name}")
+        if tables()[name].subset == "recomputed":
+            return analysed(name, result_of)
+        return published.frame(f"FROM {name}")
 
-    for view in TOTALS:
+    for view in (view for view, table in tables().items() if table.subset == "recomputed"):
         published.overlay(view, result_of(view))
 
 
 def _with_bands(published: Published, edges: Sequence[float]) -> None:
-    ratios = bands.company_ratios(published.frame("FROM filings"), edges)
+    ratios = bands.company_ratios(published.frame("FROM company_years"), edges)
     impact = published.frame("FROM rbc_impact").with_columns(
         band=bands.band(pl.col("tac_before"), pl.col("acl_before"), edges)
     )

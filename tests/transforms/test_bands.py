@@ -4,6 +4,7 @@ import pytest
 
 from tests.making import filings, one
 from transforms.bands import band_exclusions, band_names, capitalization_bands, company_ratios
+from transforms.core.company_years import company_years
 
 SOUND = {"surplus": 100, "tac": 400, "acl": 100, "dta_admitted": 10, "dta_nonadmitted": 20}
 
@@ -16,11 +17,11 @@ def test_an_edge_belongs_to_the_band_above_and_a_cent_less_does_not(edge):
         rows = filings(
             *({"acl": it / 100, "tac": (edge * it - short) / 100} for it in cents), **SOUND
         )
-        assert set(company_ratios(rows)["band"]) == {band}
+        assert set(company_ratios(company_years(rows))["band"]) == {band}
 
 
 def test_negative_tac_is_below_100_percent():
-    assert one(company_ratios(filings({"tac": -1}, **SOUND)))["band"] == "below_100"
+    assert one(company_ratios(company_years(filings({"tac": -1}, **SOUND))))["band"] == "below_100"
 
 
 @pytest.mark.parametrize(
@@ -37,7 +38,7 @@ def test_negative_tac_is_below_100_percent():
     ],
 )
 def test_a_company_without_a_usable_term_is_left_out_and_counted_by_reason(terms, reason):
-    ratios = company_ratios(filings(terms, {}, **SOUND))
+    ratios = company_ratios(company_years(filings(terms, {}, **SOUND)))
     assert one(band_exclusions(ratios), sector="life", left_out_reason=reason)["companies"] == 1
     assert capitalization_bands(ratios).filter(sector="life")["companies"].to_list() == [0, 0, 0, 1]
 
@@ -46,7 +47,7 @@ def test_mean_median_and_weighted_ratios():
     rows = filings(
         {}, {"surplus": 200}, {"surplus": 1000}, {"level": "group"}, {"sector": "pc"}, **SOUND
     )
-    bands = capitalization_bands(company_ratios(rows))
+    bands = capitalization_bands(company_ratios(company_years(rows)))
     life = one(bands, sector="life", band="300_and_over")
     assert life["mean_admitted"] == pytest.approx((0.10 + 0.05 + 0.01) / 3)
     assert life["median_total"] == pytest.approx(0.15)

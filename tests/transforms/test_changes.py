@@ -3,8 +3,8 @@ import polars as pl
 from pipelines.ingest.intake.records import loads_table, records
 from pipelines.ingest.kinds import KINDS
 from tests.making import CLEAN, loaded
-from transforms import merge
 from transforms.changes import changes
+from transforms.core import merge
 from transforms.implied_charge import implied_charge
 
 

@@ -23,6 +23,29 @@ UNITS = {
     "time": "TIMESTAMP",
 }
 FIRST_YEAR, LAST_YEAR = 1990, 2100
+# What a table is, in the order in which people need them.
+LAYERS = {
+    "core": "Who each company is",
+    "result": "What is computed",
+    "input": "What was loaded",
+    "audit": "What to check before you sign",
+    "working": "Workings, and records before merging",
+    "own": "Your own views",
+}
+# What becomes of a table in a report on some of the companies.
+SUBSETS = {
+    "by_company": "keeps the rows of the chosen companies, or those that meet its subset_where",
+    "recomputed": "is a total, and is worked out again from those rows",
+    "by_study": "comes from running the home's studies again",
+    "whole": "is about no company, or is ownership, whose chains pass through those left out",
+    "empty": "has no part in such a report",
+}
+# The checks whose findings may mean a wrong unit. They come first wherever findings are shown.
+UNIT_CHECKS = (
+    "units_are_consistent",
+    "filed_ratio_pct_is_a_percentage",
+    "combined_ratio_pct_is_a_percentage",
+)
 CHARACTERS = ("ordinary", "capital")
 
 
@@ -54,12 +77,17 @@ class Column:
 class Table:
     """A published view. `inputs` are the columns that a user's file may hold for it.
 
-    `like` names a table whose input columns this one has too.
+    `like` names a table whose input columns this one has too. `start_here` marks the few
+    that most people need.
     """
 
     name: str
     meaning: str
     group: str
+    layer: str
+    subset: str
+    subset_where: str
+    start_here: bool
     key: tuple[str, ...]
     columns: Mapping[str, Column]
     inputs: tuple[str, ...]
@@ -128,6 +156,12 @@ def _expand(names: list[str]) -> list[str]:
     ]
 
 
+def _one_of(table: str, declared: Mapping[str, Any], key: str, allowed: Mapping[str, str]) -> str:
+    if declared.get(key) not in allowed:
+        raise ValueError(f"The registry's table {table} needs a {key}: {', '.join(allowed)}.")
+    return str(declared[key])
+
+
 @cache
 def tables() -> dict[str, Table]:
     """Every table, by name."""
@@ -146,6 +180,10 @@ def tables() -> dict[str, Table]:
                 name=name,
                 meaning=declared["meaning"],
                 group=declared.get("group", group),
+                layer=_one_of(name, declared, "layer", LAYERS),
+                subset=_one_of(name, declared, "subset", SUBSETS),
+                subset_where=declared.get("subset_where", "cocode IN (FROM chosen)"),
+                start_here=declared.get("start_here", False),
                 key=tuple(declared.get("key", ())),
                 columns={key: own.get(key) or columns()[key] for key in names},
                 inputs=tuple(inputs),

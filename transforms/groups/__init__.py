@@ -1,1 +1,1 @@
-"""Who owns whom, and totals in which a subsidiary's capital counts once."""
+"""Totals in which a subsidiary's capital counts once."""

@@ -4,12 +4,12 @@ import polars as pl
 from polars import col
 
 from transforms.arithmetic import known_sum, ratio
+from transforms.core.company_years import listed_insurers
+from transforms.core.keys import FILING
 from transforms.frames import conform
 from transforms.groups.consolidation import counted_once, first_owners
-from transforms.groups.ownership import from_schedule_y
-from transforms.populations import companies
 
-_COMPANY, _GROUP = ["cocode", "year"], ["group_code", "year"]
+_GROUP = ["group_code", "year"]
 _CAPITAL = ("surplus", "tac", "acl")
 _DTA = ("dta_admitted", "dta_nonadmitted")
 # A ratio is of the companies that give all of its terms.
@@ -41,12 +41,6 @@ def _ratios() -> dict[str, pl.Expr]:
     }
 
 
-def _code(code: pl.Expr) -> pl.Expr:
-    """0900 and 900 are one group, and 0 is none."""
-    bare = code.str.strip_chars().str.replace(r"\.0$", "").str.strip_chars_start("0")
-    return pl.when(bare != "").then(bare).alias("group_code")
-
-
 def _not_loaded(
     members: pl.DataFrame, filings: pl.DataFrame, ownership: pl.DataFrame, listed: pl.DataFrame
 ) -> pl.DataFrame:
@@ -54,17 +48,17 @@ def _not_loaded(
 
     A code that is not an NAIC number is taken for a holding company.
     """
-    owned = ownership.select(_COMPANY).unique().filter(col("cocode").str.contains("^[0-9]+$"))
-    absent = owned.join(filings, on=_COMPANY, how="anti")
+    owned = ownership.select(FILING).unique().filter(col("cocode").str.contains("^[0-9]+$"))
+    absent = owned.join(filings, on=FILING, how="anti")
     above = first_owners(
-        pl.concat([members.select(_COMPANY), absent]),
+        pl.concat([members.select(FILING), absent]),
         ownership if absent.height else ownership.clear(),
     )
-    known = members.select(*_COMPANY, "group_code")
+    known = members.select(*FILING, "group_code")
     # An absent insurer takes its owner's group, and passes it on to those that it owns.
     while True:
         below = above.join(known.rename({"cocode": "owner"}), on=["owner", "year"])
-        if (below := below.join(known, on=_COMPANY, how="anti")).is_empty():
+        if (below := below.join(known, on=FILING, how="anti")).is_empty():
             break
         known = pl.concat([known, below.select(known.columns).unique()])
     found = [known, listed.drop_nulls("group_code").select(known.columns)]
@@ -72,7 +66,7 @@ def _not_loaded(
     return (
         pl.concat(found)
         .unique()
-        .join(filings, on=_COMPANY, how="anti")
+        .join(filings, on=FILING, how="anti")
         .join(names, on="cocode", how="left")
         .sort("cocode")
         .group_by(_GROUP)
@@ -86,38 +80,18 @@ def _not_loaded(
 
 
 def group_totals(
+    company_years: pl.DataFrame,
     filings: pl.DataFrame,
     ownership: pl.DataFrame,
     ownership_records: pl.DataFrame,
-    ownership_inputs: pl.DataFrame,
 ) -> pl.DataFrame:
-    """A company's group is that of its filing, or else the one that Schedule Y gives it."""
-    columns = [*_COMPANY, "company", "group_code"]
-    listed = pl.concat(
-        [from_schedule_y(ownership_records).select(columns), ownership_inputs.select(columns)]
-    )
-    listed = (
-        listed.with_columns(_code(col("group_code")))
-        .group_by(_COMPANY, maintain_order=True)
-        .agg(pl.all().last(ignore_nulls=True))
-    )
-    described = pl.concat([listed.select(_COMPANY), ownership.select(_COMPANY)]).unique()
+    listed = listed_insurers(ownership_records)
+    described = pl.concat([listed.select(FILING), ownership.select(FILING)]).unique()
     members = (
-        companies(filings)
-        .select(*columns, *_CAPITAL, *_DTA, "synthetic")
-        .join(
-            listed.select(*_COMPANY, listed_code="group_code"),
-            on=_COMPANY,
-            how="left",
-            maintain_order="left",
-        )
-        .join(
-            described.with_columns(described=True), on=_COMPANY, how="left", maintain_order="left"
-        )
-        .with_columns(
-            pl.coalesce(_code(col("group_code")), "listed_code"), surplus_summed="surplus"
-        )
-        .drop_nulls("group_code")
+        company_years.drop_nulls("group_code")
+        .select(*FILING, "company", "group_code", *_CAPITAL, *_DTA, "synthetic")
+        .join(described.with_columns(described=True), on=FILING, how="left", maintain_order="left")
+        .with_columns(surplus_summed="surplus")
         .with_columns(_gives(terms).alias(f"gives {name}") for name, terms in _RATIO_TERMS.items())
     )
     terms = {name: (name, col(name).is_not_null()) for name in _CAPITAL} | {

@@ -21,11 +21,11 @@ from pipelines.ingest.intake.read_report import ReadReport
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
-from transforms import merge
 from transforms.columns import tables
+from transforms.core.keys import FILING, filer_key
+from transforms.core.ownership import ownership
 from transforms.errors import Refusal
 from transforms.frames import complete, empty, schema
-from transforms.groups.ownership import ownership
 from transforms.unit_gaps import FAR_OFF, unit_gaps
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ def table_from_frame(name: str, given: Frame) -> pl.DataFrame:
             column.cast(schema(name)[column.name]) for column in frame if not column.count()
         )
     if frame.schema == pl.Schema(schema(name)):
-        keyed = frame.with_columns(merge.filer_key()) if name == "filings" else frame
+        keyed = frame.with_columns(filer_key()) if name == "filings" else frame
         return _sound(name, {name: keyed.fill_nan(None)}, report)
     derived = tables()[name].columns.keys() - set(tables()[name].inputs)
     try:
@@ -122,21 +122,25 @@ def table_from_frame(name: str, given: Frame) -> pl.DataFrame:
     return _sound(name, _merged(report, [((Source(name, Path()), ReadOptions()), reading)]), report)
 
 
-def ownership_of(filings: pl.DataFrame, owners: Frame | None) -> pl.DataFrame:
-    """The filings' parent_cocode column together with a frame of owners, checked as in a run."""
+def _as_records(rows: pl.DataFrame, table: str, name: str) -> pl.DataFrame:
+    place = pl.format("row {}", pl.int_range(1, pl.len() + 1))
+    return complete(rows.with_columns(file=pl.lit(name), place=place, batch=1), table)
 
-    def as_records(rows: pl.DataFrame, table: str, name: str) -> pl.DataFrame:
-        place = pl.format("row {}", pl.int_range(1, pl.len() + 1))
-        return complete(rows.with_columns(file=pl.lit(name), place=place, batch=1), table)
 
+def ownership_records_of(owners: Frame | None) -> pl.DataFrame:
+    """A frame of owners as a run would have read it. It may be our own `ownership` view."""
     rows = empty("ownership_inputs")
     if owners is not None and (given := _in_polars("ownership", owners)).height:
-        wanted = [name for name in ("cocode", "year", "parent_cocode", "share") if name in given]
+        wanted = [name for name in (*FILING, "parent_cocode", "share") if name in given]
         rows = table_from_frame(
             "ownership_inputs", given.select(wanted) if "source" in given else given
         )
+    return _as_records(rows, "ownership_records", "ownership")
+
+
+def ownership_of(filings: pl.DataFrame, owners: Frame | None) -> pl.DataFrame:
+    """The filings' parent_cocode column together with a frame of owners, checked as in a run."""
     found = ownership(
-        as_records(rows, "ownership_records", "ownership"),
-        as_records(filings, "filing_records", "filings"),
+        ownership_records_of(owners), _as_records(filings, "filing_records", "filings")
     )
     return _sound("ownership", {"ownership": found}, ReadReport())

@@ -10,9 +10,9 @@ from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP, Kind
 from pipelines.ingest.reading import Reading
 from transforms.columns import tables
 from transforms.composition.components import dta_components, with_carryforwards
+from transforms.core.merge import disagreements, filings, merged
+from transforms.core.ownership import ownership, ownership_inputs
 from transforms.frames import complete, schema
-from transforms.groups.ownership import ownership, ownership_inputs
-from transforms.merge import disagreements, filings, merged
 
 Loaded = Sequence[tuple[Load, Reading]]
 _COUNTS = ("rows_read", "rows_loaded", "rows_set_aside", "rows_skipped")

@@ -14,7 +14,7 @@ from pipelines.ingest.tables.headers import CURRENCY, ROW_UNIT
 from pipelines.ingest.tables.layout import Field, Layout
 from pipelines.ingest.tables.scales import PERCENT, unit_alone
 from pipelines.ingest.tables.units import BLOCK_UNIT
-from transforms.merge import disagreements
+from transforms.core.merge import disagreements
 
 _FACTORS = {"1": 0, "1000": 3, "1000000": 6}
 FAULTS = {"row": pl.UInt32(), "column": pl.String(), "cause": pl.String()}

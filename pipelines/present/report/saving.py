@@ -11,9 +11,10 @@ from pipelines.present.report.contents import Report, gather, report_year
 
 if TYPE_CHECKING:
     from pipelines.present.subset import Selection
-from pipelines.present.subset import TOTALS
+from transforms.columns import tables
 
-_CSV_VIEWS = ("companies", *TOTALS, "study_summary", "findings")
+_TOTALS = [name for name, table in tables().items() if table.subset == "recomputed"]
+_CSV_VIEWS = ("companies", *_TOTALS, "study_summary", "findings")
 
 
 def as_file(report: Report, suffix: str) -> bytes:
@@ -45,10 +46,10 @@ def save_report(published: Published, report: Report, folder: Path) -> list[Path
         name: as_file(report, Path(name).suffix)
         for name in ("report.html", "appendices.xlsx", "report.docx")
     }
-    tables = {
+    as_csv = {
         f"tables/{view}.csv": csv_bytes(fetch(published.connection, f"FROM {view}"))
         for view in _CSV_VIEWS
     }
-    for name, data in (files | tables).items():
+    for name, data in (files | as_csv).items():
         write_whole(folder / name, data)
     return [*(folder / name for name in files), folder / "tables"]

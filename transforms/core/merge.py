@@ -6,21 +6,11 @@ import polars as pl
 
 from transforms.arithmetic import above
 from transforms.columns import split_lines, tables
+from transforms.core.keys import FILER_YEAR
 from transforms.frames import conform
 
-FILING_KEY = ("filer", "year")
 # Said once for a filer, these hold for its other years too.
 _LASTING = ("company", "sector", "level", "synthetic")
-
-
-def filer_key() -> pl.Expr:
-    """The company code. An industry row has none, and goes by its name and sector."""
-    return (
-        pl.when(pl.col("level") == "industry")
-        .then(pl.format("{} ({})", "company", "sector"))
-        .otherwise("cocode")
-        .alias("filer")
-    )
 
 
 def by_precedence(records: pl.DataFrame) -> pl.DataFrame:
@@ -58,7 +48,7 @@ def filings(filing_records: pl.DataFrame) -> pl.DataFrame:
         for name in names
     }
     names = [*tables()["filings"].inputs, *marks]
-    rows = last_known(filing_records.with_columns(**marks), FILING_KEY, names)
+    rows = last_known(filing_records.with_columns(**marks), FILER_YEAR, names)
     rows = rows.with_columns(
         pl.col(_LASTING).forward_fill().backward_fill().over("filer"),
         note9_unsplit=pl.any_horizontal(pl.col("^note9_unsplit:.*$")).fill_null(False),

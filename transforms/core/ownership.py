@@ -7,11 +7,11 @@ from itertools import pairwise
 import polars as pl
 from polars import col
 
+from transforms.core.keys import FILING
+from transforms.core.merge import by_precedence, merged
 from transforms.frames import conform
-from transforms.merge import by_precedence, merged
 
-_OWNED = ["cocode", "year"]
-_ROW = ["cocode", "year", "parent_cocode", "share", "source", "batch", "file", "place"]
+_ROW = [*FILING, "parent_cocode", "share", "source", "batch", "file", "place"]
 
 
 def _typed(ownership_records: pl.DataFrame) -> pl.DataFrame:
@@ -28,7 +28,7 @@ def from_schedule_y(ownership_records: pl.DataFrame) -> pl.DataFrame:
     A later statement does not add a subsidiary to an owner whose earlier one did not list it.
     """
     rows = by_precedence(ownership_records.filter("in_schedule_y"))
-    rows = rows.filter(col("load_id") == col("load_id").last().over(_OWNED))
+    rows = rows.filter(col("load_id") == col("load_id").last().over(FILING))
     owners = rows.select("year", parent_cocode="cocode", nearest="years_later").unique()
     return rows.join(
         owners, on=["parent_cocode", "year"], how="left", maintain_order="left"
@@ -39,15 +39,15 @@ def _stated(ownership_records: pl.DataFrame, filing_records: pl.DataFrame) -> pl
     """Table rows merge by their key. The column has one owner, so a later value replaces it."""
     column = (
         by_precedence(filing_records.drop_nulls(["cocode", "parent_cocode"]))
-        .unique(_OWNED, keep="last", maintain_order=True)
+        .unique(FILING, keep="last", maintain_order=True)
         .with_columns(share=1.0, source=pl.lit("parent_cocode"))
     )
     table = by_precedence(_typed(ownership_records)).with_columns(
-        col("share").forward_fill().over(*_OWNED, "parent_cocode").fill_null(1.0),
+        col("share").forward_fill().over(*FILING, "parent_cocode").fill_null(1.0),
         source=pl.lit("table"),
     )
     both = pl.concat([column.select(_ROW), table.select(_ROW)])
-    return both.sort("batch", maintain_order=True).unique([*_OWNED, "parent_cocode"], keep="last")
+    return both.sort("batch", maintain_order=True).unique([*FILING, "parent_cocode"], keep="last")
 
 
 def ownership(ownership_records: pl.DataFrame, filing_records: pl.DataFrame) -> pl.DataFrame:
@@ -59,7 +59,7 @@ def ownership(ownership_records: pl.DataFrame, filing_records: pl.DataFrame) -> 
     assumed = col("years_later") > 0
     filed = (
         from_schedule_y(ownership_records)
-        .join(stated.group_by(_OWNED).agg(stated_in=col("batch").max()), on=_OWNED, how="left")
+        .join(stated.group_by(FILING).agg(stated_in=col("batch").max()), on=FILING, how="left")
         .filter(col("stated_in").is_null() | (~assumed & (col("batch") > col("stated_in"))))
         .with_columns(
             source=pl.when(assumed)
@@ -67,10 +67,10 @@ def ownership(ownership_records: pl.DataFrame, filing_records: pl.DataFrame) -> 
             .otherwise(pl.lit("schedule_y"))
         )
     )
-    rows = pl.concat([stated.join(filed, on=_OWNED, how="anti"), filed.select(_ROW)])
+    rows = pl.concat([stated.join(filed, on=FILING, how="anti"), filed.select(_ROW)])
     rows = rows.filter(col("parent_cocode").is_not_null(), col("share") != 0)
     rows = rows.with_columns(assumed=col("source") == "schedule_y_assumed")
-    return conform(rows, "ownership").sort(*_OWNED, "parent_cocode")
+    return conform(rows, "ownership").sort(*FILING, "parent_cocode")
 
 
 def _may_be_in_a_circle(rows: pl.DataFrame) -> pl.DataFrame:
@@ -78,7 +78,7 @@ def _may_be_in_a_circle(rows: pl.DataFrame) -> pl.DataFrame:
     while True:
         owns = rows.select("year", cocode="parent_cocode")
         is_owned = rows.select("year", parent_cocode="cocode")
-        left = rows.join(owns, on=_OWNED, how="semi").join(
+        left = rows.join(owns, on=FILING, how="semi").join(
             is_owned, on=["parent_cocode", "year"], how="semi"
         )
         if left.height == rows.height:
@@ -98,5 +98,5 @@ def circles(ownership: pl.DataFrame) -> pl.DataFrame:
         except CycleError as error:
             path = error.args[1]
             on_circle += [(owned, int(str(year)), owner) for owner, owned in pairwise(path)]
-    key = ownership.select(*_OWNED, "parent_cocode").schema
+    key = ownership.select(*FILING, "parent_cocode").schema
     return ownership.join(pl.DataFrame(on_circle, key, orient="row"), on=list(key), how="semi")

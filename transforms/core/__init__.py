@@ -1,0 +1,1 @@
+"""What every calculation builds on: keys, merging, ownership, and who a company is in a year."""

@@ -8,6 +8,7 @@ from unittest import mock
 import pytest
 from hypothesis import settings
 
+from pipelines import version
 from pipelines.cli import main
 from tests.making import CLEAN, PUBLISHED, ROOT
 from tests.pipelines.faults import Done
@@ -77,6 +78,20 @@ class Desk:
     def publication(self):
         files = [self.home / "warehouse.duckdb", *sorted(self.home.glob("report/*"))]
         return {path.name: path.read_bytes() for path in files}
+
+
+@pytest.fixture
+def edit_source(monkeypatch):
+    """Gives a function that makes one of our own files count as edited."""
+    files = version.source_files()
+    monkeypatch.setattr(version, "source_files", lambda: files)
+
+    def edit(path):
+        files[path] += b" "
+        version.code_versions.cache_clear()
+
+    yield edit
+    version.code_versions.cache_clear()
 
 
 @pytest.fixture

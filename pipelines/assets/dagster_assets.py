@@ -14,7 +14,7 @@ from pipelines.assets.run import last_publication_stands
 from pipelines.assets.sql_views import OUR_VIEWS
 from pipelines.assets.step import Step
 from pipelines.assets.steps import ARCHIVE
-from pipelines.version import code_digest
+from pipelines.version import code_versions
 
 
 def _upstream(step: Step, graph: Graph) -> set[str]:
@@ -89,7 +89,7 @@ def _asset(step: Step, graph: Graph, goes_first: bool) -> dg.AssetsDefinition:
             else "polars"
         },
         metadata=metadata.column_schema(step.table),
-        code_version=code_digest()[:12],
+        code_version=code_versions().presentation[:12],
         ins={f"of_{name}": dg.AssetIn(name) for name in sorted(handed)},
         deps=sorted(upstream - handed),
         check_specs=[

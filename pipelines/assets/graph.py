@@ -8,7 +8,7 @@ from pipelines.assets.plan import Plan
 from pipelines.assets.step import Step
 from pipelines.assets.steps import STEPS
 from pipelines.home.files import digest
-from pipelines.version import code_digest
+from pipelines.version import code_versions
 from transforms.columns import tables
 from transforms.errors import Refusal
 
@@ -58,6 +58,10 @@ class Graph:
         """A hash of the code, the libraries, and the versions of all that a step reads."""
         found = {name: digest(repr(given.identity).encode()) for name, given in plan.given.items()}
         for step in self.steps.values():
-            made_from = (code_digest(), step.name, [(read, found[read]) for read in step.reads])
+            made_from = (
+                code_versions().presentation,
+                step.name,
+                [(read, found[read]) for read in step.reads],
+            )
             found[step.name] = digest(repr(made_from).encode())
         return found

@@ -20,7 +20,7 @@ from pipelines.home.progress import Progress
 from pipelines.home.settings import Settings, load_settings
 from pipelines.home.swap import settle
 from pipelines.ingest import inbox
-from pipelines.version import code_digest
+from pipelines.version import code_versions
 from transforms.errors import Refusal
 
 if TYPE_CHECKING:
@@ -76,7 +76,9 @@ class Draft:
     @property
     def method(self) -> str:
         """A hash of the code, the libraries and the user's own files."""
-        return digest(repr((code_digest(), sorted(self.user_files.items()))).encode())
+        return digest(
+            repr((code_versions().presentation, sorted(self.user_files.items()))).encode()
+        )
 
     @property
     def is_new(self) -> bool:

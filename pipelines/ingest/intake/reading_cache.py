@@ -15,7 +15,7 @@ from pipelines.home.progress import Progress
 from pipelines.ingest.files.names import name_says
 from pipelines.ingest.intake.parallel import Job, read_many
 from pipelines.ingest.reading import Problem, Reading, Remark, Unreadable
-from pipelines.version import code_digest
+from pipelines.version import code_versions
 
 Result = Reading | Unreadable
 
@@ -45,7 +45,7 @@ def _unpacked(path: Path) -> Result | None:
 
 
 class ReadingCache:
-    """A job's file is named by its hash. A new version of the code reads every file afresh."""
+    """A job's file is named by its hash. A new version of the readers reads every file afresh."""
 
     def __init__(self, home: Home) -> None:
         self._folder = home.cache
@@ -53,7 +53,7 @@ class ReadingCache:
 
     def _entry(self, job: Job) -> Path:
         source, options = job
-        key = (source.path.name, name_says(source.name), options, code_digest())
+        key = (source.path.name, name_says(source.name), options, code_versions().readers)
         return self._folder / digest(repr(key).encode())
 
     def kept(self, job: Job) -> Result | None:

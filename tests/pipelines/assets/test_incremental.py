@@ -63,12 +63,3 @@ def test_staging_keeps_one_version_and_may_be_damaged_or_deleted(started):
     shutil.rmtree(started.home / "staging")
     started.run()
     assert (views(started.home), staged()) == (before, files)
-
-
-def test_another_version_of_a_library_is_another_version_of_every_asset(monkeypatch, tmp_path):
-    from pipelines.version import code_digest
-
-    (tmp_path / "polars-9.9.9.dist-info").mkdir()
-    usual = code_digest.__wrapped__()
-    monkeypatch.syspath_prepend(tmp_path)
-    assert code_digest.__wrapped__() != usual

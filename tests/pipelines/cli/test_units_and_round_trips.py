@@ -78,18 +78,18 @@ def test_our_own_exports_load_again_without_a_warning(desk, cli, suffix):
             assert all(now[name] == before[name] for name in before.keys() - {"file", "place"})
 
 
-def as_a_new_version(desk, monkeypatch, read):
+def as_a_new_version(desk, monkeypatch, edit_source, read):
     monkeypatch.setattr(parallel, "read_file", read)
-    for module in ("ingest.intake.draft", "ingest.intake.reading_cache", "assets.graph"):
-        monkeypatch.setattr(f"pipelines.{module}.code_digest", lambda: "another version")
+    edit_source("pipelines/ingest/formats.py")
     return desk.run()
 
 
-def test_an_archived_file_that_is_now_read_differently_is_named(started, monkeypatch):
+def test_an_archived_file_that_is_now_read_differently_is_named(started, monkeypatch, edit_source):
     read = parallel.read_file
     done = as_a_new_version(
         started,
         monkeypatch,
+        edit_source,
         lambda name, data, *others: read(name, data.replace(b"80000", b"8000"), *others),
     )
     assert "clean.csv: this version reads the archived file differently" in done.out
@@ -98,13 +98,13 @@ def test_an_archived_file_that_is_now_read_differently_is_named(started, monkeyp
 
 
 def test_an_archived_file_that_would_now_be_refused_stays_loaded_with_a_finding(
-    started, monkeypatch
+    started, monkeypatch, edit_source
 ):
     def refuse(*_):
         raise Unreadable("its unit is in doubt.")
 
     before = started.rows("FROM filings")
-    assert "its unit is in doubt" in as_a_new_version(started, monkeypatch, refuse).err
+    assert "its unit is in doubt" in as_a_new_version(started, monkeypatch, edit_source, refuse).err
     assert started("rebuild").code == 0
     assert started.rows("FROM filings") == before
     assert started.values("SELECT check_name FROM findings") == ["archived_file_is_still_readable"]

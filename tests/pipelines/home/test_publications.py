@@ -52,16 +52,20 @@ def test_a_run_with_nothing_new_says_so_and_stops(started):
     assert started.publication() == before
 
 
-def test_a_change_of_rule_study_or_version_counts_as_new(started, parsed, monkeypatch):
+def test_a_change_of_rule_study_or_version_counts_as_new(started, parsed, edit_source):
     rule = (ROOT / "transforms" / "rules" / "regimes" / "uncapped.toml").read_text("utf-8")
     started.write("home/rules/ours.toml", rule)
     assert "Published number 2." in started.run().out
     started.write("home/studies/ours.toml", "")
     assert "Published number 3." in started.run().out
     assert parsed == []
-    for module in ("ingest.intake.draft", "ingest.intake.reading_cache", "assets.graph"):
-        monkeypatch.setattr(f"pipelines.{module}.code_digest", lambda: "another")
+    edit_source("pipelines/present/report/templates/style.css")
     assert "Published number 4." in started.run().out
+    edit_source("transforms/history.py")
+    assert "Published number 5." in started.run().out
+    assert parsed == []
+    edit_source("pipelines/ingest/formats.py")
+    assert "Published number 6." in started.run().out
     assert parsed == ["clean.csv"]
 
 

@@ -1,14 +1,15 @@
 """Dagster's own history of runs, in the home's dagster folder.
 
 Dagster puts a folder's path into a database URL as it is, and SQLAlchemy then decodes a %20 in it
-and stops at a ?. The classes here are Dagster's SQLite ones with that path quoted.
+and stops at a ?. The classes here are Dagster's SQLite ones with that path quoted. Dagster
+calls them private, so pyproject.toml pins its minor version.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import ModuleType
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Self
-from unittest.mock import patch
 from urllib.parse import quote
 
 import sqlalchemy
@@ -16,8 +17,8 @@ import yaml
 from dagster import DagsterEventType, EventLogEntry
 from dagster._core.instance import InstanceRef
 from dagster._core.storage.event_log import SqliteEventLogStorage
-from dagster._core.storage.runs.sqlite import sqlite_run_storage
-from dagster._core.storage.schedules.sqlite import sqlite_schedule_storage
+from dagster._core.storage.runs import SqliteRunStorage
+from dagster._core.storage.schedules import SqliteScheduleStorage
 from dagster._core.storage.sqlite import create_db_conn_string
 
 from pipelines.home.files import write_whole
@@ -39,25 +40,27 @@ def _url(folder: str, name: str) -> str:
     return plain if sqlalchemy.make_url(plain).database == path else "sqlite:///" + quote(path)
 
 
-@contextmanager
-def _quoting(module: ModuleType) -> Iterator[None]:
-    """Dagster makes the URL in the middle of opening the storage, and has no hook for it."""
-    with patch.object(module, "create_db_conn_string", _url):
-        yield
+def _database(stock: Any, base_dir: str, name: str) -> str:
+    """The URL of a database. Dagster's class makes a new one in a folder with a plain name."""
+    path = Path(base_dir, f"{name}.db")
+    if not path.exists():
+        with TemporaryDirectory() as plain:
+            stock.from_local(plain).dispose()
+            write_whole(path, Path(plain, path.name).read_bytes())
+    return _url(base_dir, name)
 
 
-class Runs(sqlite_run_storage.SqliteRunStorage):
+class Runs(SqliteRunStorage):
     @classmethod
     def from_config_value(cls, inst_data: Any, config_value: Any) -> Self:
-        with _quoting(sqlite_run_storage):
-            return cls.from_local(inst_data=inst_data, **config_value)
+        return cls(_database(SqliteRunStorage, config_value["base_dir"], "runs"), inst_data)
 
 
-class Schedules(sqlite_schedule_storage.SqliteScheduleStorage):
+class Schedules(SqliteScheduleStorage):
     @classmethod
-    def from_config_value(cls, inst_data: Any, config_value: Any) -> Any:
-        with _quoting(sqlite_schedule_storage):
-            return cls.from_local(inst_data=inst_data, **config_value)
+    def from_config_value(cls, inst_data: Any, config_value: Any) -> Self:
+        url = _database(SqliteScheduleStorage, config_value["base_dir"], "schedules")
+        return cls(url, inst_data)
 
 
 class EventLog(SqliteEventLogStorage):
@@ -73,7 +76,7 @@ class OpenEventLog(EventLog):
     """For one run from the command line, with its connections kept open.
 
     The stock class makes an engine and syncs the disk for each event, which is half of a small
-    run's time. `_connect` is private to Dagster: should it go, this falls back to the stock way.
+    run's time.
     """
 
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:

@@ -1,21 +1,28 @@
-"""Dagster's web server, answering this machine only. It takes the arguments of `dagster-webserver`."""
+"""Dagster's web server, answering this machine only. It reads workspace.yaml where it is started."""
 
-from typing import Any
+import sys
 
-from dagster_webserver import app, cli
-from dagster_webserver.webserver import DagsterWebserver
-from starlette.middleware import Middleware
+import dagster as dg
+import uvicorn
+from dagster._core.instance import InstanceRef
+from dagster._core.workspace.context import WorkspaceProcessContext
+from dagster._core.workspace.load_target import WorkspaceFileTarget
+from dagster_webserver.app import create_app_from_workspace_process_context
 
-from pipelines.web.local_only import LocalOnly
+from pipelines.web.local_only import HOST, LocalOnly
 
 
-class _LocalWebserver(DagsterWebserver[Any, Any]):
-    def build_middleware(self) -> list[Middleware]:
-        return [Middleware(LocalOnly), *super().build_middleware()]
+def main(port: str, instance_ref: str) -> None:
+    workspace = WorkspaceFileTarget(paths=["workspace.yaml"])
+    with dg.DagsterInstance.from_ref(dg.deserialize_value(instance_ref, InstanceRef)) as instance:
+        # The defaults of dagster-webserver, which has no setting for the hosts that it answers.
+        instance.optimize_for_webserver(
+            statement_timeout=15_000, pool_recycle=3600, max_overflow=20
+        )
+        with WorkspaceProcessContext(instance, workspace, version=dg.__version__) as context:
+            pages = LocalOnly(create_app_from_workspace_process_context(context))
+            uvicorn.run(pages, host=HOST, port=int(port), log_level="warning")
 
 
 if __name__ == "__main__":
-    # Dagster has no setting for this. Reading the name first fails loudly, should it ever move.
-    assert vars(app)["DagsterWebserver"] is DagsterWebserver
-    vars(app)["DagsterWebserver"] = _LocalWebserver
-    cli.main()  # type: ignore[no-untyped-call]
+    main(*sys.argv[1:])

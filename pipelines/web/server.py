@@ -109,12 +109,13 @@ def _code_address(folder: str) -> dict[str, str | int]:
 def _dagster(home: Home, port: int, report_url: str) -> Iterator[Processes]:
     """Dagster's code server, its pages and its daemon."""
     processes: Processes = []
-    shared = ["--log-level", "warning", "--instance-ref", dg.serialize_value(instance_ref(home))]
+    instance = dg.serialize_value(instance_ref(home))
+    shared = ["--log-level", "warning", "--instance-ref", instance]
 
     def start(*command: str) -> None:
         # In a group of its own, so that Ctrl-C reaches it once, through us.
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", *command, *shared],
+            [sys.executable, "-P", "-m", *command],
             cwd=home.dagster,
             env=dagster_environment(home, report_url),
             stdout=log,
@@ -134,20 +135,13 @@ def _dagster(home: Home, port: int, report_url: str) -> Iterator[Processes]:
                 "code-server",
                 "start",
                 *_DEFINITIONS,
+                *shared,
                 *(f"--{key}={value}" for key, value in address.items()),
             )
             while processes[0].poll() is None and not _listens(address):
                 time.sleep(0.2)
-            start(
-                "pipelines.web.dagster_pages",
-                "-w",
-                "workspace.yaml",
-                "--host",
-                HOST,
-                "--port",
-                str(port),
-            )
-            start("dagster._daemon", "run", "-w", "workspace.yaml")
+            start("pipelines.web.dagster_pages", str(port), instance)
+            start("dagster._daemon", "run", "-w", "workspace.yaml", *shared)
             yield processes
         finally:
             with suppress(subprocess.TimeoutExpired, OSError):

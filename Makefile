@@ -28,7 +28,7 @@ bench: $(READY)
 
 kills: $(READY)
 	$(BIN)/python -m tests.pipelines.home.random_kills
-	$(BIN)/python -m tests.pipelines.assets.sequences
+	$(BIN)/python -m tests.pipelines.defs.sequences
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "dtabridge needs Python 3.11 to 3.14: make PYTHON=python3.11")'

@@ -7,11 +7,11 @@ import warnings
 import dagster as dg
 from dagster._core.definitions.definitions_load_context import StateBackedDefinitionsLoader
 
-from pipelines.assets.automation import filing_season, inbox_sensor
-from pipelines.assets.dagster_assets import dagster_assets
-from pipelines.assets.graph import Graph
-from pipelines.assets.metadata import URL_VARIABLE
-from pipelines.assets.resources import HOME_TAG, session_resource, staging_io_manager
+from pipelines.defs.arrivals import session_resource
+from pipelines.defs.automation import filing_season, inbox_sensor
+from pipelines.defs.project import project
+from pipelines.defs.publish import URL_VARIABLE
+from pipelines.defs.resources import HOME_TAG, RESOURCES
 from pipelines.home.folder import Home
 from pipelines.home.settings import load_settings
 from transforms.errors import Refusal
@@ -33,7 +33,7 @@ class _OfHome(StateBackedDefinitionsLoader[dict[str, str]]):
     def fetch_state(self) -> dict[str, str]:
         files = Home.at().user_files()
         try:
-            Graph(files)
+            project(files)
         except Refusal:
             # The definitions still load, and each run names the faulty file.
             files = {
@@ -43,7 +43,8 @@ class _OfHome(StateBackedDefinitionsLoader[dict[str, str]]):
 
     def defs_from_state(self, state: dict[str, str]) -> dg.Definitions:
         home = Home.at()
-        graph = Graph({path: base64.b64decode(content) for path, content in state.items()})
+        files = {path: base64.b64decode(content) for path, content in state.items()}
+        found = project(files)
         job = dg.define_asset_job(
             "publish",
             description="Build, validate and publish everything.",
@@ -51,11 +52,12 @@ class _OfHome(StateBackedDefinitionsLoader[dict[str, str]]):
         )
         # A run holds the home's lock from its first asset to its last, so it is one process.
         return dg.Definitions(
-            assets=dg.map_asset_specs(_with_link, dagster_assets(graph)),
+            assets=[asset.map_asset_specs(_with_link) for asset in found.definitions if asset.keys],
+            asset_checks=[check for check in found.definitions if not check.keys],
             jobs=[job],
             sensors=[inbox_sensor(home)],
             schedules=[filing_season(home, load_settings(home))],
-            resources={"session": session_resource, "io_manager": staging_io_manager},
+            resources={"session": session_resource(found), **RESOURCES},
             executor=dg.in_process_executor,
         )
 

@@ -6,6 +6,8 @@ import pytest
 from pipelines import version
 from pipelines.version import code_versions, owner, source_files
 
+CALCULATING = ("sources", "core", "industry", "admission", "rbc", "valuation", "studies", "own")
+
 
 def moved(before):
     after = code_versions.__wrapped__()
@@ -39,7 +41,7 @@ def test_so_does_another_version_of_a_library(monkeypatch, tmp_path, library, co
     ("modules", "allowed"),
     [
         (["pipelines.ingest.intake.parallel"], {"readers"}),
-        (["pipelines.assets.steps", "pipelines.present.selecting"], {"readers", "calculations"}),
+        ([f"pipelines.defs.{subject}" for subject in CALCULATING], {"readers", "calculations"}),
     ],
 )
 def test_a_version_holds_all_the_code_that_its_work_imports(modules, allowed):

@@ -74,7 +74,7 @@ def _was_interrupted(error: BaseException | None) -> bool:
 
 
 def _stop_interrupted() -> NoReturn:
-    from pipelines.assets.worker import WORKER
+    from pipelines.worker import WORKER
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     WORKER.stop()

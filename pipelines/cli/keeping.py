@@ -67,7 +67,7 @@ def dismiss(
     home: HomeOption = None,
 ) -> None:
     """Mark a finding as reviewed, and publish that. It comes back if its amounts change."""
-    from pipelines.assets.run import publishing
+    from pipelines.cli.running import publishing
     from pipelines.home.catalog import Catalog
     from pipelines.present.published import published
     from pipelines.present.query import fetch, literal
@@ -94,7 +94,7 @@ def dismiss(
 
 def rebuild(home: HomeOption = None) -> None:
     """Make the warehouse and the report again, from the archive alone."""
-    from pipelines.assets.run import publishing
+    from pipelines.cli.running import publishing
     from pipelines.cli.summary import print_summary
     from pipelines.ingest.intake.loads import as_archived
 

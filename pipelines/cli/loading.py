@@ -23,7 +23,7 @@ def _run(
     studies: Sequence[Path] = (),
     report_year: int | None = None,
 ) -> None:
-    from pipelines.assets.run import publishing
+    from pipelines.cli.running import publishing
     from pipelines.cli.summary import print_summary
 
     with showing_progress() as progress, publishing(home, progress, "run") as run:
@@ -94,7 +94,7 @@ def forget(
     home: HomeOption = None,
 ) -> None:
     """Undo a load, and publish without it. Values that it amended come back."""
-    from pipelines.assets.run import publishing
+    from pipelines.cli.running import publishing
     from pipelines.cli.summary import print_summary
     from pipelines.ingest.intake import loads
 

@@ -74,7 +74,7 @@ def study(
     if not file and not settings:
         raise typer.BadParameter("give a file, or --set as in --set shocks.tax_rate=0.15.")
     if file and not (preview or settings or publication):
-        from pipelines.assets.run import publishing
+        from pipelines.cli.running import publishing
 
         with showing_progress() as progress, publishing(Home.at(home), progress, "study") as run:
             name = run.add_study(file)

@@ -1,8 +1,8 @@
 """What a run prints when it is done."""
 
-from pipelines.assets.run import Run
 from pipelines.cli.console import printable
 from pipelines.cli.printing import print_table
+from pipelines.cli.running import Run
 from pipelines.home.folder import Home
 from pipelines.present.figures import percentage
 from pipelines.present.query import Result, fetch, reading, ready_made

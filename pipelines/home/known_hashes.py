@@ -22,7 +22,7 @@ def _state(path: Path) -> list[int] | None:
 
 class KnownHashes:
     def __init__(self, home: Home) -> None:
-        self._root, self._file = home.root, home.staging / "hashes.json"
+        self._root, self._file = home.root, home.root / ".hashes.json"
         self._known: dict[str, tuple[list[int], str]] = {}
         with suppress(OSError, ValueError, TypeError, AttributeError):
             saved = json.loads(self._file.read_bytes())

@@ -16,10 +16,9 @@ import dagster as dg
 import psutil
 from filelock import FileLock, Timeout
 
-from pipelines.assets.automation import filing_season
-from pipelines.assets.history import instance_ref
-from pipelines.assets.metadata import URL_VARIABLE
-from pipelines.assets.worker import same_imports
+from pipelines.defs.automation import filing_season
+from pipelines.defs.history import instance_ref
+from pipelines.defs.publish import URL_VARIABLE
 from pipelines.home.catalog import Catalog
 from pipelines.home.files import write_whole
 from pipelines.home.folder import HOME_VARIABLE, Home
@@ -27,6 +26,7 @@ from pipelines.home.run_log import attempts
 from pipelines.home.settings import load_settings
 from pipelines.web.explorer.app import exploring
 from pipelines.web.local_only import HOST, listen
+from pipelines.worker import same_imports
 from transforms.errors import Refusal
 
 # Every process that serve starts inherits this, and is known by it even when its parent is gone.

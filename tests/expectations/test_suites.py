@@ -1,6 +1,6 @@
-import inspect
 from dataclasses import replace
 
+import duckdb
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -8,11 +8,12 @@ from polars.testing import assert_frame_equal
 import dtabridge
 from expectations.runner import failures_in_polars, run_suite
 from expectations.suites import SUITES
-from pipelines.assets.graph import Graph
-from pipelines.ingest.kinds import KINDS
+from tests.conftest import Desk
 from tests.expectations.breakages import BREAKAGES
-from tests.making import PUBLISHED, filings, loaded, note9
+from tests.making import PUBLISHED, filings, note9
 from transforms.admission.industry import admission_by_regime
+from transforms.analyses import analysed
+from transforms.columns import tables
 from transforms.rules import load_rules
 from transforms.synthetic import synthetic_industry
 
@@ -20,21 +21,23 @@ CHECKS = {check.name: replace(suite, checks=(check,)) for suite in SUITES for ch
 
 
 @pytest.fixture(scope="module")
-def sound():
-    files = [it.write_csv() for it in synthetic_industry(60, range(2023, 2025), 3).values()]
-    files += [PUBLISHED / f"{it}.csv" for it in ("runoff", "carve-out", "cash-flow-surplus")]
-    files.append("payout_pattern,payout_year,share_paid,interest_rate\np,1,0.6,0.05\np,2,0.4,\n")
-    archive = [(replace(load, loaded_at="2025-03-01 00:00:00"), it) for load, it in loaded(*files)]
-    frames = {
-        "readings": archive,
-        "all_loads": [load for load, _ in archive],
-        "rulebook": load_rules(),
-    }
-    frames |= {f"readings of {kind}": archive for kind in KINDS} | {"studies/s.toml": b""}
-    for step in Graph({"studies/s.toml": b""}).assets:
-        if step.group not in ("audit", "publish"):
-            made = step.make(*(frames[name] for name in step.reads))
-            frames[step.name] = pl.concat(made) if inspect.isgenerator(made) else made
+def sound(tmp_path_factory):
+    """Every table of a small home, and the workings that checks read."""
+    desk = Desk(tmp_path_factory.mktemp("sound"))
+    industry = synthetic_industry(60, range(2023, 2025), 3)
+    desk.write("home/studies/s.toml", "")
+    desk.run(
+        *(desk.write(f"{name}.csv", rows.write_csv()) for name, rows in industry.items()),
+        *(PUBLISHED / f"{name}.csv" for name in ("runoff", "carve-out", "cash-flow-surplus")),
+        desk.write(
+            "p.csv", "payout_pattern,payout_year,share_paid,interest_rate\np,1,0.6,0.05\np,2,0.4,\n"
+        ),
+    )
+    with duckdb.connect(desk.home / "warehouse.duckdb", read_only=True) as connection:
+        frames = {name: connection.sql(f"FROM {name}").pl() for name in tables()}
+    frames["rulebook"] = load_rules()
+    for name in ("admission_facts", "rbc_position"):
+        frames[name] = analysed(name, frames.get)
     return frames
 
 

@@ -83,7 +83,6 @@ class Table:
 
     name: str
     meaning: str
-    group: str
     layer: str
     subset: str
     subset_where: str
@@ -166,7 +165,7 @@ def _one_of(table: str, declared: Mapping[str, Any], key: str, allowed: Mapping[
 def tables() -> dict[str, Table]:
     """Every table, by name."""
     found: dict[str, Table] = {}
-    for group, file in _files().items():
+    for file in _files().values():
         for name, declared in file.get("tables", {}).items():
             own = {key: _column(key, it) for key, it in declared.get("own", {}).items()}
             inputs = _expand(declared.get("inputs", []))
@@ -179,7 +178,6 @@ def tables() -> dict[str, Table]:
             found[name] = Table(
                 name=name,
                 meaning=declared["meaning"],
-                group=declared.get("group", group),
                 layer=_one_of(name, declared, "layer", LAYERS),
                 subset=_one_of(name, declared, "subset", SUBSETS),
                 subset_where=declared.get("subset_where", "cocode IN (FROM chosen)"),
@@ -190,3 +188,8 @@ def tables() -> dict[str, Table]:
                 like=declared.get("like", ""),
             )
     return found
+
+
+def own_table(name: str, meaning: str) -> Table:
+    """A view of the user's own, whose columns are whatever its query gives."""
+    return Table(name, meaning, "own", "empty", "", False, (), {}, (), "")

@@ -107,6 +107,23 @@ class Draft:
         self.copies.hashes.save()
         inbox.move_to_loaded(self.home, self.arrived)
 
+    def last_publication_stands(self) -> bool:
+        """Whether there is nothing to build. Its copies are mended first, where they can be."""
+        if not (last := self.previous):
+            return False
+        if not self.copies.mend_kept(last) or self.is_new:
+            return False
+        if last.installed and self.copies.are_in_place(last):
+            self.conclude(
+                f"Nothing new since publication {last.publication_id}, of {last.published_at[:16]} UTC."
+            )
+        else:
+            self.copies.install(last)
+            self.conclude(
+                f"Nothing new. Publication {last.publication_id} is put in place from its kept copy."
+            )
+        return True
+
     def set_aside(self, data: bytes) -> Path:
         """Keep a new file under its hash, until its load is accepted."""
         path = self.home.scratch / digest(data)

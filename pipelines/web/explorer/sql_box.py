@@ -10,9 +10,9 @@ from contextlib import suppress
 import psutil
 from starlette.responses import Response
 
-from pipelines.assets.worker import same_imports
 from pipelines.present.query import fetch, ready_made, views
 from pipelines.web.explorer.visit import Visit, download, view
+from pipelines.worker import same_imports
 from transforms.errors import Refusal
 
 MOST_SECONDS, MOST_BYTES = 20, 1_500_000_000

@@ -15,8 +15,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL a
 OLD, NEW = (1, ["clean.csv"]), (2, ["clean.csv", "more.csv"])
 STAGES = [
     ("pipelines.ingest.intake.reading_cache:ReadingCache.read", "after", 1),
-    ("pipelines.home.staging:Staging.finish", "before", 20),
-    ("pipelines.assets.warehouse:DraftWarehouse.finish", "before", 1),
+    ("pipelines.staging.store:Staging.write", "before", 20),
+    ("pipelines.staging.warehouse:WarehouseFile.close", "before", 1),
     ("pipelines.present.report.workbook:workbook", "after", 1),
     ("pipelines.home.catalog:Catalog.commit", "before", 1),
     ("pipelines.home.catalog:Catalog.commit", "after", 1),
@@ -80,9 +80,9 @@ def test_a_write_that_fails_for_lack_of_space_is_said_plainly_and_harms_nothing(
     "stage",
     [
         STAGES[0],
-        ("pipelines.assets.results:Results.compute", "before", 3),
-        ("pipelines.home.staging:Staging.finish", "before", 3),
-        ("pipelines.assets.history:OpenEventLog.store_event", "after", 5),
+        ("pipelines.defs.io_manager:StagingIOManager.load_input", "before", 3),
+        ("pipelines.staging.store:Staging.write", "before", 3),
+        ("pipelines.defs.history:OpenEventLog.store_event", "after", 5),
     ],
     ids=["reading", "computing", "storing", "starting Dagster"],
 )

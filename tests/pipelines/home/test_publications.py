@@ -5,10 +5,10 @@ import shutil
 
 import pytest
 
-from pipelines.assets.publish import to_keep
 from pipelines.home.catalog import Publication
 from pipelines.home.settings import Settings
 from pipelines.ingest.intake import reading_cache
+from pipelines.staging.publisher import to_keep
 from tests.making import MORE, PUBLISHED, ROOT
 from tests.pipelines.faults import views
 

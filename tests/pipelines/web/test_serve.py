@@ -46,7 +46,7 @@ def schedule_was_on(home, since):
     from dagster._core import remote_origin as origin
     from dagster._core.scheduler import instigation
 
-    from pipelines.assets.history import instance_ref
+    from pipelines.defs.history import instance_ref
 
     location = origin.RegisteredCodeLocationOrigin("dtabridge")
     schedule = origin.RemoteInstigatorOrigin(
@@ -77,7 +77,7 @@ def test_the_daemon_publishes_a_good_file_rejects_a_bad_one_keeps_its_schedule_a
         f"{HOME}/settings.toml", f'settle_seconds = 1\ncron = "{cron}"\ntime_zone = "Europe/Paris"'
     )
     # A run that was given its home by another spelling is killed, and stays open in Dagster.
-    fault = (faults.kill, "pipelines.assets.results:Results.compute", "before", 1)
+    fault = (faults.kill, "pipelines.defs.io_manager:StagingIOManager.load_input", "before", 1)
     arguments = ("run", desk.write("lost.csv", CLEAN), "--home", f"../{desk.folder.name}/{HOME}")
     assert faults.in_process(*arguments, fault=fault, whole=True, folder=desk.folder).code < 0
     schedule_was_on(Home(desk.home), since=missed - timedelta(hours=1))

@@ -17,7 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-Given = ParamSpec("Given")
+Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
@@ -63,6 +63,11 @@ class Worker(Executor):
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         return self.submit(function, *arguments).result() if self._process else function(*arguments)
 
+    def meanwhile(self, function: Callable[[], object]) -> None:
+        """For work that only saves the worker time later."""
+        if self._process:
+            self.submit(function)
+
     def _ask(self, request: Any) -> Any:
         assert self._process and self._process.stdin and self._process.stdout
         try:
@@ -78,7 +83,7 @@ class Worker(Executor):
         return answer
 
     def submit(
-        self, fn: Callable[Given, Result], /, *args: Given.args, **kwargs: Given.kwargs
+        self, fn: Callable[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Future[Result]:
         return self._thread.submit(self._ask, (fn, args, kwargs))
 

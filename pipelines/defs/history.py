@@ -6,17 +6,19 @@ calls them private, so pyproject.toml pins its minor version.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 from urllib.parse import quote
 
+import dagster as dg
 import sqlalchemy
 import yaml
 from dagster import DagsterEventType, EventLogEntry
 from dagster._core.instance import InstanceRef
 from dagster._core.storage.event_log import SqliteEventLogStorage
+from dagster._core.storage.event_log.schema import AssetCheckExecutionsTable
 from dagster._core.storage.runs import SqliteRunStorage
 from dagster._core.storage.schedules import SqliteScheduleStorage
 from dagster._core.storage.sqlite import create_db_conn_string
@@ -31,6 +33,7 @@ _HANDING_OVER = (
     DagsterEventType.STEP_INPUT,
     DagsterEventType.HANDLED_OUTPUT,
 )
+RUNS_KEPT = 20
 
 
 def _url(folder: str, name: str) -> str:
@@ -128,3 +131,63 @@ def instance_ref(home: Home, event_log: type = EventLog) -> InstanceRef:
         where = {"base_dir": str(home.dagster / folder)}
         settings[key] = {"module": __name__, "class": kind.__name__, "config": where}
     return InstanceRef.from_dir(str(home.dagster), overrides=settings)
+
+
+def is_the_homes_own(instance: dg.DagsterInstance, home: Home) -> bool:
+    """False on a team's own deployment, whose history is not ours to change."""
+    return (
+        not instance.is_ephemeral
+        and Path(instance.root_directory).resolve() == home.dagster.resolve()
+    )
+
+
+def prune(instance: dg.DagsterInstance, home: Home) -> None:
+    """Delete all but the newest runs, and those that hold an asset's or a check's last result."""
+    if not is_the_homes_own(instance, home) or not (old := instance.get_runs()[RUNS_KEPT:]):
+        return
+    events, checks = instance.event_log_storage, AssetCheckExecutionsTable.c
+    assert isinstance(events, SqliteEventLogStorage)
+    last_made = instance.get_latest_materialization_events(instance.get_asset_keys()).values()
+    last_of_each = sqlalchemy.select(sqlalchemy.func.max(checks.id)).group_by(
+        checks.asset_key, checks.check_name
+    )
+    with events.index_connection() as connection:
+        needed = {
+            *connection.scalars(sqlalchemy.select(checks.run_id).where(checks.id.in_(last_of_each)))
+        }
+        needed |= {event.run_id for event in last_made if event}
+        unneeded = [run.run_id for run in old if run.is_finished and run.run_id not in needed]
+        # Dagster's own deletion leaves a run's checks, and the file of its events.
+        connection.execute(AssetCheckExecutionsTable.delete().where(checks.run_id.in_(unneeded)))
+    for run_id in unneeded:
+        instance.delete_run(run_id)
+        for path in Path(events.path_for_shard(run_id)).parent.glob(f"{run_id}.db*"):
+            # On Windows, Dagster's pages may have it open.
+            with suppress(PermissionError):
+                path.unlink()
+
+
+def repeat_last_results(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
+    """Report again the last result of each check that a run planned and did not reach.
+
+    Dagster would show it as skipped. The result holds only if its asset was not made again since.
+    """
+    planned = instance.all_logs(run.run_id, DagsterEventType.ASSET_CHECK_EVALUATION_PLANNED)
+    keys = [entry.get_dagster_event().asset_check_planned_data.asset_check_key for entry in planned]
+    made = instance.get_asset_records(list({key.asset_key for key in keys}))
+    last_made = {
+        record.asset_entry.asset_key: record.asset_entry.last_materialization_storage_id
+        for record in made
+    }
+    for key, summary in instance.event_log_storage.get_asset_check_summary_records(keys).items():
+        last = summary.last_completed_check_execution_record
+        if last and last.event and last.run_id != run.run_id:
+            event = last.event.get_dagster_event()
+            target = event.asset_check_evaluation_data.target_materialization_data
+            if (target and target.storage_id) == last_made.get(key.asset_key):
+                again = dg.DagsterEvent(
+                    event.event_type_value,
+                    run.job_name,
+                    event_specific_data=event.event_specific_data,
+                )
+                instance.report_dagster_event(again, run.run_id)

@@ -2,21 +2,20 @@
 
 import json
 from dataclasses import astuple
-from pathlib import Path
 from time import time
 from typing import Any
 
 import dagster as dg
 
-from pipelines.assets.resources import HOME_TAG
+from pipelines.defs.execute import QUIET
+from pipelines.defs.history import is_the_homes_own
+from pipelines.defs.resources import HOME_TAG
 from pipelines.home.folder import Home
 from pipelines.home.settings import Settings, load_settings
 from pipelines.ingest import inbox
 from pipelines.ingest.inbox.watch import Watched, look, take_due
 from transforms.errors import Refusal
 
-# Dagster keeps every event of a run anyway. This only stops it from printing them.
-QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _STATUS = dg.DagsterRunStatus
 # A live run takes the home's lock within so many seconds of reaching each status.
 _GRACE = {_STATUS.STARTING: 600, _STATUS.STARTED: 8, _STATUS.CANCELING: 8}
@@ -33,11 +32,7 @@ def scheduled_config() -> dict[str, Any]:
 def _open_runs(instance: dg.DagsterInstance, home: Home) -> list[dg.DagsterRun]:
     """Dagster's queue counts every open run, whatever its tags. In the home's own instance they
     are all this home's, however its path was spelled and wherever it stood then."""
-    is_own = (
-        not instance.is_ephemeral
-        and Path(instance.root_directory).resolve() == home.dagster.resolve()
-    )
-    tags = {} if is_own else {HOME_TAG: home.identity}
+    tags = {} if is_the_homes_own(instance, home) else {HOME_TAG: home.identity}
     return list(instance.get_runs(dg.RunsFilter(statuses=[_STATUS.QUEUED, *_GRACE], tags=tags)))
 
 
@@ -73,12 +68,12 @@ def inbox_sensor(home: Home) -> dg.SensorDefinition:
     )
     def sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         cursor, now = json.loads(context.cursor or "{}"), time()
-        before = {name: Watched(*it) for name, it in cursor.get("files", {}).items()}
+        before = {name: Watched(*seen) for name, seen in cursor.get("files", {}).items()}
         watched = look(before, inbox.finished(home), now, load_settings(home).settle_seconds)
         suspects = _end_dead_runs(context.instance, home, cursor.get("suspects", {}), now)
         busy = _open_runs(context.instance, home)
         files = {} if busy else take_due(watched, now)
-        kept = {name: astuple(it) for name, it in watched.items()}
+        kept = {name: astuple(seen) for name, seen in watched.items()}
         context.update_cursor(json.dumps({"files": kept, "suspects": suspects}))
         if files:
             # No run_key: Dagster would silently drop the second try of a failed run.

@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pipelines.assets.worker import WORKER
 from pipelines.home.folder import Home
 from pipelines.home.progress import Progress
 from pipelines.ingest import inbox
 from pipelines.ingest.intake.draft import Draft, drafting
 from pipelines.ingest.intake.loads import take_in
 from pipelines.ingest.options import ReadOptions
+from pipelines.worker import WORKER
 from transforms.errors import Refusal
 
 
@@ -69,34 +69,16 @@ class _StartingWorker(Progress):
         WORKER.start()
 
 
-def last_publication_stands(draft: Draft) -> bool:
-    """Whether there is nothing to build. Its copies are mended first, where they can be."""
-    if not (last := draft.previous):
-        return False
-    if not draft.copies.mend_kept(last) or draft.is_new:
-        return False
-    if last.installed and draft.copies.are_in_place(last):
-        draft.conclude(
-            f"Nothing new since publication {last.publication_id}, of {last.published_at[:16]} UTC."
-        )
-    else:
-        draft.copies.install(last)
-        draft.conclude(
-            f"Nothing new. Publication {last.publication_id} is put in place from its kept copy."
-        )
-    return True
-
-
 def _publish_if_new(run: Run) -> None:
     draft = run.draft
     draft.require_loads()
-    if last_publication_stands(draft):
+    if draft.last_publication_stands():
         return
     draft.progress.expect_work()
     # A mistake in a rule or a study is refused before the slow imports.
     _check_studies(draft, draft.own_files("studies"))
     draft.progress.say("Starting Dagster and Great Expectations.")
-    from pipelines.assets.execute import execute
+    from pipelines.defs.execute import execute
 
     execute(draft)
     run.built = True
@@ -113,7 +95,7 @@ def publishing(home: Home, progress: Progress, command: str) -> Iterator[Run]:
         except Exception as error:
             if not draft.arrived:
                 raise
-            from pipelines.assets.blame import reject_files_at_fault
+            from pipelines.defs.execute import reject_files_at_fault
 
             if not reject_files_at_fault(draft, run.flags, error):
                 raise

@@ -1,8 +1,11 @@
 """Seeded random changes to a home. After each, its tables must equal those of a rebuild.
 
-python -m tests.pipelines.assets.sequences [SEEDS [STEPS]]
+Every run goes through Dagster and Great Expectations.
+
+python -m tests.pipelines.defs.sequences [SEEDS [STEPS]]
 """
 
+import json
 import random
 import shutil
 import signal
@@ -14,10 +17,10 @@ from tests.conftest import Desk
 from tests.pipelines import faults
 from transforms.synthetic import synthetic_industry
 
-KINDS = ("load", "amend", "forget", "rule", "study", "view", "kill")
+KINDS = ("load", "amend", "forget", "rule", "study", "view", "suite", "kill")
 KILLS = [
-    ("pipelines.home.staging:Staging.finish", "before", range(1, 40)),
-    ("pipelines.home.staging:Staging.begin", "after", range(1, 40)),
+    ("pipelines.staging.store:Staging.write", "before", range(1, 40)),
+    ("pipelines.staging.warehouse:WarehouseFile._store", "after", range(1, 40)),
     ("pipelines.home.catalog:Catalog.commit", "before", [1]),
     ("pipelines.home.catalog:Catalog.commit", "after", [1]),
 ]
@@ -25,7 +28,7 @@ KILLS = [
 
 class Sequence:
     def __init__(self, folder, seed):
-        self.desk, self.draw, self.forgettable = Desk(folder), random.Random(seed), []
+        self.desk, self.draw, self.forgettable = Desk(folder, whole=True), random.Random(seed), []
         files = synthetic_industry(40, range(2022, 2025), seed)
         self.codes = files["filings"].filter(year=2024)["cocode"].to_list()
         self.desk.run(
@@ -77,19 +80,25 @@ class Sequence:
             "sql", ".sql", f"FROM filings WHERE surplus > {self.draw.randrange(10**8)}"
         )
 
+    def suite(self):
+        limit = {"column": "surplus", "max_value": self.draw.randrange(10**8)}
+        expectation = {"type": "expect_column_values_to_be_between", "kwargs": limit}
+        declared = {"expectations": [expectation], "meta": {"view": "company_years"}}
+        self._add_or_drop("expectations", ".json", json.dumps(declared))
+
     def kill(self):
         """The killed run's file is never given again, so what it left in staging must not count."""
         target, when, calls = self.draw.choice(KILLS)
         fault = (faults.kill, target, when, self.draw.choice(calls))
         done = faults.in_process(
-            "run", self._file(self.codes[0]), "--home", self.desk.home, fault=fault
+            "run", self._file(self.codes[0]), "--home", self.desk.home, fault=fault, whole=True
         )
         self.forgettable.pop()
         assert done.code == -signal.SIGKILL, done.err
         self.study()
 
     def differences(self):
-        other = Desk(self.desk.folder / "rebuilt")
+        other = Desk(self.desk.folder / "rebuilt", whole=True)
         shutil.rmtree(other.folder, ignore_errors=True)
         shutil.copytree(self.desk.home / "archive", other.home / "archive")
         assert other("rebuild").code == 0

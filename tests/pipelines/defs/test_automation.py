@@ -11,9 +11,8 @@ import dagster as dg
 import pytest
 
 from pipelines import definitions
-from pipelines.assets import automation
-from pipelines.assets.dagster_assets import dagster_assets
-from pipelines.assets.graph import Graph
+from pipelines.defs import automation
+from pipelines.defs.project import project
 from pipelines.home.folder import Home
 from pipelines.home.settings import Settings
 from tests.making import MORE, ROOT
@@ -32,11 +31,12 @@ def on_schedule(defs):
 
 
 def test_the_groups_follow_one_another_as_the_data_flows():
-    specs = {it.key: it for asset in dagster_assets(Graph({})) for it in asset.specs}
+    specs = {spec.key: spec for asset in project({}).definitions for spec in asset.specs}
     order = graphlib.TopologicalSorter()
-    for it in specs.values():
+    for spec in specs.values():
         order.add(
-            it.group_name, *{specs[dep.asset_key].group_name for dep in it.deps} - {it.group_name}
+            spec.group_name,
+            *{specs[dep.asset_key].group_name for dep in spec.deps} - {spec.group_name},
         )
     first, *_, audit, last = order.static_order()
     assert (first, audit, last) == ("sources", "audit", "publish")
@@ -60,7 +60,7 @@ def test_the_settings_of_a_new_home_show_every_key_and_the_true_defaults():
     text = (ROOT / "pipelines" / "home" / "settings.toml").read_text("utf-8")
     shown = tomllib.loads("\n".join(re.findall(r"^# (\w+ = .*)", text, re.MULTILINE)))
     assert Settings(**shown).model_fields_set == set(Settings.model_fields)
-    defaults = {key: it for key, it in Settings().model_dump().items() if it}
+    defaults = {key: value for key, value in Settings().model_dump().items() if value}
     assert {key: shown[key] for key in defaults} == defaults
 
 
@@ -89,26 +89,23 @@ def materialize(*names):
     return job.execute_in_process(automation.QUIET, asset_selection=keys, raise_on_error=False)
 
 
-def was_computed(run, name):
-    return run.asset_materializations_for_node(name)[0].metadata["computed"].value
-
-
-def test_any_asset_runs_alone_publishes_nothing_and_is_not_computed_again(started, loaded):
+def test_an_asset_runs_alone_on_what_staging_has_and_names_an_input_that_is_not_there(
+    started, loaded
+):
     before = started.publication()
-    shutil.rmtree(started.home / "staging")
-    first, again = materialize("implied_charge"), materialize("implied_charge")
-    assert [was_computed(run, "implied_charge") for run in (first, again)] == [True, False]
-    assert [check.passed for check in again.get_asset_check_evaluations()] == [True]
-    assert started.publication() == before
+    for name in ("implied_charge", "rbc_impact"):
+        assert [check.passed for check in materialize(name).get_asset_check_evaluations()] == [True]
     assert "Nothing was published" in started("status").out
-    assert materialize("publication").success
+    shutil.rmtree(started.home / "staging")
+    assert not materialize("company_ratios").success
+    assert "missing from staging, or not current: company_years." in started("status").out
     assert started.publication() == before
 
 
 def test_the_last_asset_publishes_only_what_is_current_and_has_passed(started, loaded):
     started.write("home/sql/few.sql", "FROM filings LIMIT 2")
     assert not materialize("publication").success
-    assert "These assets are not current: " in started("status").out
+    assert re.search("not current: .*few", started("status").out)
 
     declared = (
         '{"expectations": [{"type": "expect_table_row_count_to_equal", "kwargs": {"value": 3}}], '
@@ -122,7 +119,9 @@ def test_the_last_asset_publishes_only_what_is_current_and_has_passed(started, l
     assert "Validation failed (three)" in started("status").out
 
     started.write("home/sql/few.sql", "FROM filings LIMIT 3")
-    assert materialize("report").success
+    assert materialize(
+        "few", "findings", "validation", "changes", "publication_stamp", "warehouse", "report"
+    ).success
     assert started.values("SELECT publication_id FROM publication") == [1]
     assert materialize("publication").success
     assert started.values("SELECT count(*) FROM few") == [3]
@@ -133,8 +132,7 @@ def test_a_run_follows_the_homes_files_though_dagster_loaded_others(started, mon
     gone = started.write("home/studies/gone.toml", "")
     job = definitions.defs().resolve_job_def("publish")
     gone.rename(gone.with_stem("new"))
-    keys = [dg.AssetKey(name) for name in ("study_of_gone", "studies", "report", "publication")]
-    assert job.execute_in_process(automation.QUIET, asset_selection=keys).success
+    assert job.execute_in_process(automation.QUIET).success
     assert started.values("SELECT study FROM studies") == ["new"]
 
 
@@ -143,8 +141,10 @@ def test_the_sensor_ends_a_killed_run_but_not_a_live_one_or_anothers(started, lo
     started.write("home/inbox/more.csv", MORE)
     with dg.DagsterInstance.ephemeral() as instance:
         ours, other = (
-            instance.add_run(dg.DagsterRun("publish", status=dg.DagsterRunStatus.STARTED, tags=it))
-            for it in ({automation.HOME_TAG: home.identity}, {})
+            instance.add_run(
+                dg.DagsterRun("publish", status=dg.DagsterRunStatus.STARTED, tags=tags)
+            )
+            for tags in ({automation.HOME_TAG: home.identity}, {})
         )
 
         def tick(now):
@@ -157,7 +157,14 @@ def test_the_sensor_ends_a_killed_run_but_not_a_live_one_or_anothers(started, lo
         with home.locked(print, "a live run"):
             assert [tick(0), tick(500)] == [False, False]
         assert [tick(501), tick(509), tick(510)] == [False, False, True]
-        assert [instance.get_run_by_id(it.run_id).is_failure for it in (ours, other)] == [
+        assert [instance.get_run_by_id(run.run_id).is_failure for run in (ours, other)] == [
             True,
             False,
         ]
+
+
+def test_every_asset_of_the_last_release_keeps_its_name(loaded):
+    released = tomllib.loads((ROOT / "tests/released/interface-0.2.0.toml").read_text("utf-8"))
+    workings = ("archive", "admission_facts", "rbc_position", "cash_flows", "publication_stamp")
+    names = {key.to_user_string() for key in loaded.resolve_all_asset_keys()}
+    assert {*released["views"], *workings, "warehouse", "report"} <= names

@@ -15,7 +15,6 @@ from pipelines.present.query import literal, relation
 from pipelines.version import DATA
 from transforms.columns import tables
 from transforms.errors import Refusal
-from transforms.frames import Table, conform
 from transforms.rules.parsing import toml_text
 
 
@@ -35,7 +34,10 @@ def _column_lists() -> dict[str, str]:
     }
 
 
-# These stay views in the warehouse. A user's own is stored as a table, so that it never changes.
+class SqlView(str):
+    """A query that stays a view in the warehouse. A user's own is stored as a table, so that it never changes."""
+
+
 OUR_VIEWS = {
     path.stem: Template(path.read_text("utf-8")).substitute(_column_lists())
     for path in sorted((DATA / "sql" / "views").glob("*.sql"))
@@ -43,25 +45,11 @@ OUR_VIEWS = {
 
 
 @contextmanager
-def _sandbox(given: Mapping[str, Table]) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A database of these tables alone, which can read no file and write none."""
+def _sandbox() -> Iterator[duckdb.DuckDBPyConnection]:
+    """An empty database, which can read no file and write none."""
     # One thread, so that a sum does not depend on the order in which threads finish.
     with duckdb.connect(config={"threads": 1, "temp_directory": ""}) as connection:
-        seal(connection)
-        for name, table in given.items():
-            if name not in OUR_VIEWS:
-                whole = table.lazy().collect(engine="in-memory")
-                connection.register(
-                    name, (conform(whole, name) if name in tables() else whole).to_arrow()
-                )
-        for name in (name for name in given if name in OUR_VIEWS):
-            connection.execute(f'CREATE TEMP VIEW "{name}" AS\n{OUR_VIEWS[name]}')
-        yield connection
-
-
-def rows_of(query: str, given: Mapping[str, Table]) -> pl.DataFrame:
-    with _sandbox(given) as connection:
-        return pl.DataFrame(relation(connection, query).to_arrow_table())
+        yield seal(connection)
 
 
 def _table_names(node: object) -> Iterator[str]:
@@ -74,7 +62,7 @@ def _table_names(node: object) -> Iterator[str]:
 
 def views_read(query: str, known: Collection[str]) -> list[str]:
     """Those of the known views that a query reads."""
-    with _sandbox({}) as connection:
+    with _sandbox() as connection:
         (parsed,) = connection.execute(f"SELECT json_serialize_sql({literal(query)})").fetchall()[0]
     tree = json.loads(parsed)
     # DuckDB gives no tree of a PIVOT. Any word in one may then be a view.
@@ -95,7 +83,7 @@ def own_query(file: str, content: bytes) -> str:
     """The text of a user's view, once it is known to be one SELECT."""
     text = toml_text(file, content)
     try:
-        with _sandbox({}) as connection:
+        with _sandbox() as connection:
             statements = connection.extract_statements(text)
     except duckdb.Error as error:
         raise Refusal(f"{file}: {error}\nCorrect the query.") from None
@@ -105,9 +93,12 @@ def own_query(file: str, content: bytes) -> str:
     return text
 
 
-def own_view(file: str, query: str, given: Mapping[str, Table]) -> pl.DataFrame:
+def own_view(file: str, query: str, given: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     try:
-        rows = rows_of(query, given)
+        with _sandbox() as connection:
+            for name, table in given.items():
+                connection.register(name, table.to_arrow())
+            rows = pl.DataFrame(relation(connection, query).to_arrow_table())
     except duckdb.OutOfMemoryException:
         raise MemoryError(f"in {file}") from None
     except duckdb.PermissionException:

@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 
 from expectations.own_suites import load_suite, run_own_suite
-from pipelines.assets import sql_views
-from pipelines.assets.graph import Graph
+from pipelines.defs.project import project
+from pipelines.staging import sql_views
 from tests.making import MORE, ROOT, filings
 from transforms.errors import Refusal
 
@@ -89,7 +89,7 @@ def test_an_inbox_file_that_fails_a_users_blocking_suite_is_rejected_alone(start
 )
 def test_a_faulty_file_is_named_before_anything_is_computed(files, cause):
     with pytest.raises(Refusal, match=f"(?s)^{next(iter(files))}.*{cause}"):
-        Graph(files)
+        project(files)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,65 @@
+"""Each Great Expectations suite as an asset check, and what Dagster shows of it."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import dagster as dg
+
+from expectations.runner import needs, run_suite
+from expectations.suite import Outcome, Suite
+from pipelines.defs.io_manager import as_table
+from pipelines.worker import WORKER
+
+# Dagster would warn, for every asset downstream, of each blocking check that had no row to judge.
+logging.getLogger("dagster._core.execution.plan.active").setLevel(logging.ERROR)
+
+
+def _result(spec: dg.AssetCheckSpec, outcome: Outcome) -> dg.AssetCheckResult:
+    counts = outcome.validation.select(
+        expects="description", checked="rows_checked", failed="rows_failed"
+    )
+    metadata = {"expectations": as_table(counts)}
+    if not outcome.passed:
+        first = outcome.failures.group_by("check_name", maintain_order=True).head(10)
+        metadata["first_failures"] = as_table(first.select("cocode", "year", "message"))
+    severity = dg.AssetCheckSeverity.ERROR if spec.blocking else dg.AssetCheckSeverity.WARN
+    return dg.AssetCheckResult(passed=outcome.passed, severity=severity, metadata=metadata)
+
+
+def asset_check(
+    spec: dg.AssetCheckSpec, assets: Sequence[str], judge: Callable[[Mapping[str, Any]], Outcome]
+) -> dg.AssetsDefinition:
+    """`judge` is given these assets and the rulebook, by name."""
+
+    @dg.multi_asset_check(
+        name=spec.get_python_identifier(),
+        specs=[spec],
+        ins={f"of_{name}": dg.AssetIn(name) for name in assets},
+        required_resource_keys={"staging", "rulebook"},
+        op_tags={"dagster/priority": -1 if spec.blocking else -2},
+        can_subset=True,
+    )
+    def check(
+        context: dg.AssetCheckExecutionContext, **inputs: Any
+    ) -> Iterator[dg.AssetCheckResult]:
+        given = {name: inputs[f"of_{name}"] for name in assets}
+        outcome = judge({"rulebook": context.resources.rulebook} | given)
+        context.resources.staging.write(spec.key.to_user_string(), outcome)
+        # With no row to judge there is no pass to report, and Dagster shows the check as skipped.
+        if outcome.validation["passed"].count():
+            yield _result(spec, outcome)
+
+    return check
+
+
+def suite_check(suite: Suite) -> dg.AssetsDefinition:
+    assets = [name for name in needs(suite) if name != "rulebook"]
+    spec = dg.AssetCheckSpec(
+        suite.name,
+        asset=suite.table,
+        blocking=suite.blocking,
+        description="\n".join(f"- {check.description}" for check in suite.checks),
+        additional_deps=[name for name in assets if name != suite.table],
+    )
+    return asset_check(spec, assets, lambda given: run_suite(suite, given, WORKER.call))

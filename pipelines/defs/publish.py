@@ -1,0 +1,88 @@
+"""The views in SQL, the finished warehouse, its report, and the one asset that publishes."""
+
+import os
+from collections.abc import Iterable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import polars as pl
+from dagster import ResourceParam
+
+from pipelines.defs.resources import Session
+from pipelines.home.catalog import now
+from pipelines.home.folder import REPORTS, format_version
+from pipelines.present.report import write_report
+from pipelines.staging import publisher
+from pipelines.staging.plan import Stamp
+from pipelines.staging.sql_views import OUR_VIEWS, SqlView, views_read
+from pipelines.staging.store import Staging
+from pipelines.version import VERSION, code_versions
+from pipelines.worker import WORKER
+from transforms.columns import tables
+from transforms.errors import Refusal
+from transforms.frames import schema
+
+# Where dtabridge serve offers the report, for the runs that it starts.
+URL_VARIABLE = "DTABRIDGE_REPORT_URL"
+
+
+def _sql_view(name: str) -> dg.AssetsDefinition:
+    @dg.asset(name=name, deps=views_read(OUR_VIEWS[name], tables()), kinds={"sql"})
+    def view() -> SqlView:
+        return SqlView(OUR_VIEWS[name])
+
+    return view
+
+
+sql_views = [_sql_view(name) for name in OUR_VIEWS]
+
+
+@dg.asset(deps=["archive"])
+def publication_stamp(stamp: ResourceParam[Stamp]) -> pl.DataFrame:
+    row = (stamp.number, datetime.fromisoformat(stamp.time or now()), VERSION, format_version())
+    return pl.DataFrame([row], schema("publication"), orient="row")
+
+
+def warehouse_asset(with_a_table: Iterable[str]) -> dg.AssetsDefinition:
+    @dg.asset(deps=with_a_table, group_name="publish", kinds={"duckdb"})
+    def warehouse(staging: ResourceParam[Staging]) -> Path:
+        """The staging file, with every table in it."""
+        return staging.finished_warehouse()
+
+    return warehouse
+
+
+@dg.asset(deps=["warehouse"], code_version=code_versions().presentation)
+def report(staging: ResourceParam[Staging], report_year: ResourceParam[int | None]) -> Path:
+    """The page, the validation results and the workbook, from the new warehouse alone."""
+    folder = staging.new_report()
+    write_report(staging.finished_warehouse(), folder, report_year, WORKER.executor())
+    return folder
+
+
+@dg.asset(deps=[report])
+def publication(session: ResourceParam[Session]) -> dg.MaterializeResult[Any]:
+    """Publishes, if anything is new and every other asset is current and has passed its blocking checks."""
+    draft, url = session.draft, os.environ.get(URL_VARIABLE)
+    is_new = not draft.last_publication_stands()
+    if is_new and session.project.files != draft.user_files:
+        raise Refusal(
+            "The home's own files have changed. Reload Dagster's definitions, or use dtabridge run."
+        )
+    if is_new:
+        publisher.publish(draft, session.staging)
+    # Under dtabridge serve the links can be followed. Otherwise they are paths to copy.
+    links = {
+        name: dg.MetadataValue.url(f"{url}/{name}")
+        if url
+        else dg.MetadataValue.path(draft.home.report / name)
+        for name in REPORTS
+    }
+    about: dict[str, Any] = {
+        "number": draft.catalog.publications()[-1].publication_id,
+        "is new": is_new,
+        "warehouse": dg.MetadataValue.path(draft.home.warehouse),
+    }
+    return dg.MaterializeResult(metadata=about | links)

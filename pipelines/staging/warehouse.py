@@ -1,0 +1,162 @@
+"""The staging DuckDB file. Tables are written on a thread of their own, while later assets are computed."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from pipelines.home.files import remove_folder
+from pipelines.present.query import literal
+from pipelines.staging.sql_views import SqlView
+from transforms.columns import Table
+from transforms.frames import conform
+
+_BATCH = 2 * 122_880  # Whole row groups of DuckDB.
+_SETTINGS: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    # So that the DuckDB 1.x clients in BI tools can open the file.
+    "storage_compatibility_version": "v1.0.0",
+    # A checkpoint would otherwise rewrite a large table to fill its row groups.
+    "max_vacuum_tasks": 0,
+    # Each thread holds a row group of the widest table, about 100 MB.
+    "threads": min(os.cpu_count() or 1, 4),
+    "memory_limit": "1GB",
+}
+
+
+@contextmanager
+def _plain_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.OutOfMemoryException:
+        raise MemoryError(f"while writing {path}") from None
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise OSError(f"{path} could not be written: {error}") from None
+
+
+def _comments(kind: str, table: Table) -> str:
+    about_columns = (
+        f'COMMENT ON COLUMN "{table.name}"."{column.name}" IS {literal(column.comment)}'
+        for column in table.columns.values()
+    )
+    return ";".join(
+        [f'COMMENT ON {kind} "{table.name}" IS {literal(table.meaning)}', *about_columns]
+    )
+
+
+def _arrow(table: Table, frame: pl.DataFrame | pl.LazyFrame) -> Any:
+    import pyarrow
+
+    def converted(part: pl.DataFrame) -> Any:
+        typed = conform(part, table.name) if table.columns else part
+        return typed.to_arrow(compat_level=pl.CompatLevel.newest())
+
+    if isinstance(frame, pl.DataFrame):
+        return converted(frame)
+    rows = frame.select(pl.len()).collect().item()
+    parts = (frame.slice(at, _BATCH).collect(engine="in-memory") for at in range(0, rows, _BATCH))
+    batches = (batch for part in parts for batch in converted(part).to_batches())
+    return pyarrow.RecordBatchReader.from_batches(
+        converted(frame.head(0).collect()).schema, batches
+    )
+
+
+class WarehouseFile:
+    """It is opened on first use. Only its own thread touches the connection."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = self._open_at = path
+        self._connection: duckdb.DuckDBPyConnection | None = None
+        self._thread, self._jobs = ThreadPoolExecutor(1), list[Future[None]]()
+        self._kinds: dict[str, str] = {}
+
+    def _connected(self) -> duckdb.DuckDBPyConnection:
+        if not self._connection:
+            self._path.parent.mkdir(exist_ok=True)
+            if "?" in str(self._path.resolve()):
+                # DuckDB takes what follows a ? for a query, and would put its log outside the home.
+                self._open_at = Path(mkdtemp()) / self._path.name
+                with suppress(FileNotFoundError):
+                    shutil.move(self._path, self._open_at)
+            self._connection = duckdb.connect(self._open_at, config=_SETTINGS)
+            listing = "BEGIN; SELECT table_name, replace(table_type, 'BASE ', '') FROM information_schema.tables"
+            self._kinds = dict(self._connection.execute(listing).fetchall())
+        return self._connection
+
+    def _drop(self, name: str) -> None:
+        connection = self._connected()
+        if kind := self._kinds.pop(name, None):
+            connection.execute(f'DROP {kind} "{name}"')
+
+    def _store(self, table: Table, rows: pl.DataFrame | pl.LazyFrame | SqlView) -> None:
+        self._drop(table.name)
+        connection = self._connected()
+        if isinstance(rows, SqlView):
+            connection.execute(
+                f'CREATE VIEW "{table.name}" AS\n{rows}\n; {_comments("VIEW", table)}'
+            )
+            self._kinds[table.name] = "VIEW"
+            return
+        connection.register("incoming rows", _arrow(table, rows))
+        connection.execute(
+            f'CREATE TABLE "{table.name}" AS FROM "incoming rows"; {_comments("TABLE", table)}'
+        )
+        connection.unregister("incoming rows")
+        self._kinds[table.name] = "TABLE"
+        # Each commit waits for the disk, so small tables share one.
+        if isinstance(rows, pl.LazyFrame) or rows.height > 10_000:
+            connection.execute("COMMIT; BEGIN")
+
+    def store(self, table: Table, rows: pl.DataFrame | pl.LazyFrame | SqlView) -> None:
+        self._jobs.append(self._thread.submit(self._store, table, rows))
+
+    def _in_turn(self, work: Callable[[], Any]) -> Any:
+        """Do this once all that was stored is written. A write that failed raises its error here."""
+        with _plain_errors(self._path):
+            for job in self._jobs:
+                job.result()
+            return self._thread.submit(work).result()
+
+    def rows(self, table: Table) -> pl.DataFrame:
+        arrow = self._in_turn(
+            lambda: self._connected().sql(f'FROM "{table.name}"').to_arrow_table()
+        )
+        return pl.DataFrame(arrow)
+
+    def keep_only(self, tables: Iterable[Table]) -> None:
+        def drop_the_others() -> None:
+            self._connected()
+            for name in self._kinds.keys() - {table.name for table in tables}:
+                self._drop(name)
+
+        self._in_turn(drop_the_others)
+
+    def close(self) -> Path:
+        """Merge all changes into the file, so that it can be hashed and copied."""
+        self._in_turn(lambda: self._connection and self._connection.execute("COMMIT; CHECKPOINT"))
+        self._disconnect()
+        return self._path
+
+    def _disconnect(self) -> None:
+        if self._connection:
+            self._connection.close()
+            self._connection = None
+            if self._open_at != self._path:
+                shutil.move(self._open_at, self._path)
+                remove_folder(self._open_at.parent)
+
+    def abandon(self) -> None:
+        """Stop at once, whatever is still to be written."""
+        self._thread.shutdown(wait=False, cancel_futures=True)
+        if self._connection:
+            with suppress(duckdb.Error):
+                self._connection.interrupt()
+        self._thread.shutdown()
+        self._disconnect()

@@ -18,8 +18,8 @@ def inputs() -> pl.DataFrame:
         scenario=number.cast(pl.String).str.zfill(5),
         year=pl.int_range(rows) % YEARS + 1,
         **{
-            it: random.uniform(0, 100, rows)
-            for it in ("asset_income", "asset_principal", "interest_credited")
+            flow: random.uniform(0, 100, rows)
+            for flow in ("asset_income", "asset_principal", "interest_credited")
         },
         benefit=random.uniform(0, 200, rows),
         new_money_rate=random.uniform(0.01, 0.09, rows),
@@ -42,7 +42,7 @@ def with_numpy(table: pl.DataFrame) -> dict[str, np.ndarray]:
         "tax_rate",
     )
     income, principal, credited, benefit, rate, tax_rate = (
-        table[it].to_numpy().reshape(-1, YEARS).T.copy() for it in names
+        table[column].to_numpy().reshape(-1, YEARS).T.copy() for column in names
     )
     annual = (table["dividends"][::YEARS] == "annual").to_numpy()
     locked = (table["reinvestment"][::YEARS] == "to_horizon").to_numpy()
@@ -78,7 +78,7 @@ def with_numpy(table: pl.DataFrame) -> dict[str, np.ndarray]:
         "statutory_surplus": surplus,
         "discount_factor": after,
     }
-    return {name: it.T.ravel() for name, it in yearly.items()} | {
+    return {name: amounts.T.ravel() for name, amounts in yearly.items()} | {
         "asset_value": ((income * (1 - tax_rate) + principal) * after).sum(0),
         "liability_value": ((benefit - tax_rate * credited) * after).sum(0),
         "pv_dividends": (dividend * after).sum(0),

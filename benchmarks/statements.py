@@ -66,9 +66,9 @@ def main() -> int:
     if not shutil.which("pdftotext"):
         parser.error("pdftotext is not installed. It comes with Poppler.")
     paths = [
-        it
+        pdf
         for path in arguments.paths
-        for it in (sorted(path.glob("*.pdf")) if path.is_dir() else [path])
+        for pdf in (sorted(path.glob("*.pdf")) if path.is_dir() else [path])
     ]
     if not paths:
         parser.error("there is no PDF in those folders.")

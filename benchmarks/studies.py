@@ -24,8 +24,8 @@ YEAR = 2025
 def grid(losses: int) -> dict[str, list[float]]:
     return {
         "admission.horizon_years": list(range(1, 11)),
-        "admission.limit_share": [it / 40 for it in range(1, 11)],
-        "shocks.loss_share_of_surplus": [0.3 * it / losses for it in range(losses)],
+        "admission.limit_share": [step / 40 for step in range(1, 11)],
+        "shocks.loss_share_of_surplus": [0.3 * step / losses for step in range(losses)],
     }
 
 
@@ -33,7 +33,7 @@ def ours(filings: pl.DataFrame, losses: int) -> pl.DataFrame:
     lines = [
         'charge_rule = "academy_2010"',
         "details = false",
-        *(f"{key} = {it}" for key, it in grid(losses).items()),
+        *(f"{key} = {values}" for key, values in grid(losses).items()),
     ]
     rulebook, schedules = load_rules(), empty("schedules")
     position = rbc_position(gather_facts(filings, schedules, rulebook), filings)

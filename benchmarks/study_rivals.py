@@ -48,14 +48,14 @@ def admitted(f: Any, loss: Any, top_horizon: Any, top_share: Any) -> tuple[Any, 
     horizon = np.where(level == 2, top_horizon, level * np.minimum(top_horizon, 1))
     share = np.where(level == 2, top_share, level * np.minimum(top_share, 0.1))
     own, real = f["own"], {}
-    for it in "oc":
-        room = f[f"gross_{it}"] - f[f"a_{it}"]
+    for letter in "oc":
+        room = f[f"gross_{letter}"] - f[f"a_{letter}"]
         scaled = np.where(
             horizon <= own,
-            f[f"r_{it}"] * horizon / own,
-            f[f"r_{it}"] + f[f"yearly_{it}"] * (horizon - own),
+            f[f"r_{letter}"] * horizon / own,
+            f[f"r_{letter}"] + f[f"yearly_{letter}"] * (horizon - own),
         )
-        real[it] = np.where((horizon == 0) | (room <= 0), 0, np.minimum(scaled, room))
+        real[letter] = np.where((horizon == 0) | (room <= 0), 0, np.minimum(scaled, room))
     limit = np.maximum(share * (f["base"] - surplus_loss(f, loss)), 0)
     future_c = np.minimum(real["c"], limit)
     future_o = np.minimum(real["o"], limit - future_c)
@@ -102,7 +102,7 @@ def outcome(f: Any, v: Any) -> dict[str, Any]:
     )
     values = [
         np.where(computed, change - surplus_loss(f, loss), 0),
-        *(np.where(rated, it, 0) for it in amounts),
+        *(np.where(rated, name, 0) for name in amounts),
         *counts,
     ]
     return dict(zip(SUMS + COUNTS, values, strict=True))
@@ -127,20 +127,23 @@ def prepared(filings: pd.DataFrame, year: int) -> pd.DataFrame:
         f.sector != "fraternal",
         f.sector.isin(["life", "fraternal"]),
     )
-    for it, name in (("o", "ordinary"), ("c", "capital")):
-        f[f"gross_{it}"] = now[f"gross_dta_{name}"] - now[f"valuation_allowance_{name}"]
-        f[f"a_{it}"] = np.minimum(now[f"filed_carryback_{name}"], f[f"gross_{it}"])
-        f[f"r_{it}"] = np.minimum(now[f"filed_realizable_{name}"], f[f"gross_{it}"] - f[f"a_{it}"])
+    for letter, name in (("o", "ordinary"), ("c", "capital")):
+        f[f"gross_{letter}"] = now[f"gross_dta_{name}"] - now[f"valuation_allowance_{name}"]
+        f[f"a_{letter}"] = np.minimum(now[f"filed_carryback_{name}"], f[f"gross_{letter}"])
+        f[f"r_{letter}"] = np.minimum(
+            now[f"filed_realizable_{name}"], f[f"gross_{letter}"] - f[f"a_{letter}"]
+        )
     f["most"] = np.maximum(f.gross_o + f.gross_c - f.dtl - f.filed_net, 0)
     f["least"] = np.minimum(-f.dtl - f.filed_net, 0)
     f["own"] = np.array([0, 1, 3])[tier(f, 0)]
-    for it, period in (("o", np.where(now.taxed_as == "life", 1, 2)), ("c", 3)):
-        f[f"yearly_{it}"] = (f[f"r_{it}"] / f.own + f[f"a_{it}"] / np.maximum(period, f.own)).where(
-            f.own > 0
-        )
+    for letter, period in (("o", np.where(now.taxed_as == "life", 1, 2)), ("c", 3)):
+        f[f"yearly_{letter}"] = (
+            f[f"r_{letter}"] / f.own + f[f"a_{letter}"] / np.maximum(period, f.own)
+        ).where(f.own > 0)
     f["net"] = admitted(f, 0, 3, 0.15)[0]
     carryback, future = (
-        now[f"filed_{it}_ordinary"] + now[f"filed_{it}_capital"] for it in ("carryback", "future")
+        now[f"filed_{step}_ordinary"] + now[f"filed_{step}_capital"]
+        for step in ("carryback", "future")
     )
     f["acl_base"] = f.acl - 0.515 * (
         0.01 * future + np.where(now.files_own_return, 0.005, 0.01) * carryback
@@ -166,16 +169,19 @@ def with_pandas(filings: pd.DataFrame, year: int, variants: pd.DataFrame) -> Map
 
 def with_numpy(filings: pd.DataFrame, year: int, variants: pd.DataFrame) -> Mapping[str, Any]:
     with np.errstate(all="ignore"):
-        filers = {name: it.to_numpy() for name, it in prepared(filings, year).items()}
+        filers = {name: column.to_numpy() for name, column in prepared(filings, year).items()}
         starts, sums = np.flatnonzero(np.diff(filers["group"], prepend=-1)), []
         for start in range(0, len(variants), 20):
             batch = {
-                name: it.to_numpy()[:, None] for name, it in variants[start : start + 20].items()
+                name: setting.to_numpy()[:, None]
+                for name, setting in variants[start : start + 20].items()
             }
             sums.append(
                 {
-                    name: np.add.reduceat(it, starts, 1, float)
-                    for name, it in outcome(filers, batch).items()
+                    name: np.add.reduceat(amounts, starts, 1, float)
+                    for name, amounts in outcome(filers, batch).items()
                 }
             )
-    return {name: np.concatenate([it[name] for it in sums]).sum(1) for name in sums[0]}
+    return {
+        name: np.concatenate([batch_sums[name] for batch_sums in sums]).sum(1) for name in sums[0]
+    }

@@ -24,8 +24,8 @@ NARROW = [
 
 
 def compare(name: str, filings: pl.DataFrame) -> None:
-    copies = pl.concat(filings.with_columns(pl.col("cocode") + str(it)) for it in range(10))
-    small, large = (it.write_csv().encode() for it in (filings, copies))
+    copies = pl.concat(filings.with_columns(pl.col("cocode") + str(copy)) for copy in range(10))
+    small, large = (frame.write_csv().encode() for frame in (filings, copies))
     plain, ours, ten_times = best_seconds(
         lambda: pl.read_csv(small, infer_schema=False),
         lambda: read_file("small.csv", small, ReadOptions()),

@@ -14,7 +14,11 @@ from transforms.wording import dollars
 
 
 def _with_usable_regimes(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
-    usable = [it for it in rulebook.regimes if it == IN_FORCE or not rulebook.reaches(it, IN_FORCE)]
+    usable = [
+        name
+        for name in rulebook.regimes
+        if name == IN_FORCE or not rulebook.reaches(name, IN_FORCE)
+    ]
     named = filings.filter(pl.col("regime").is_not_null())
     return named.with_columns(
         usable=pl.col("regime").is_in(usable), choices=pl.lit(", ".join(usable))

@@ -14,7 +14,7 @@ from transforms.frames import Table
 from transforms.rules.regime import IN_FORCE
 from transforms.wording import dollars, percent
 
-_NOTE = [f"{line}_{it}" for line in split_lines() for it in CHARACTERS]
+_NOTE = [f"{line}_{character}" for line in split_lines() for character in CHARACTERS]
 _unit = pl.col("unit")
 
 
@@ -22,11 +22,11 @@ def _rounding_unit() -> pl.Expr:
     """The file's unit, or a finer one if it has decimals. A note may be in thousands although
     its file is in dollars, which shows in its amounts."""
     amounts = [pl.col(name).fill_null(0) for name in _NOTE]
-    has_note = pl.any_horizontal(it != 0 for it in amounts)
+    has_note = pl.any_horizontal(amount != 0 for amount in amounts)
 
     def fits(unit: float) -> pl.Expr:
         allowed = (pl.col("printed_unit") >= unit) | (has_note & (unit == 1e3))
-        return allowed & pl.all_horizontal(it % unit == 0 for it in amounts)
+        return allowed & pl.all_horizontal(amount % unit == 0 for amount in amounts)
 
     return pl.coalesce(
         *(pl.when(fits(10.0**power)).then(10.0**power) for power in range(9, 0, -1)), 1.0

@@ -30,7 +30,7 @@ def _band_counts(
 ) -> pl.DataFrame:
     key = ["sector", "year"]
     counted = pl.concat(
-        it.select(*key, "companies") for it in (capitalization_bands, band_exclusions)
+        table.select(*key, "companies") for table in (capitalization_bands, band_exclusions)
     )
     filed = with_all_sectors(companies(filings).select(key)).group_by(key).agg(filed=pl.len())
     both = counted.group_by(key).sum().join(filed, on=key, how="full", coalesce=True)

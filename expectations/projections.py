@@ -31,7 +31,9 @@ def _shape(
         ),
         high=1,
     )
-    lacking = pl.coalesce(pl.when(it).then(pl.lit(name)) for name, it in needs.items())
+    lacking = pl.coalesce(
+        pl.when(is_lacking).then(pl.lit(name)) for name, is_lacking in needs.items()
+    )
     yield known(
         f"{table}_is_complete",
         "Each row has the values that the model needs",
@@ -57,8 +59,10 @@ def _shape(
             high,
         )
     mixed = pl.coalesce(
-        pl.when(pl.col(it) != pl.col(it).first(ignore_nulls=True).over(by)).then(pl.lit(it))
-        for it in settings
+        pl.when(pl.col(setting) != pl.col(setting).first(ignore_nulls=True).over(by)).then(
+            pl.lit(setting)
+        )
+        for setting in settings
     )
     yield known(
         f"{table}_settings_agree",
@@ -167,8 +171,8 @@ SUITES = (
         *_shape(
             "carve_out_inputs",
             {
-                **{it: _missing(it) for it in ("tax_reserve", "policy_liability")},
-                **{it: _missing(it) & ~_start for it in ("tax_rate", "interest_rate")},
+                **{name: _missing(name) for name in ("tax_reserve", "policy_liability")},
+                **{name: _missing(name) & ~_start for name in ("tax_rate", "interest_rate")},
                 "loss_is_policy_related": (pl.col("loss_carryforward") > 0)
                 & _nowhere("loss_is_policy_related", "carve_out_inputs"),
                 "a loss_carryforward of 0 or more": pl.col("loss_carryforward") < 0,
@@ -206,7 +210,7 @@ SUITES = (
         "cash_flow_inputs",
         *_shape(
             "cash_flow_inputs",
-            {it: _missing(it) for it in FLOWS},
+            {name: _missing(name) for name in FLOWS},
             ["new_money_rate", "tax_rate"],
             ["dividends", "reinvestment", "opening_cash"],
         ),

@@ -8,7 +8,9 @@ from transforms.columns import FIRST_YEAR, LAST_YEAR, tables
 
 def row_name(table: str) -> pl.Expr:
     key = tables()[table].key
-    return pl.concat_str((pl.col(it).cast(pl.String).fill_null("?") for it in key), separator=", ")
+    return pl.concat_str(
+        (pl.col(name).cast(pl.String).fill_null("?") for name in key), separator=", "
+    )
 
 
 def key_checks(table: str) -> tuple[Check, ...]:

@@ -56,11 +56,14 @@ def schedules(*rows, cocode="00001", year=2024):
 def note9(**lines):
     """Note 9 columns: an amount is ordinary, and a pair is ordinary and capital."""
     usual = dict.fromkeys(("valuation_allowance", "dtl", "filed_carryback", "filed_realizable"), 0)
-    pairs = {line: it if isinstance(it, tuple) else (it, 0) for line, it in (usual | lines).items()}
+    pairs = {
+        line: amounts if isinstance(amounts, tuple) else (amounts, 0)
+        for line, amounts in (usual | lines).items()
+    }
     return {
-        f"{line}_{c}": it
+        f"{line}_{c}": amount
         for line, pair in pairs.items()
-        for c, it in zip(CHARACTERS, pair, strict=True)
+        for c, amount in zip(CHARACTERS, pair, strict=True)
     }
 
 
@@ -76,7 +79,7 @@ def read(data, name="file.csv", **options):
 
 def loaded(*files, batches=None):
     """Each file in a run of its own, unless `batches` says which go together."""
-    contents = [it.read_bytes() if isinstance(it, Path) else it for it in files]
+    contents = [file.read_bytes() if isinstance(file, Path) else file for file in files]
     return [
         (
             Load(
@@ -88,9 +91,9 @@ def loaded(*files, batches=None):
                 "active",
                 "2025-03-01 00:00:00",
             ),
-            read(it),
+            read(content),
         )
-        for n, it in enumerate(contents, 1)
+        for n, content in enumerate(contents, 1)
     ]
 
 

@@ -70,6 +70,6 @@ def portions(rows: pl.LazyFrame, by: str) -> Iterator[pl.LazyFrame]:
     for some in (values[at : at + step] for at in range(0, len(values), step)):
         yield rows.filter(
             pl.any_horizontal(
-                pl.col(by).is_null() if it is None else pl.col(by) == it for it in some
+                pl.col(by).is_null() if value is None else pl.col(by) == value for value in some
             )
         )

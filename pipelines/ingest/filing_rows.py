@@ -21,19 +21,21 @@ def with_groups_marked(records: pl.DataFrame) -> pl.DataFrame:
     industry = name.str.contains(r"(?i)\bindustry$") & key.str.contains("^I[0-9]")
     if "entity_key" not in records and not records.select((group | industry).any()).item():
         return records
-    lacking = (it for it in ("cocode", "sector", "level") if it not in records)
+    lacking = (column for column in ("cocode", "sector", "level") if column not in records)
     sectors = {"pc": "P&C", "life": "Life|L&H", "health": "Health"}
     named = (
-        pl.when(name.str.contains(rf"(?:{it}) (?:Group\)|Industry)$")).then(pl.lit(sector))
-        for sector, it in sectors.items()
+        pl.when(name.str.contains(rf"(?:{pattern}) (?:Group\)|Industry)$")).then(pl.lit(sector))
+        for sector, pattern in sectors.items()
     )
-    return records.with_columns(pl.lit(None, pl.String).alias(it) for it in lacking).with_columns(
+    return records.with_columns(
+        pl.lit(None, pl.String).alias(column) for column in lacking
+    ).with_columns(
         level=pl.coalesce(
             "level", pl.when(group).then(pl.lit("group")).when(industry).then(pl.lit("industry"))
         ),
         # A group's row may carry its lead company's code, which must stay that company's.
         cocode=pl.when(group).then(key).otherwise(pl.coalesce("cocode", key)),
-        sector=pl.coalesce("sector", *(pl.when(group | industry).then(it) for it in named)),
+        sector=pl.coalesce("sector", *(pl.when(group | industry).then(sector) for sector in named)),
     )
 
 

@@ -31,7 +31,9 @@ class ReadOptions:
         return replace(weaker, **{key: value for key, value in asdict(self).items() if value})
 
     def to_json(self) -> str:
-        return json.dumps({key: it for key, it in asdict(self).items() if it}, sort_keys=True)
+        return json.dumps(
+            {key: value for key, value in asdict(self).items() if value}, sort_keys=True
+        )
 
     @classmethod
     def from_json(cls, text: str) -> "ReadOptions":

@@ -14,10 +14,10 @@ def changed(table, **values):
         first = pl.int_range(pl.len()) == 0
         frames[table] = frames[table].with_columns(
             pl.when(first)
-            .then(it if isinstance(it, pl.Expr) else pl.lit(it))
+            .then(value if isinstance(value, pl.Expr) else pl.lit(value))
             .otherwise(name)
             .alias(name)
-            for name, it in values.items()
+            for name, value in values.items()
         )
 
     return change
@@ -89,7 +89,7 @@ BREAKAGES = dict(_from_the_registry()) | {
     "history_parts_add_to_total": changed("industry_history", dta_total=1.0),
     "sectors_add_to_all": changed("industry_history", dta_admitted=1.0),
     "filers_do_not_drop": replaced(
-        "filings", lambda it: it.filter((pl.col("year") == 2023) | (pl.col("sector") != "pc"))
+        "filings", lambda rows: rows.filter((pl.col("year") == 2023) | (pl.col("sector") != "pc"))
     ),
     "companies_match_industry_row": with_row("filings", level="industry", surplus=1.0),
     "implied_charge_restores_the_ratio": changed("implied_charge", implied_charge=0.9),
@@ -147,7 +147,7 @@ BREAKAGES = dict(_from_the_registry()) | {
     "cash_flow_inputs_settings_agree": changed("cash_flow_inputs", dividends="final"),
     "payout_patterns_settings_agree": with_row("payout_patterns", interest_rate=0.06),
     "runoff_block_runs_off": replaced(
-        "runoff_inputs", lambda it: it.with_columns(book_reserve=900.0)
+        "runoff_inputs", lambda rows: rows.with_columns(book_reserve=900.0)
     ),
     "carve_out_block_runs_off": with_row("carve_out_inputs", year=2006),
     "loss_used_is_within_the_loss": changed("carve_out_inputs", loss_used=1.0),
@@ -168,5 +168,7 @@ BREAKAGES = dict(_from_the_registry()) | {
     "components_add_to_note9": changed("dta_components", amount=1e13),
     "capital_components_add_to_note9": changed("dta_components", character="capital", amount=1e13),
     "planning_is_a_percentage": changed("filings", planning_pct_capital=101.0),
-    "recomputed_matches_filed": replaced("admission", lambda it: it.with_columns(difference=6.0)),
+    "recomputed_matches_filed": replaced(
+        "admission", lambda rows: rows.with_columns(difference=6.0)
+    ),
 }

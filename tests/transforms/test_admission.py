@@ -18,7 +18,7 @@ def test_the_academys_appendix_1():
     listed = dtabridge.read_schedules(PUBLISHED / "academy-sample-schedule.csv")
     row = one(dtabridge.admission(sample, "ssap10r", schedules=listed))
     names = "carryback future dtl_offset admitted_before_dtl net_admitted nonadmitted valuation_allowance"
-    assert [row[it] for it in names.split()] == pytest.approx([40, 105, 70, 215, 145, 65, 20])
+    assert [row[name] for name in names.split()] == pytest.approx([40, 105, 70, 215, 145, 65, 20])
     assert (row["realizable"], row["basis"], row["binding_limit"]) == (
         pytest.approx(121),
         "schedule",
@@ -48,7 +48,8 @@ def test_the_rule_in_force_gives_the_real_filers_net_dta():
 )
 def test_the_three_corridors(admitted, dtl, net, later, corridor, headroom):
     row, more = (
-        result(note9(gross_dta=100, filed_realizable=admitted, dtl=it)) for it in (dtl, dtl + 20)
+        result(note9(gross_dta=100, filed_realizable=admitted, dtl=owed))
+        for owed in (dtl, dtl + 20)
     )
     assert (row["net_admitted"], more["net_admitted"], row["corridor"], row["headroom"]) == (
         net,
@@ -158,10 +159,10 @@ def test_from_2017_a_life_insurers_loss_offsets_80_percent_of_later_income(year,
 
 def test_capital_reversals_go_first_and_reach_only_tax_on_capital_gains():
     rows = [("capital", 0, 10, None, None), ("ordinary", 0, 50, None, None)]
-    rows += [(it, 1, None, 1000, 0) for it in ("capital", "ordinary")]
+    rows += [(character, 1, None, 1000, 0) for character in ("capital", "ordinary")]
     filer = note9(gross_dta=(300, 300)) | {"sector": "pc"}
     row, shared = (
-        result(filer | {"parent_refund_limit": it}, "ssap101", *rows) for it in (None, 25)
+        result(filer | {"parent_refund_limit": limit}, "ssap101", *rows) for limit in (None, 25)
     )
     assert (row["carryback_capital"], row["carryback_ordinary"]) == (10, 50)
     assert (shared["carryback_capital"], shared["carryback_ordinary"]) == (10, 15)
@@ -198,8 +199,10 @@ def test_another_horizon_than_the_filers_is_an_estimate(regime, realizable):
 
 def test_the_balance_sheet_alone_gives_only_the_bounds():
     filer = {"dta_admitted": 30, "dta_nonadmitted": 50}
-    found = [result(filer, it) for it in ("uncapped", "no_dta", "ssap101", "half_of_reversals")]
-    assert [(it["basis"], it["net_admitted"], it["nonadmitted"]) for it in found] == [
+    found = [
+        result(filer, regime) for regime in ("uncapped", "no_dta", "ssap101", "half_of_reversals")
+    ]
+    assert [(row["basis"], row["net_admitted"], row["nonadmitted"]) for row in found] == [
         ("balance_sheet", 80, 0),
         ("balance_sheet", 0, 80),
         *[("insufficient", None, None)] * 2,
@@ -244,7 +247,7 @@ def test_own_regimes_need_no_code(tmp_path):
         'based_on = "acli_2008"\n[[tiers]]\nhorizon_years = 3\nlimit_share = 0.2'
     )
     (tmp_path / "both.toml").write_text('least_of = ["wider", "in_force"]')
-    wider, both = (result(PLENTY, it, rules=tmp_path) for it in ("wider", "both"))
+    wider, both = (result(PLENTY, regime, rules=tmp_path) for regime in ("wider", "both"))
     assert (wider["net_admitted"], both["net_admitted"], both["applied_regime"]) == (
         200,
         150,

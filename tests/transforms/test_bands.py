@@ -15,7 +15,8 @@ def test_an_edge_belongs_to_the_band_above_and_a_cent_less_does_not(edge):
     cents = [10001, *(draw.randrange(1, 10 ** draw.randint(2, 13)) for _ in range(2000))]
     for short, band in ((0, band_names()[edge]), (1, band_names()[edge - 1])):
         rows = filings(
-            *({"acl": it / 100, "tac": (edge * it - short) / 100} for it in cents), **SOUND
+            *({"acl": amount / 100, "tac": (edge * amount - short) / 100} for amount in cents),
+            **SOUND,
         )
         assert set(company_ratios(company_years(rows))["band"]) == {band}
 

@@ -10,7 +10,7 @@ from transforms.implied_charge import implied_charge
 
 def publication(*files):
     read = loaded(*files)
-    tables = {it.records: records(read, it) for it in KINDS.values()}
+    tables = {kind.records: records(read, kind) for kind in KINDS.values()}
     filings = merge.filings(tables["filing_records"])
     return tables | {
         "loads": loads_table([load for load, _ in read], {}),

@@ -15,7 +15,7 @@ from transforms.implied_charge import implied_charge
 def test_the_academys_appendix_2(sector, ratios, charge):
     row = one(implied_charge(filings_in(PUBLISHED / "academy-rbc-2009.csv")), sector=sector)
     ours = (row["ratio_without_dta"], row["ratio_reported"], row["ratio_full_dta"])
-    assert tuple(round(100 * it) for it in ours) == ratios
+    assert tuple(round(100 * ratio) for ratio in ours) == ratios
     assert round(100 * row["implied_charge"], 2) == charge
 
 

@@ -28,7 +28,7 @@ def rbc_impact(facts):
 
 
 def components(given):
-    return {f"rbc_{name}": it for name, it in given.items()}
+    return {f"rbc_{name}": value for name, value in given.items()}
 
 
 def result(filer, rule="academy_2010", *earlier, own=None, listed=None):
@@ -55,7 +55,7 @@ def test_below_200_percent_the_dta_leaves_tac():
 
 @pytest.mark.parametrize("edge", [300, 400, 600])
 def test_the_ratio_after_the_charge_has_no_jump(edge):
-    below, at, over = (result({"tac": edge + it})["ratio_after"] for it in (-1e-4, 0, 1e-4))
+    below, at, over = (result({"tac": edge + offset})["ratio_after"] for offset in (-1e-4, 0, 1e-4))
     assert max(abs(below - at), abs(over - at)) < 1e-5
 
 
@@ -170,7 +170,7 @@ def test_the_three_alternatives_once_they_have_factors():
     assert parts["charge"] == pytest.approx(7 + 15)
     basel = result(filer, "mine", own='based_on = "basel"\nsovereign_factor = 0.01')
     assert (basel["charge"], basel["tac_after"]) == pytest.approx((0.7, 970))
-    listed = schedules(*(("ordinary", it, None, 100, 0) for it in (1, 2, 3)), year=2008)
+    listed = schedules(*(("ordinary", step, None, 100, 0) for step in (1, 2, 3)), year=2008)
     timed = result(
         filer,
         "mine",
@@ -191,7 +191,9 @@ def test_the_three_alternatives_once_they_have_factors():
     ],
 )
 def test_an_action_level_begins_strictly_below_its_edge(tac, at, under):
-    assert [result({"tac": tac - it, "acl": 100.1})["action_level_before"] for it in (0, 0.01)] == [
+    assert [
+        result({"tac": tac - offset, "acl": 100.1})["action_level_before"] for offset in (0, 0.01)
+    ] == [
         at,
         under,
     ]

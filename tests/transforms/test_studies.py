@@ -137,7 +137,7 @@ def test_each_variant_of_a_grid_equals_that_variant_run_alone(industry, monkeypa
         "shocks.loss_share_of_surplus": [0, 0.2],
     }
     text = 'years = "all"\n' + "\n".join(
-        f"{key} = [{', '.join(map(str, it))}]" for key, it in grid.items()
+        f"{key} = [{', '.join(map(str, values))}]" for key, values in grid.items()
     )
     whole = run(text, *industry)
     monkeypatch.setattr(results, "MOST_DETAIL_ROWS", 0)
@@ -152,7 +152,8 @@ def test_each_variant_of_a_grid_equals_that_variant_run_alone(industry, monkeypa
         if settings["charge_rule"] == "naic_2009":
             del settings["charge.low_factor"]
         lines = (
-            f"{key} = {it}" if "." in key else f'{key} = "{it}"' for key, it in settings.items()
+            f"{key} = {value}" if "." in key else f'{key} = "{value}"'
+            for key, value in settings.items()
         )
         alone = run('years = "all"\n' + "\n".join(lines), *industry)
         for view in ("study_results", "study_summary"):
@@ -198,7 +199,7 @@ def test_a_range_reaches_its_end_exactly():
     study = load_study(
         "s.toml", b"admission.limit_share = {from = 0.1, to = 0.3, step = 0.1}", load_rules()
     )
-    assert [it["admission.limit_share"] for it in study.variants] == [0.1, 0.2, 0.3]
+    assert [settings["admission.limit_share"] for settings in study.variants] == [0.1, 0.2, 0.3]
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ def industry():
 
 def test_a_seed_gives_one_industry_and_another_seed_another():
     first, again, other = (
-        synthetic_industry(30, range(2020, 2022), it)["filings"] for it in (1, 1, 2)
+        synthetic_industry(30, range(2020, 2022), seed)["filings"] for seed in (1, 1, 2)
     )
     assert first.equals(again)
     assert not first.equals(other)
@@ -24,7 +24,7 @@ def test_it_is_marked_and_no_code_could_be_a_real_one(industry):
 
 def test_the_count_stays_level_while_companies_enter_and_leave(industry):
     assert industry["year"].value_counts()["count"].is_between(4300, 4700).all()
-    first, last = (set(industry.filter(year=it)["cocode"]) for it in (2005, 2011))
+    first, last = (set(industry.filter(year=year)["cocode"]) for year in (2005, 2011))
     assert first - last
     assert last - first
 
@@ -35,7 +35,7 @@ def test_a_few_companies_are_weak_and_most_are_not(industry):
 
 def test_2008_brings_losses_and_a_larger_dta(industry):
     before, during = (
-        industry.filter(year=it).select(pl.selectors.numeric().sum()) for it in (2007, 2008)
+        industry.filter(year=year).select(pl.selectors.numeric().sum()) for year in (2007, 2008)
     )
     assert during["unrealized_change"].item() < 0 < before["unrealized_change"].item()
     assert during["dta_nonadmitted"].item() > 1.2 * before["dta_nonadmitted"].item()

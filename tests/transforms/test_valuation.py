@@ -37,8 +37,14 @@ def test_the_monographs_tables_for_all_ten_years():
     found = runoff(example("runoff_inputs", "runoff"))
     columns = {
         **{
-            it: (90, it)
-            for it in ("expected_cash_flow", "book_reserve", "tax_reserve", "dta", "discounted_dta")
+            column: (90, column)
+            for column in (
+                "expected_cash_flow",
+                "book_reserve",
+                "tax_reserve",
+                "dta",
+                "discounted_dta",
+            )
         },
         "book_profit_at_90": (90, "book_profit"),
         "book_profit_at_90_without_dta_change": (90, "book_profit_without_dta_change"),
@@ -52,7 +58,7 @@ def test_the_monographs_tables_for_all_ten_years():
             assert one(found, block=f"actual at {level}%", year=int(row["year"]))[
                 ours
             ] == as_printed(row[name]), name
-    adverse, good = (one(found, block=f"actual at {it}%", year=1) for it in (150, 90))
+    adverse, good = (one(found, block=f"actual at {amount}%", year=1) for amount in (150, 90))
     parts = (
         "pv_after_tax_outflows",
         "book_reserve",
@@ -60,7 +66,7 @@ def test_the_monographs_tables_for_all_ten_years():
         "discounted_dta",
         "pv_interest_on_capital_dta",
     )
-    assert [round(adverse[it], 2) for it in parts] == [549.51, 523.96, 133.98, 23.64, 12.88]
+    assert [round(adverse[part], 2) for part in parts] == [549.51, 523.96, 133.98, 23.64, 12.88]
     assert (round(good["limit_margin"], 2), good["is_adequate"], adverse["is_adequate"]) == (
         7.24,
         True,
@@ -76,7 +82,7 @@ def test_the_monographs_annuity():
             as_printed(row["discounted_dta"]),
         )
     limits = runoff_limits(found)
-    assert [one(limits, limit_years=it)["limited_dta"] for it in (5, 10)] == [
+    assert [one(limits, limit_years=years)["limited_dta"] for years in (5, 10)] == [
         as_printed("0.0053"),
         as_printed("0.0112"),
     ]
@@ -164,7 +170,7 @@ def test_the_canadian_notes_eight_examples():
     for row in printed("carve-out"):
         ours = one(found, block=row.pop("block"))
         assert {name: ours[name] for name in row} == {
-            name: as_printed(it) for name, it in row.items()
+            name: as_printed(value) for name, value in row.items()
         }
     assert one(found, block="example 1")["simple_carve_out"] == as_printed("107.1")
     first = years.filter(block="example 1")
@@ -205,7 +211,9 @@ def test_a_loss_of_100_and_then_income_of_50_under_each_kind_of_recovery(given, 
 
 
 def test_a_permanent_difference_enters_the_provision_but_not_the_carve_out():
-    plain, exempt = (one(carve_out(taxes(permanent_difference=[None, it, 0]))) for it in (0, -10))
+    plain, exempt = (
+        one(carve_out(taxes(permanent_difference=[None, change, 0]))) for change in (0, -10)
+    )
     assert exempt["future_tax_provision"] == pytest.approx(plain["future_tax_provision"] - 4 / 1.06)
     assert exempt["carve_out"] == plain["carve_out"]
 
@@ -215,7 +223,7 @@ def test_the_handbooks_six_scenarios():
     for row in printed("cash-flow-surplus"):
         ours = one(found, block=row.pop("block"), scenario=row.pop("scenario"))
         assert {name: ours[name] for name in row} == {
-            name: as_printed(it) for name, it in row.items()
+            name: as_printed(value) for name, value in row.items()
         }
     first = one(found, scenario="A")
     assert (first["surplus_without_reinvestment"], first["reinvestment_value"]) == (
@@ -282,7 +290,7 @@ def test_under_any_rates_and_policy_surplus_is_the_value_of_dividends_and_taking
             "dividends": policy,
             "reinvestment": rule,
         }
-        | {it: draw.uniform(0, 100) for it in ("asset_income", "asset_principal")}
+        | {name: draw.uniform(0, 100) for name in ("asset_income", "asset_principal")}
         | {"benefit": draw.uniform(50, 200), "interest_credited": draw.uniform(0, 50)}
         | {"new_money_rate": draw.uniform(0, 0.15), "tax_rate": draw.uniform(0, 0.5)}
         for name, (policy, rule) in enumerate(
@@ -317,18 +325,18 @@ def test_under_any_rates_and_policy_surplus_is_the_value_of_dividends_and_taking
         (
             "runoff_inputs",
             "runoff",
-            lambda it: it.filter(pl.col("year") != 4),
+            lambda rows: rows.filter(pl.col("year") != 4),
             "5: the year before is missing",
         ),
         (
             "runoff_inputs",
             "runoff",
-            lambda it: it.with_columns(interest_rate=5.0),
+            lambda rows: rows.with_columns(interest_rate=5.0),
             "write 5% as 0.05",
         ),
-        ("runoff_inputs", "spia", lambda it: it.head(30), "does not run off"),
-        ("carve_out_inputs", "carve-out", lambda it: it.head(4), "does not run off"),
-        ("cash_flow_inputs", "cash-flow-surplus", lambda it: it.head(3), "does not run off"),
+        ("runoff_inputs", "spia", lambda rows: rows.head(30), "does not run off"),
+        ("carve_out_inputs", "carve-out", lambda rows: rows.head(4), "does not run off"),
+        ("cash_flow_inputs", "cash-flow-surplus", lambda rows: rows.head(3), "does not run off"),
     ],
 )
 def test_a_projection_that_cannot_be_right_gets_a_clear_message(table, file, change, message):
@@ -427,7 +435,7 @@ def with_block(regime, name="actual at 90%", listed=None, own=None, **filer):
 def test_a_block_supplies_its_filers_reversals():
     row = with_block("discounted")
     assert (row["net_admitted"], row["basis"]) == (as_printed("23.64"), "schedule")
-    income = schedules(*(("ordinary", it, None, None, 500) for it in range(1, 6)), year=2009)
+    income = schedules(*(("ordinary", year, None, None, 500) for year in range(1, 6)), year=2009)
     row = with_block("acli_2008", listed=income)
     assert (row["net_admitted"], row["basis"]) == (as_printed("16.40"), "schedule")
     assert with_block("acli_2008", listed=income.head(3))["basis"] == "estimated"

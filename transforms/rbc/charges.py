@@ -166,7 +166,7 @@ def with_charge(rows: pl.LazyFrame, terms: Terms, facts: Facts) -> pl.LazyFrame:
     # With no DTA, what a rule lacks does not matter.
     nothing = pl.when(_dta == 0).then(0.0)
     rows = _amounts(rows, terms, facts).with_columns(
-        pl.coalesce(it, nothing) for it in ("charge", "tac_removed")
+        pl.coalesce(name, nothing) for name in ("charge", "tac_removed")
     )
     acl_after = pl.when("acl_stays").then("acl").otherwise(pl.col("acl_base") + pl.col("acl_added"))
     return rows.with_columns(acl_added=_added_to_acl(terms.rule, facts)).with_columns(

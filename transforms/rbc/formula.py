@@ -23,8 +23,8 @@ def _sum(law: RbcLaw, components: list[str]) -> pl.Expr:
     """Unknown if any is. Catastrophe risk was no component in earlier years."""
     before_rcat = pl.when(pl.col("year") < law.formula.catastrophe_from_year).then(0.0)
     parts = (
-        pl.coalesce("rbc_rcat", before_rcat) if it == "rcat" else pl.col(f"rbc_{it}")
-        for it in components
+        pl.coalesce("rbc_rcat", before_rcat) if component == "rcat" else pl.col(f"rbc_{component}")
+        for component in components
     )
     return sum(parts, pl.lit(0.0))
 
@@ -32,12 +32,16 @@ def _sum(law: RbcLaw, components: list[str]) -> pl.Expr:
 def formula_terms(law: RbcLaw) -> dict[str, pl.Expr]:
     """The columns that the functions below read."""
     return {
-        "rbc_outside": _by_sector(law, lambda _, it: _sum(law, it.outside)),
+        "rbc_outside": _by_sector(law, lambda _, formula: _sum(law, formula.outside)),
         "rbc_squares": _by_sector(
-            law, lambda _, it: sum((_sum(law, term) ** 2 for term in it.terms), pl.lit(0.0))
+            law,
+            lambda _, formula: sum((_sum(law, term) ** 2 for term in formula.terms), pl.lit(0.0)),
         ),
         "rbc_credit": _by_sector(
-            law, lambda _, it: _sum(law, [it.against_operational] if it.against_operational else [])
+            law,
+            lambda _, formula: _sum(
+                law, [formula.against_operational] if formula.against_operational else []
+            ),
         ),
         "operational_risk": in_year(law.operational_risk),
     }
@@ -60,7 +64,10 @@ def added_outside(charge: pl.Expr, any_components: bool = True) -> pl.Expr:
 def term_with(law: RbcLaw, inside: Inside) -> pl.Expr:
     """The term under the root that holds each sector's chosen component."""
     return _by_sector(
-        law, lambda name, it: _sum(law, next(t for t in it.terms if getattr(inside, name) in t))
+        law,
+        lambda name, formula: _sum(
+            law, next(t for t in formula.terms if getattr(inside, name) in t)
+        ),
     )
 
 

@@ -48,7 +48,7 @@ def by_charge_rule(rbc_position: Facts) -> Iterator[pl.DataFrame]:
             estimated="charge_estimated",
             ratio_after=ratio(pl.col("tac_after"), pl.col("acl_after")),
         )
-        typed = (pl.col(it).cast(kind) for it, kind in schema("rbc_impact").items())
+        typed = (pl.col(column).cast(kind) for column, kind in schema("rbc_impact").items())
         yield rows.select(typed).collect(engine="in-memory")
 
 
@@ -74,7 +74,9 @@ def _totals(rbc_impact: Table, key: list[str]) -> pl.DataFrame:
         left_out=~known,
         **{name: pl.when(known).then(name) for name in amounts},
     )
-    before, after = (ratio(pl.col(f"tac_{it}"), pl.col(f"acl_{it}")) for it in ("before", "after"))
+    before, after = (
+        ratio(pl.col(f"tac_{side}"), pl.col(f"acl_{side}")) for side in ("before", "after")
+    )
     return sums.with_columns(ratio_before=before, ratio_after=after, ratio_change=after - before)
 
 

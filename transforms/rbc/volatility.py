@@ -38,7 +38,7 @@ def _first_dollars(facts: Facts) -> pl.DataFrame:
         .select("case", "estimated", *_KEPT)
         .collect(engine="in-memory")
     )
-    still, lost, realized = (rows.filter(case=it).sort("filing_row") for it in range(3))
+    still, lost, realized = (rows.filter(case=case).sort("filing_row") for case in range(3))
 
     def fall(after: pl.DataFrame) -> pl.Expr:
         fallen = pl.lit(after["surplus_loss"] - after["net_change"])
@@ -58,7 +58,7 @@ def _first_dollars(facts: Facts) -> pl.DataFrame:
 
 def _least_loss(facts: Facts, reached: pl.Expr) -> pl.Series:
     """For each row, the least loss up to `high` at which `reached` holds. Once it does, it stays so."""
-    points = pl.DataFrame({"part": [it / _PARTS for it in range(1, _PARTS + 1)]})
+    points = pl.DataFrame({"part": [part / _PARTS for part in range(1, _PARTS + 1)]})
     frame = facts.frame.with_columns(low=0.0)
     low, high = pl.col("low"), pl.col("high")
     # The last point is `high` itself, so that what was reached stays reached despite rounding.
@@ -91,9 +91,9 @@ def surplus_volatility(rbc_position: Facts) -> pl.DataFrame:
         * pl.max_horizontal(tac, pl.sum_horizontal("surplus", "avr"))
         / (1 - pl.col("rate")),
     )
-    searches = pl.concat(filers.with_columns(for_tier=it) for it in (True, False)).with_row_index(
-        "search"
-    )
+    searches = pl.concat(
+        filers.with_columns(for_tier=for_tier) for for_tier in (True, False)
+    ).with_row_index("search")
     narrower = (pl.col("horizon_years") < pl.col("horizon_still")) | (
         pl.col("limit_share") < pl.col("share_still")
     )

@@ -32,7 +32,7 @@ class Rulebook:
         return self.regimes[name]
 
     def reaches(self, name: str, other: str) -> bool:
-        return name == other or any(self.reaches(it, other) for it in self.regimes[name].uses)
+        return name == other or any(self.reaches(used, other) for used in self.regimes[name].uses)
 
     def has_limits(self, name: str) -> bool:
         regime = self.regimes[name]
@@ -40,9 +40,15 @@ class Rulebook:
 
     @property
     def longest_horizon(self) -> int:
-        limits = [it for it in self.regimes.values() if isinstance(it, Limits)]
-        tiers = [t for it in limits for t in it.tiers + it.guaranty_tiers + it.no_rbc_tiers]
-        yearly = [len(getattr(it, "yearly_factors", None) or ()) for it in self.charges.values()]
+        limits = [regime for regime in self.regimes.values() if isinstance(regime, Limits)]
+        tiers = [
+            t
+            for regime in limits
+            for t in regime.tiers + regime.guaranty_tiers + regime.no_rbc_tiers
+        ]
+        yearly = [
+            len(getattr(charge, "yearly_factors", None) or ()) for charge in self.charges.values()
+        ]
         return max(*yearly, *(tier.horizon_years for tier in tiers))
 
 
@@ -66,9 +72,9 @@ def _inherited(
         )
     base = _inherited(parent, raw, file, (*seen, name))
     described = ("title", "from_year", "to_year", "reference", "mark")
-    base = {key: it for key, it in base.items() if key not in described}
+    base = {key: value for key, value in base.items() if key not in described}
     if isinstance(base.get("sources"), dict):
-        base["sources"] = {key: it for key, it in base["sources"].items() if key not in own}
+        base["sources"] = {key: source for key, source in base["sources"].items() if key not in own}
     return base | own
 
 

@@ -62,24 +62,24 @@ def validated(model: type[Model], file: str, values: Mapping[str, Any], within: 
         return model.model_validate(values)
     except ValidationError as error:
         lines = []
-        for it in error.errors():
+        for mistake in error.errors():
             key = "".join(
-                f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in (within, *it["loc"])
+                f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in (within, *mistake["loc"])
             ).lstrip(".")
-            if it["type"] == "extra_forbidden":
-                word = str(it["loc"][-1])
+            if mistake["type"] == "extra_forbidden":
+                word = str(mistake["loc"][-1])
                 others = _keys(model) - {word}
                 cause = f"this key is not known here. {suggestion(word, others)}"
-            elif it["type"] == "missing":
+            elif mistake["type"] == "missing":
                 cause = "this key is needed. Add it."
-            elif it["type"] == "value_error":
-                cause = str(it["ctx"]["error"])
+            elif mistake["type"] == "value_error":
+                cause = str(mistake["ctx"]["error"])
             else:
                 hint = (
                     " Ratios are fractions: 15% is 0.15."
-                    if it["type"].startswith("less") and "year" not in key
+                    if mistake["type"].startswith("less") and "year" not in key
                     else ""
                 )
-                cause = f"{it['input']!r} cannot be used. {it['msg']}.{hint}"
+                cause = f"{mistake['input']!r} cannot be used. {mistake['msg']}.{hint}"
             lines.append(f"{file}, {key}: {cause}" if key else f"{file}: {cause}")
         raise Refusal("\n".join(lines)) from None

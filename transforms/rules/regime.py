@@ -46,7 +46,7 @@ class Tier(Sourced):
 
     def span(self) -> tuple[tuple[float, int], tuple[float, int]]:
         """The lowest and highest ratio that fit. The second number orders an open end."""
-        ends = [((it, int(name == "ratio_above")), name) for name, it in self.bounds.items()]
+        ends = [((edge, int(name == "ratio_above")), name) for name, edge in self.bounds.items()]
         low = max(
             (end for end, name in ends if name in ("ratio_above", "ratio_from")), default=(-1.0, 0)
         )

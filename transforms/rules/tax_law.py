@@ -14,7 +14,7 @@ def in_year(steps: list[Dated]) -> pl.Expr:
     """The value in each row's year."""
     latest_first = sorted(steps, key=lambda step: -step.from_year)
     return pl.coalesce(
-        pl.when(pl.col("year") >= it.from_year).then(it.value) for it in latest_first
+        pl.when(pl.col("year") >= step.from_year).then(step.value) for step in latest_first
     )
 
 

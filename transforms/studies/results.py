@@ -68,7 +68,7 @@ def _absent(study: Study, chosen: pl.DataFrame) -> str:
     years, cocodes = study.selection.years, study.selection.cocodes or []
     asked = [*([] if isinstance(years, str) else years), *cocodes]
     found = {*chosen["year"].unique(), *chosen["cocode"].unique()}
-    return ", ".join(str(it) for it in asked if it not in found) or (
+    return ", ".join(str(value) for value in asked if value not in found) or (
         "" if found else "its selection"
     )
 
@@ -245,9 +245,9 @@ def _variants(study: Study) -> pl.DataFrame:
 def _labels(study: Study) -> pl.Series:
     return pl.Series(
         [
-            ", ".join(f"{key.split('.')[-1]}={_shown(it[key])}" for key in study.varied)
+            ", ".join(f"{key.split('.')[-1]}={_shown(settings[key])}" for key in study.varied)
             or study.name
-            for it in study.variants
+            for settings in study.variants
         ]
     )
 

@@ -84,7 +84,11 @@ def _dotted(values: Mapping[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in values.items():
         is_section = key in ("admission", "shocks", "charge") and isinstance(value, dict)
-        flat |= {f"{key}.{name}": it for name, it in value.items()} if is_section else {key: value}
+        flat |= (
+            {f"{key}.{name}": setting for name, setting in value.items()}
+            if is_section
+            else {key: value}
+        )
     return flat
 
 
@@ -97,12 +101,14 @@ def charge_rule(settings: Settings, rulebook: Rulebook, file: str = "") -> Charg
     """The named rule with the study's changes, or None where ACL stays as filed."""
     name = settings.get("charge_rule", AS_FILED)
     changes = {
-        key.removeprefix("charge."): it for key, it in settings.items() if key.startswith("charge.")
+        key.removeprefix("charge."): value
+        for key, value in settings.items()
+        if key.startswith("charge.")
     }
     if name == AS_FILED:
         return None
     rule = rulebook.charges[name]
-    own = {key: it for key, it in changes.items() if key in type(rule).model_fields}
+    own = {key: value for key, value in changes.items() if key in type(rule).model_fields}
     changed = validated(type(rule), file, dict(rule) | own, within="charge")
     if changed.unstated:
         raise Refusal(
@@ -118,16 +124,16 @@ def _check_names(
         ("regime", [*rulebook.regimes]),
         ("charge_rule", [*rulebook.charges, AS_FILED]),
     ):
-        for name in (it for it in choices.get(key, ()) if it not in known):
+        for name in (name for name in choices.get(key, ()) if name not in known):
             raise Refusal(f'{file}, {key}: "{name}" is not known. {suggestion(name, known)}')
-    rules = [rulebook.charges[it] for it in choices.get("charge_rule", ()) if it != AS_FILED]
-    keys = {key for it in rules for key in type(it).model_fields} - {
+    rules = [rulebook.charges[name] for name in choices.get("charge_rule", ()) if name != AS_FILED]
+    keys = {key for rule in rules for key in type(rule).model_fields} - {
         *BaseCharge.model_fields,
         "method",
         "inside",
     }
     for key in (
-        it for it in own if it.startswith("charge.") and it.removeprefix("charge.") not in keys
+        key for key in own if key.startswith("charge.") and key.removeprefix("charge.") not in keys
     ):
         hint = (
             suggestion(key.removeprefix("charge."), keys)
@@ -135,12 +141,12 @@ def _check_names(
             else "Name a charge_rule that has it."
         )
         raise Refusal(f"{file}, {key}: the study's charge rule has no such key. {hint}")
-    if len(losses := [it for it in LOSSES if it in choices]) > 1:
+    if len(losses := [key for key in LOSSES if key in choices]) > 1:
         raise Refusal(
             f"{file}, {losses[1]}: there is already {losses[0]}. State the loss in one way."
         )
-    changed = [it for it in own if it.startswith("admission.")]
-    if changed and not any(rulebook.has_limits(it) for it in choices.get("regime", [IN_FORCE])):
+    changed = [key for key in own if key.startswith("admission.")]
+    if changed and not any(rulebook.has_limits(name) for name in choices.get("regime", [IN_FORCE])):
         raise Refusal(
             f"{file}, {changed[0]}: the study's regime has no horizon or limit. Name one that has."
         )
@@ -156,7 +162,9 @@ def _choices(file: str, values: Mapping[str, Any], within: str = "") -> dict[str
         if within and len(choices[key]) > 1:
             raise Refusal(f"{file}, {prefix}{key}: a baseline has one value for each key.")
     if (count := math.prod(map(len, choices.values()))) > MOST_VARIANTS:
-        raise too_many(file, " by ".join(key for key, it in choices.items() if len(it) > 1), count)
+        raise too_many(
+            file, " by ".join(key for key, listed in choices.items() if len(listed) > 1), count
+        )
     for key, listed in choices.items():
         for value in listed:
             validated(_Scenario, file, _nested(key, value), within)
@@ -168,13 +176,13 @@ def _selection(file: str, values: dict[str, Any]) -> Selection:
     for key in ("years", "sectors", "cocodes"):
         if key in given and (key, given[key]) not in (("years", "latest"), ("years", "all")):
             given[key] = expanded(file, key, given[key])
-    if not all(type(it) is int for it in given.get("years", [])) and not isinstance(
+    if not all(type(year) is int for year in given.get("years", [])) and not isinstance(
         given["years"], str
     ):
         raise Refusal(f'{file}, years: give a year, a list or a range of years, "latest" or "all".')
     if "cocodes" in given:
         given["cocodes"] = [
-            str(it).zfill(5) if str(it).isdigit() else it for it in given["cocodes"]
+            str(code).zfill(5) if str(code).isdigit() else code for code in given["cocodes"]
         ]
     return validated(Selection, file, given)
 
@@ -211,11 +219,13 @@ def study_of(file: str, given: Mapping[str, Any], rulebook: Rulebook) -> Study:
     base, own = _choices(file, stated, "baseline"), _choices(file, values)
     _check_names(f"{file} [baseline]", base, rulebook, list(base))
     _check_names(file, base | own, rulebook, list(own))
-    baseline = {key: it[0] for key, it in base.items()}
+    baseline = {key: listed[0] for key, listed in base.items()}
     choices = {key: values for key, values in base.items() if key not in own} | own
-    variants = [dict(zip(choices, it, strict=True)) for it in product(*choices.values())]
+    variants = [
+        dict(zip(choices, combination, strict=True)) for combination in product(*choices.values())
+    ]
     charges = {
-        repr([it for it in one.items() if it[0].startswith("charge")]): one
+        repr([setting for setting in one.items() if setting[0].startswith("charge")]): one
         for one in (baseline, *variants)
     }
     for settings in charges.values():

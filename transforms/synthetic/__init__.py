@@ -24,7 +24,9 @@ def synthetic_industry(companies: int, years: range, seed: int) -> dict[str, pl.
     # An owner's limit depends on its subsidiaries' surplus, and so on their own DTA.
     for _ in range(DEPTH):
         filings = with_note9(with_holdings(rows, filings), schedules, rulebook)
-    given = [it for it in filings.columns if filings[it].count() and it not in (*_FIRST, "level")]
+    given = [
+        name for name in filings.columns if filings[name].count() and name not in (*_FIRST, "level")
+    ]
     files = {
         "filings": filings.select(*_FIRST, *given),
         "schedules": schedules,

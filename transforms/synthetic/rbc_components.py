@@ -16,7 +16,10 @@ def with_rbc_components(
     chosen, weights = pl.lit(random.random(company[-1] + 1)[company] < _SHARE), {}
     for sector in ("life", "pc", "health"):
         formula = getattr(rulebook.rbc.formula, sector)
-        for name in (*formula.outside, *(it for term in formula.terms for it in term)):
+        for name in (
+            *formula.outside,
+            *(component for term in formula.terms for component in term),
+        ):
             weight = random.uniform(0.2, 1, company[-1] + 1)[company] * (
                 0.2 if name in formula.outside else 1
             )

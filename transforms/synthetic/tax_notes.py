@@ -33,14 +33,19 @@ def invent_tax_positions(
     odd_one = (pl.col("cocode").rle_id() % 29 == 0) & (pl.col("sector") == "life")
     rows = rows.with_columns(taxed_as=pl.when(odd_one).then(pl.lit("nonlife")))
     rows = rows.with_columns(**law.loss_rules(), rate=in_year(law.deferred_rate)).with_columns(
-        (pl.col(f"{it}_differences") * pl.col("rate")).round().alias(f"gross_dta_{it}")
-        for it in CHARACTERS
+        (pl.col(f"{character}_differences") * pl.col("rate"))
+        .round()
+        .alias(f"gross_dta_{character}")
+        for character in CHARACTERS
     )
-    gross = {it: pl.col(f"gross_dta_{it}") for it in CHARACTERS}
+    gross = {character: pl.col(f"gross_dta_{character}") for character in CHARACTERS}
     doubted = lasting(0, 0.7) * ((pl.col("year") >= 2009) & pl.col("weak"))
     tac = (core * pl.when(sector="life").then(lasting(1.02, 1.15)).otherwise(1)).round()
     rows = rows.with_columns(
-        *((gross[it] * doubted).round().alias(f"valuation_allowance_{it}") for it in CHARACTERS),
+        *(
+            (gross[character] * doubted).round().alias(f"valuation_allowance_{character}")
+            for character in CHARACTERS
+        ),
         dtl_ordinary=(gross["ordinary"] * lasting(0.05, 0.6)).round(),
         dtl_capital=(gross["capital"] * lasting(0, 3) / (1 + 40 * pl.col("scar"))).round(),
         dta_carryforwards=(
@@ -111,7 +116,10 @@ def with_note9(rows: pl.DataFrame, schedules: pl.DataFrame, rulebook: Rulebook) 
     def admitted(filings: pl.DataFrame) -> pl.DataFrame:
         return under(gather_facts(complete(filings, "filings"), schedules, rulebook), [IN_FORCE])
 
-    yearly = {it: pl.col(f"gross_dta_{it}") * pl.col("yearly_reversal") for it in CHARACTERS}
+    yearly = {
+        character: pl.col(f"gross_dta_{character}") * pl.col("yearly_reversal")
+        for character in CHARACTERS
+    }
     paid = positive(pl.col("profit")) * pl.col("rate") / 3
     rows = rows.with_columns(
         filed_carryback_ordinary=pl.min_horizontal(
@@ -122,10 +130,10 @@ def with_note9(rows: pl.DataFrame, schedules: pl.DataFrame, rulebook: Rulebook) 
     )
     horizon = pl.lit(admitted(rows)["horizon_years"]) * (pl.col("profit") > 0)
     rows = rows.with_columns(
-        positive(yearly[it] * horizon - pl.col(f"filed_carryback_{it}"))
+        positive(yearly[character] * horizon - pl.col(f"filed_carryback_{character}"))
         .round()
-        .alias(f"filed_realizable_{it}")
-        for it in CHARACTERS
+        .alias(f"filed_realizable_{character}")
+        for character in CHARACTERS
     )
     found = admitted(rows)
     steps = {
@@ -137,9 +145,9 @@ def with_note9(rows: pl.DataFrame, schedules: pl.DataFrame, rulebook: Rulebook) 
     net, since_2012 = pl.lit(found["net_admitted"]).round(), pl.col("year") >= 2012
     rows = rows.with_columns(
         *(
-            found[f"{step}_{it}"].alias(f"filed_{line}_{it}")
+            found[f"{step}_{character}"].alias(f"filed_{line}_{character}")
             for line, step in steps.items()
-            for it in CHARACTERS
+            for character in CHARACTERS
         ),
         pl.col("surplus", "tac") + positive(net),
         dta_admitted=positive(net),

@@ -23,7 +23,10 @@ def _settled(blocks: pl.DataFrame) -> pl.DataFrame:
     flows = ("tax_rate", "interest_rate", "other_income", "permanent_difference", "loss_used")
     sheltered = setting("recovery", "other_income") == "self_sheltered"
     rows = blocks.with_columns(
-        *(pl.when(is_start).then(0.0).otherwise(pl.col(it).fill_null(0)).alias(it) for it in flows),
+        *(
+            pl.when(is_start).then(0.0).otherwise(pl.col(flow).fill_null(0)).alias(flow)
+            for flow in flows
+        ),
         setting("loss_carryforward", 0.0),
         setting("loss_is_policy_related", False),
         setting("synthetic", False),

@@ -46,7 +46,7 @@ def _discount_factors(rates: ByYear, kept: ByYear, to_horizon: pl.Series) -> ByY
             (rate * interest_grows_to + 1).zip_with(to_horizon, growth[-1] + rate * this_year)
         )
     start = growth.pop()
-    return [it / start for it in reversed(growth)]
+    return [grown / start for grown in reversed(growth)]
 
 
 def _value(flows: Iterable[pl.Series], factors: ByYear) -> pl.Series:
@@ -61,7 +61,7 @@ def _fund(flows: dict[str, ByYear], scenarios: pl.DataFrame) -> dict[str, ByYear
     zero, last = earned, len(flows["benefit"]) - 1
     years: dict[str, ByYear] = {}
     for year, (income, principal, credited, benefit, rate, tax_rate) in enumerate(
-        zip(*(flows[it] for it in FLOWS), strict=True)
+        zip(*(flows[name] for name in FLOWS), strict=True)
     ):
         earned = (earned + new_cash * rate).zip_with(to_horizon, fund * rate)
         gain = income + earned - credited
@@ -80,8 +80,8 @@ def _fund(flows: dict[str, ByYear], scenarios: pl.DataFrame) -> dict[str, ByYear
             "fund": fund,
             "statutory_surplus": surplus,
         }
-        for name, it in (row | {"net_flow": net_flow, "reinvested": earned - new_cash}).items():
-            years.setdefault(name, []).append(it)
+        for name, amount in (row | {"net_flow": net_flow, "reinvested": earned - new_cash}).items():
+            years.setdefault(name, []).append(amount)
     return years
 
 
@@ -95,28 +95,34 @@ def _same_length(rows: pl.DataFrame, scenarios: pl.DataFrame, length: int) -> Ca
         name: [by_year[name].slice(year * count, count) for year in range(length)]
         for name in by_year.columns
     }
-    income, principal, credited, benefit, rates, tax_rates = (flows[it] for it in FLOWS)
+    income, principal, credited, benefit, rates, tax_rates = (flows[name] for name in FLOWS)
     opening, to_horizon = scenarios["opening_cash"], scenarios["to_horizon"]
-    kept = [1 - it for it in tax_rates]
+    kept = [1 - rate for rate in tax_rates]
     factors = _discount_factors(rates, kept, to_horizon)
 
     def assets(interest: ByYear, repaid: ByYear) -> pl.Series:
         return _value(
-            (it * share + back for it, share, back in zip(interest, kept, repaid, strict=True)),
+            (
+                received * share + back
+                for received, share, back in zip(interest, kept, repaid, strict=True)
+            ),
             factors,
         )
 
     fund = _fund(flows, scenarios)
     lowest = pl.DataFrame(
         {
-            str(n): it
-            for n, it in enumerate([scenarios["opening_surplus"], *fund["statutory_surplus"]])
+            str(n): year
+            for n, year in enumerate([scenarios["opening_surplus"], *fund["statutory_surplus"]])
         }
     )
     values = scenarios.with_columns(
         asset_value=opening + assets(income, principal),
         liability_value=_value(
-            (paid - rate * it for paid, rate, it in zip(benefit, tax_rates, credited, strict=True)),
+            (
+                paid - rate * interest
+                for paid, rate, interest in zip(benefit, tax_rates, credited, strict=True)
+            ),
             factors,
         ),
         pv_dividends=_value(fund["dividend"], factors),
@@ -127,18 +133,19 @@ def _same_length(rows: pl.DataFrame, scenarios: pl.DataFrame, length: int) -> Ca
         surplus_without_reinvestment=opening + _value(fund.pop("net_flow"), factors),
         reinvestment_value=_value(fund.pop("reinvested"), factors) - opening,
         segregated_value=pl.when("is_segregated").then(
-            assets(*(flows[it] for it in _SEGREGATED)) if segregated else 0.0
+            assets(*(flows[name] for name in _SEGREGATED)) if segregated else 0.0
         ),
         lowest_statutory_surplus=lowest.min_horizontal(),
     )
     years = {
-        name: pl.concat(it) for name, it in (fund | {"discount_factor": factors, "row": at}).items()
+        name: pl.concat(amounts)
+        for name, amounts in (fund | {"discount_factor": factors, "row": at}).items()
     }
     return CashFlows(values, pl.DataFrame(years))
 
 
 def _scenarios(rows: pl.DataFrame) -> pl.DataFrame:
-    starts = pl.any_horizontal(pl.col(it).ne_missing(pl.col(it).shift()) for it in _KEY)
+    starts = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in _KEY)
     book_surplus = (
         pl.col("asset_principal").sum()
         - pl.col("benefit").sum()
@@ -179,12 +186,12 @@ def cash_flows(cash_flow_inputs: pl.DataFrame) -> CashFlows:
         return CashFlows(empty("cash_flow_surplus"), empty("cash_flow_years"))
     scenarios = _scenarios(cash_flow_inputs)
     parts = [
-        _same_length(cash_flow_inputs, it, it["length"][0])
-        for it in scenarios.partition_by("length")
+        _same_length(cash_flow_inputs, alike, alike["length"][0])
+        for alike in scenarios.partition_by("length")
     ]
     surplus = pl.col("cash_flow_surplus")
     values = (
-        pl.concat(it.values for it in parts)
+        pl.concat(part.values for part in parts)
         .sort("number")
         .with_columns(
             cash_flow_surplus=pl.col("asset_value") - pl.col("liability_value"),
@@ -198,7 +205,7 @@ def cash_flows(cash_flow_inputs: pl.DataFrame) -> CashFlows:
             - surplus.filter(pl.col("scenario") == pl.col("base_scenario")).first().over("block"),
         )
     )
-    years = pl.concat((it.years for it in parts), rechunk=True)
+    years = pl.concat((part.years for part in parts), rechunk=True)
     order = pl.int_range(years.height, dtype=pl.UInt32, eager=True)
     years = years.drop("row")[order.clone().scatter(years["row"], order)]
     synthetic = pl.lit(scenarios["synthetic"]).repeat_by(scenarios["length"]).explode()

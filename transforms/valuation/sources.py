@@ -13,7 +13,7 @@ _PARTS = ("unearned_premium_dta", "loss_reserve_dta", "life_reserve_dta", "acqui
 
 def _any_sum(*amounts: pl.Expr) -> pl.Expr:
     """The sum of those that are known, if any is."""
-    return pl.when(pl.any_horizontal(it.is_not_null() for it in amounts)).then(
+    return pl.when(pl.any_horizontal(amount.is_not_null() for amount in amounts)).then(
         pl.sum_horizontal(amounts)
     )
 
@@ -22,8 +22,8 @@ def _acquisition_cost(filings: pl.DataFrame, law: TaxLaw) -> pl.DataFrame:
     """Each year's capitalized cost is written off in a straight line, from the middle of that year."""
     capitalized = _any_sum(
         *(
-            pl.col(f"{it}_premium") * in_year(getattr(law, f"{it}_capitalization"))
-            for it in _PREMIUMS
+            pl.col(f"{business}_premium") * in_year(getattr(law, f"{business}_capitalization"))
+            for business in _PREMIUMS
         )
     )
     written = filings.select(
@@ -73,7 +73,7 @@ def dta_sources(
         "loss_reserves",
         "life_reserves",
         "health_reserves",
-        *(f"{it}_premium" for it in _PREMIUMS),
+        *(f"{business}_premium" for business in _PREMIUMS),
     )
     given = filings.filter(pl.any_horizontal(pl.col(amounts).is_not_null()))
     rows = (

@@ -34,9 +34,9 @@ def _separator(start: str, known: Callable[[list[str]], int]) -> str:
     bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
     return max(
         "\t|;,",
-        key=lambda it: (
-            sum(it in line for line in bare),
-            it == "," and not any(s in start for s in "\t|;"),
+        key=lambda separator: (
+            sum(separator in line for line in bare),
+            separator == "," and not any(s in start for s in "\t|;"),
         ),
     )
 

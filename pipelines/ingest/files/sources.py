@@ -100,7 +100,9 @@ def may_be_no_table(name: str) -> bool:
 def is_clutter(name: str) -> bool:
     """Hidden files, and what Excel, Windows and macOS leave beside real ones."""
     parts = PurePosixPath(name.replace("\\", "/")).parts
-    hidden = any(it.startswith((".", "~$", "__MACOSX", *_MARKERS)) and it != ".." for it in parts)
+    hidden = any(
+        part.startswith((".", "~$", "__MACOSX", *_MARKERS)) and part != ".." for part in parts
+    )
     return hidden or not parts or parts[-1].lower() in ("thumbs.db", "desktop.ini")
 
 
@@ -141,7 +143,7 @@ def _add_zip(found: Found, packed_file: Source) -> None:
         with zipfile.ZipFile(path) as packed:
             entries = packed.infolist()
         within_limit("members", len(entries))
-        within_limit("unpacked", sum(it.file_size for it in entries))
+        within_limit("unpacked", sum(entry.file_size for entry in entries))
     except (Unreadable, *_BAD_ZIP) as error:
         found.refused.append(
             (error if isinstance(error, Unreadable) else Unreadable(_DAMAGED)).describe(name)

@@ -72,13 +72,15 @@ def finished(home: Home) -> Waiting:
     import psutil
 
     held = (
-        it
+        file
         for process in psutil.process_iter(["open_files"])
-        for it in process.info["open_files"] or ()
+        for file in process.info["open_files"] or ()
     )
-    written = {it.path for it in held if it.mode != "r"}
+    written = {file.path for file in held if file.mode != "r"}
     return {
-        name: it for name, it in files.items() if str((home.inbox / name).resolve()) not in written
+        name: state
+        for name, state in files.items()
+        if str((home.inbox / name).resolve()) not in written
     }
 
 
@@ -104,8 +106,10 @@ def _move(home: Home, name: str, state: str, folder: Path, reason: str | None = 
     source, first = home.inbox / name, folder / name
     if _state(source) != state:
         return
-    numbered = (first.with_stem(f"{first.stem} ({it})") if it > 1 else first for it in count(1))
-    target = next(it for it in numbered if not os.path.lexists(it))
+    numbered = (
+        first.with_stem(f"{first.stem} ({number})") if number > 1 else first for number in count(1)
+    )
+    target = next(path for path in numbered if not os.path.lexists(path))
     target.parent.mkdir(parents=True, exist_ok=True)
     if reason:
         write_whole(target.with_name(target.name + _REASON), f"{reason}\n".encode())
@@ -127,7 +131,10 @@ def move_to_loaded(home: Home, files: Mapping[str, str]) -> None:
         _move(home, name, state, home.loaded)
     for path, reason in open_rejections(home).items():
         unnumbered = path.with_stem(re.sub(r" \(\d+\)$", "", path.stem))
-        if any(it.relative_to(home.rejected).as_posix() in files for it in (path, unnumbered)):
+        if any(
+            spelling.relative_to(home.rejected).as_posix() in files
+            for spelling in (path, unnumbered)
+        ):
             write_whole(path.with_name(path.name + _REASON), (reason + _FOLLOWED).encode())
 
 
@@ -138,10 +145,12 @@ def reject(home: Home, name: str, state: str, reason: str) -> None:
 def open_rejections(home: Home) -> dict[Path, str]:
     """Each rejected file that no corrected one has followed, with its reason. Newest first."""
     notes = sorted(
-        home.rejected.rglob(f"*{_REASON}"), key=lambda it: it.stat().st_mtime, reverse=True
+        home.rejected.rglob(f"*{_REASON}"), key=lambda note: note.stat().st_mtime, reverse=True
     )
     found = {
-        it.with_name(it.name.removesuffix(_REASON)): it.read_text("utf-8", "replace")
-        for it in notes
+        note.with_name(note.name.removesuffix(_REASON)): note.read_text("utf-8", "replace")
+        for note in notes
     }
-    return {path: it for path, it in found.items() if path.exists() and _FOLLOWED not in it}
+    return {
+        path: reason for path, reason in found.items() if path.exists() and _FOLLOWED not in reason
+    }

@@ -33,9 +33,12 @@ def look(
 
 def take_due(watched: dict[str, Watched], now: float) -> Waiting:
     """The files for the next run. Each is marked as tried."""
-    due = [name for name, it in watched.items() if it.due < now]
+    due = [name for name, file in watched.items() if file.due < now]
     together = [name for name in due if watched[name].tries < _TRIES_TOGETHER]
     chosen = together or sorted(due, key=lambda name: watched[name].tries)[:1]
-    for it in (watched[name] for name in chosen):
-        it.due, it.tries = now + min(_FIRST_PAUSE * 2**it.tries, _LONGEST_PAUSE), it.tries + 1
+    for file in (watched[name] for name in chosen):
+        file.due, file.tries = (
+            now + min(_FIRST_PAUSE * 2**file.tries, _LONGEST_PAUSE),
+            file.tries + 1,
+        )
     return {name: watched[name].state for name in chosen}

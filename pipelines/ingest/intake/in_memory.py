@@ -36,8 +36,10 @@ Frame = Union[pl.DataFrame, pl.LazyFrame, "pandas.DataFrame"]
 
 def failures(name: str, table: pl.DataFrame, suite_name: str, but: str = "") -> list[str]:
     """The messages of one of a table's suites, without the wait for Great Expectations."""
-    suites = (it for it in SUITES if (it.table, it.name) == (name, suite_name))
-    return [message for it in suites for message in failures_in_polars(it, {name: table}, but)]
+    suites = (suite for suite in SUITES if (suite.table, suite.name) == (name, suite_name))
+    return [
+        message for suite in suites for message in failures_in_polars(suite, {name: table}, but)
+    ]
 
 
 def _merged(
@@ -86,7 +88,7 @@ def _sound(name: str, found: dict[str, pl.DataFrame], report: ReadReport) -> pl.
 def table_from_files(name: str, paths: Iterable[str | Path], options: ReadOptions) -> pl.DataFrame:
     # Worker processes would run a caller's script again, unless it guards its top level.
     return _sound(
-        name, *read_paths([Path(it) for it in paths], Options(options), Progress(), workers=1)
+        name, *read_paths([Path(path) for path in paths], Options(options), Progress(), workers=1)
     )
 
 

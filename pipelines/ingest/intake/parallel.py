@@ -81,7 +81,8 @@ def _results(
 ) -> Iterator[Reading | Unreadable]:
     if (
         workers < 2
-        or sum(it.name.lower().endswith(_SINGLE_CORE) for it, _ in jobs) < _FEWEST_FOR_WORKERS
+        or sum(source.name.lower().endswith(_SINGLE_CORE) for source, _ in jobs)
+        < _FEWEST_FOR_WORKERS
     ):
         yield from (_read(job, progress.say) for job in jobs)
         return

@@ -16,7 +16,9 @@ class Doubt(Exception):
 
 def is_cell(text: str) -> bool:
     text = text.replace(POINT_OR_COMMA, ",")
-    return any(it.fullmatch(_without_leader(text)) for it in (_AMOUNT, _ZERO, _NOT_APPLICABLE))
+    return any(
+        pattern.fullmatch(_without_leader(text)) for pattern in (_AMOUNT, _ZERO, _NOT_APPLICABLE)
+    )
 
 
 def amount(text: str, percent: bool = False) -> float | None:
@@ -29,7 +31,7 @@ def amount(text: str, percent: bool = False) -> float | None:
     found = _AMOUNT.fullmatch(_without_leader(text))
     # Three decimals in an amount are a misprinted comma.
     if not found or (not percent and re.search(r"\d\.\d{3}", text)):
-        shown = "".join(it if it.isprintable() else "?" for it in text[:40])
+        shown = "".join(letter if letter.isprintable() else "?" for letter in text[:40])
         raise Doubt(f'has "{shown}" where an amount should be')
     size = float(found[found.lastindex or 1].replace(",", ""))
     return size if found[1] or not size else -size

@@ -18,7 +18,7 @@ _MOST_BOOKMARKS = 2_000
 _MOST_CHARACTERS = 500_000
 _HEAD_ALONE = 200
 _UNMAPPED = re.compile(r"[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]")
-_NOT_ALPHANUMERIC = bytes(it for it in range(128) if not chr(it).isalnum())
+_NOT_ALPHANUMERIC = bytes(code for code in range(128) if not chr(code).isalnum())
 
 
 def letters_of(text: str) -> str:
@@ -53,14 +53,14 @@ class Page:
         if len(text) == count:
             return text
         # PDFium leaves some characters out of the text, which would shift every position.
-        codes = (pdfium.FPDFText_GetUnicode(self._textpage.raw, it) for it in range(count))
-        return "".join(chr(it) if it < 0xD800 else "\ufffd" for it in codes)
+        codes = (pdfium.FPDFText_GetUnicode(self._textpage.raw, index) for index in range(count))
+        return "".join(chr(code) if code < 0xD800 else "\ufffd" for code in codes)
 
     def _is_recognised_scan(self, count: int) -> bool:
         """Character recognition lays invisible text over a picture, and its digits are guesses."""
         sample = range(0, count, count // 9 + 1)
-        objects = (pdfium.FPDFText_GetTextObject(self._textpage.raw, it) for it in sample)
-        modes = [pdfium.FPDFTextObj_GetTextRenderMode(it) for it in objects if it]
+        objects = (pdfium.FPDFText_GetTextObject(self._textpage.raw, index) for index in sample)
+        modes = [pdfium.FPDFTextObj_GetTextRenderMode(drawn) for drawn in objects if drawn]
         return 2 * modes.count(pdfium.FPDF_TEXTRENDERMODE_INVISIBLE) > len(modes)
 
     @property
@@ -131,5 +131,5 @@ class Document:
             except (pypdfium2.PdfiumError, UnicodeError):
                 pass  # The pages can still be found by searching.
         targets = (mark.get_dest() for name, mark in self._bookmarks if re.search(title, name))
-        indexes = (it.get_index() for it in targets if it is not None)
-        return [it for it in indexes if it is not None and it < self.length]
+        indexes = (target.get_index() for target in targets if target is not None)
+        return [index for index in indexes if index is not None and index < self.length]

@@ -88,7 +88,7 @@ def _proof(line: Line, column: Column, lines: Sequence[Line], layout: PageLayout
 
 
 def _matching(lines: Sequence[Line], wanted: dict[str, str]) -> list[Line]:
-    return [it for it in lines if re.match(wanted["caption"], it.caption)]
+    return [line for line in lines if re.match(wanted["caption"], line.caption)]
 
 
 def _values(line: Line, layout: PageLayout) -> dict[tuple[int | None, str], float | None]:
@@ -96,7 +96,10 @@ def _values(line: Line, layout: PageLayout) -> dict[tuple[int | None, str], floa
         raise Doubt(f'has "{line.stray}" outside its columns')
     if line.overflows:
         raise Doubt("has words where its amounts should be")
-    values = {(it.years_later, it.part): amount(line.cells.get(it, "")) for it in line.columns}
+    values = {
+        (column.years_later, column.part): amount(line.cells.get(column, ""))
+        for column in line.columns
+    }
     if layout.sum:
         first, sign, second, result = layout.sum
         one, other, total = values[0, first], values[0, second], values[0, result]
@@ -113,8 +116,10 @@ def _lines(page: Page, layout: PageLayout, year: int) -> list[Line]:
     ends = (at for at, row in enumerate(rows) if row.plain.startswith("details of write"))
     body = rows[start : next(ends, len(rows))]
     lines = lines_of(body, _columns(rows[: start or 5], body, layout, year))
-    current = (text for line in lines for it, text in line.cells.items() if it.years_later == 0)
-    if not any(is_cell(it) and re.search("[1-9]", it) for it in current):
+    current = (
+        text for line in lines for column, text in line.cells.items() if column.years_later == 0
+    )
+    if not any(is_cell(text) and re.search("[1-9]", text) for text in current):
         raise Doubt(
             "it has no amounts that are legible"
             if page.recognised
@@ -130,17 +135,17 @@ def _columns(
     dates = periods([word for row in head for word in heading_words(row)], year)
     centres = _numbered(head)
     if not centres:
-        centres = [it.centre for it in dates] if len(dates) == count else _filled(body, count)
+        centres = [date.centre for date in dates] if len(dates) == count else _filled(body, count)
     if len(centres) != count:
         raise Doubt(f"its {count} columns were not found")
     ages: list[int | None] = [age for age, _ in layout.columns]
-    if len(dates) == count == len(set(ages)) and {it.years_later for it in dates} == set(ages):
-        ages = [it.years_later for it in dates]
+    if len(dates) == count == len(set(ages)) and {date.years_later for date in dates} == set(ages):
+        ages = [date.years_later for date in dates]
     parts = [part for _, part in layout.columns]
-    columns = [Column(*it) for it in zip(centres, ages, parts, strict=True)]
+    columns = [Column(*about) for about in zip(centres, ages, parts, strict=True)]
     for date in dates:
         if (
-            min(columns, key=lambda it: abs(it.centre - date.centre)).years_later
+            min(columns, key=lambda column: abs(column.centre - date.centre)).years_later
             != date.years_later
         ):
             raise Doubt(f"its columns are not headed as those of a {year} statement")
@@ -152,21 +157,23 @@ def _numbered(head: Sequence[Row]) -> list[float]:
     numbers = []
     for row in head:
         joined = {word for pair in pairwise(row.words) if pair[1].follows(pair[0]) for word in pair}
-        alone = (it for it in row.words if it not in joined)
+        alone = (word for word in row.words if word not in joined)
         numbers += [
-            (it.centre, it.text.strip("()")) for it in alone if re.fullmatch(r"\(?\d\)?", it.text)
+            (word.centre, word.text.strip("()"))
+            for word in alone
+            if re.fullmatch(r"\(?\d\)?", word.text)
         ]
     numbers.sort()
-    counting = [text for _, text in numbers] == [str(it + 1) for it in range(len(numbers))]
+    counting = [text for _, text in numbers] == [str(index + 1) for index in range(len(numbers))]
     return [centre for centre, _ in numbers] if counting else []
 
 
 def _filled(body: Sequence[Row], count: int) -> list[float]:
     """Without numbers or dates to go by, the lines that have every cell show where the columns are."""
     ends = (row.words[-count:] for row in body if len(row.words) > count)
-    full = [words for words in ends if all(is_cell(it.text) for it in words)]
+    full = [words for words in ends if all(is_cell(word.text) for word in words)]
     if not full:
         return []
     rights = [median(words[at].right for words in full) for at in range(count)]
     pitch = min(right - left for left, right in pairwise(rights))
-    return [it - 0.4 * pitch for it in rights]
+    return [right - 0.4 * pitch for right in rights]

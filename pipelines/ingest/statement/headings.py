@@ -34,11 +34,13 @@ def is_heading(row: Row) -> bool:
     # A narrow caption may leave such words on a row of their own.
     if re.match(r"prior years\b", row.plain) or re.match("prior|current|capital|change", row.text):
         return False
-    if any(_is_period(it) or plain(it.text) in _PARTS for it in words):
+    if any(_is_period(word) or plain(word.text) in _PARTS for word in words):
         # "Total" before a row of small amounts is a caption.
         return plain(words[0].text) != "total" or not re.fullmatch(r"Total[-—\d ]*", row.text)
     numbers = (
-        [int(it) for it in re.findall(r"\d+", row.text)] if len(words) == len(row.words) else []
+        [int(number) for number in re.findall(r"\d+", row.text)]
+        if len(words) == len(row.words)
+        else []
     )
     counting = len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
     return counting or (bool(numbers) and "col" in row.plain)
@@ -47,7 +49,7 @@ def is_heading(row: Row) -> bool:
 def periods(words: Sequence[Word], year: int) -> list[Column]:
     """A column for each year, date, "Current", "Prior" or "Change", from left to right."""
     found = []
-    for word in sorted(filter(_is_period, words), key=lambda it: it.centre):
+    for word in sorted(filter(_is_period, words), key=lambda word: word.centre):
         if dated := _YEAR.fullmatch(word.text):
             found.append(Column(word.centre, year - int(dated[1] or f"20{dated[2]}")))
         else:
@@ -62,13 +64,19 @@ def note_columns(
 
     `earlier` are the columns of the table before, and `lead_in` is the text just above.
     """
-    words = sorted((it for row in rows for it in heading_words(row)), key=lambda it: it.centre)
+    words = sorted(
+        (word for row in rows for word in heading_words(row)), key=lambda word: word.centre
+    )
     dates = periods(words, year)
-    parts = [it for it in words if plain(it.text) in _PARTS]
-    if not {"ordinary", "capital"} <= {plain(it.text) for it in parts}:
-        if len(dates) == 1 and len(earlier) > 1 and len({it.years_later for it in earlier}) == 1:
-            return [Column(it.centre, dates[0].years_later, it.part) for it in earlier]
-        distinct = len({it.years_later for it in dates}) == len(dates)
+    parts = [word for word in words if plain(word.text) in _PARTS]
+    if not {"ordinary", "capital"} <= {plain(word.text) for word in parts}:
+        if (
+            len(dates) == 1
+            and len(earlier) > 1
+            and len({column.years_later for column in earlier}) == 1
+        ):
+            return [Column(column.centre, dates[0].years_later, column.part) for column in earlier]
+        distinct = len({date.years_later for date in dates}) == len(dates)
         return (dates if distinct else []) if dates else None
     groups: list[dict[str, float]] = [{}]
     for word in parts:
@@ -76,26 +84,28 @@ def note_columns(
             groups.append({})
         groups[-1][plain(word.text)] = word.centre
     # With a heading lost, amounts would slide into the neighbouring character or year.
-    if len({tuple(it) for it in groups}) > 1:
+    if len({tuple(group) for group in groups}) > 1:
         return []
     if not dates and len(groups) == 1:
-        dates = [Column(0, year - int(it)) for it in re.findall(r"\b20\d\d\b", lead_in)]
+        dates = [
+            Column(0, year - int(named_year)) for named_year in re.findall(r"\b20\d\d\b", lead_in)
+        ]
         dates += [Column(0, None)] if re.search(r"\bchanges?\b", lead_in) else []
     columns = []
     for position, group in enumerate(groups):
         over = [dates[position]] if len(dates) == len(groups) else _over(group, dates, len(groups))
-        named = {it.years_later for it in over}
+        named = {date.years_later for date in over}
         if (len(named) != 1 and None not in named) or not {"ordinary", "capital"} <= group.keys():
             return []
         period = None if None in named else named.pop()
         columns += [Column(centre, period, part) for part, centre in group.items()]
-    return columns if len({it.years_later for it in columns}) == len(groups) else []
+    return columns if len({column.years_later for column in columns}) == len(groups) else []
 
 
 def _over(group: dict[str, float], dates: list[Column], groups: int) -> list[Column]:
     left, right = min(group.values()), max(group.values())
     margin = (right - left) / 4
-    return [it for it in dates if groups == 1 or left - margin <= it.centre <= right + margin]
+    return [date for date in dates if groups == 1 or left - margin <= date.centre <= right + margin]
 
 
 def _is_period(word: Word) -> bool:

@@ -66,7 +66,9 @@ def running_head(page: Page) -> tuple[int | None, str | None]:
         if found := RUNNING_HEAD.search(row.text):
             # A name in larger type may sit a little above or below the rest.
             beside = [
-                it for it in page.top(position + 2) if 0 < abs(it.baseline - row.baseline) < 5
+                other
+                for other in page.top(position + 2)
+                if 0 < abs(other.baseline - row.baseline) < 5
             ]
             return _sure(row, found[1]), found[2] or (beside[0].text if beside else None)
     return None, None
@@ -112,15 +114,18 @@ def blank_and_sector(
     options: ReadOptions,
 ) -> tuple[Blank, str] | None:
     """`has_page` finds a page. Each blank has its own title for Operations."""
-    sheet, jurat = liabilities.letters if liabilities else "", "".join(it.letters for it in front)
+    sheet, jurat = (
+        liabilities.letters if liabilities else "",
+        "".join(page.letters for page in front),
+    )
     fitting = (
-        [it for it in blanks() if re.search(it.liabilities_mark, sheet)]
-        or [it for it in blanks() if re.search(it.jurat_mark, jurat)]
-        or [it for it in blanks() if options.sector in it.sectors]
+        [blank for blank in blanks() if re.search(blank.liabilities_mark, sheet)]
+        or [blank for blank in blanks() if re.search(blank.jurat_mark, jurat)]
+        or [blank for blank in blanks() if options.sector in blank.sectors]
         or [
-            it
-            for it in blanks()
-            if not (liabilities or options.sector) and has_page(it.pages["operations"])
+            blank
+            for blank in blanks()
+            if not (liabilities or options.sector) and has_page(blank.pages["operations"])
         ]
     )
     if not fitting:
@@ -130,14 +135,18 @@ def blank_and_sector(
             )
         return None
     blank = fitting[0]
-    stated = (it for it in (_licensed_as(front), options.sector) if it and it in blank.sectors)
+    stated = (
+        sector
+        for sector in (_licensed_as(front), options.sector)
+        if sector and sector in blank.sectors
+    )
     return blank, next(stated, blank.sectors[0])
 
 
 def _licensed_as(front: Sequence[Page]) -> str | None:
     """Life insurers and fraternals share a blank, and tick the first or the second of two boxes."""
     for row in (row for page in front for row in page.rows if "fraternal" in row.plain):
-        ticks = [bool(it.strip()) for it in re.findall(r"\[([ xX]*)\]", row.text)]
+        ticks = [bool(box.strip()) for box in re.findall(r"\[([ xX]*)\]", row.text)]
         if ticks in ([True, False], [False, True]):
             return "life" if ticks[0] else "fraternal"
         if not ticks and re.match(r"(.*business type )?fraternal (benefit )?societ", row.plain):
@@ -206,7 +215,7 @@ def codes(
             page, first
         ):
             # Schedules list other insurers' codes too, but never beside the words "group code".
-            text = next((it.plain for it in page.rows[:10] if "naic group code" in it.plain), "")
+            text = next((row.plain for row in page.rows[:10] if "naic group code" in row.plain), "")
             if found := _COCODE.search(text) or barcode.search(page.text):
                 return _with_group(found[1], text)
     return None

@@ -115,20 +115,20 @@ def _continues(line: Line, label: str, piece: Line) -> bool:
 
 def _split(row: Row, columns: Sequence[Column]) -> tuple[str, Line]:
     """Amounts are set flush right or centred, so each ends past the middle of its own heading."""
-    centres = [it.centre for it in columns]
+    centres = [column.centre for column in columns]
     pitch = min((right - left for left, right in pairwise(centres)), default=70.0)
-    starts = [it - 0.1 * pitch for it in centres]
+    starts = [centre - 0.1 * pitch for centre in centres]
     words = row.words
-    count = sum(1 for it in words if it.right < starts[0])
+    count = sum(1 for word in words if word.right < starts[0])
     overflow = _overflow(words, count)
     caption, rest = words[: count + overflow], words[count + overflow :]
-    text = " ".join(it.text for it in caption)
+    text = " ".join(word.text for word in caption)
     label = found[0] if (found := _LABEL.match(text)) else ""
     line = Line(row.page, text[len(label) :], columns, bool(label), overflows=overflow > 0)
     line.caption_words = list(caption)
     line.recognised = words[0].reads_the_same is not None
     for word in rest:
-        column = columns[max(sum(it <= word.right for it in starts) - 1, 0)]
+        column = columns[max(sum(start <= word.right for start in starts) - 1, 0)]
         if word.right > centres[-1] + 1.1 * pitch:
             line.stray = word.text
         else:
@@ -152,6 +152,6 @@ def _overflow(words: Sequence[Word], count: int) -> int:
     run = words[count:end]
     return (
         len(run)
-        if any(re.search("[A-Za-z]", it.text) and not is_cell(it.text) for it in run)
+        if any(re.search("[A-Za-z]", word.text) and not is_cell(word.text) for word in run)
         else 0
     )

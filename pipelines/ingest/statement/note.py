@@ -38,7 +38,7 @@ def read_admission(
     said = election(rows) if year in _YEARS_OF_10R else None
     if said:
         figures.cells["elects_10r", 0] = Figure(*said, proof=_proof_of_election(said[0], years[0]))
-    if not unsound and not any(kinds[it].loaded for it in years[0]):
+    if not unsound and not any(kinds[name].loaded for name in years[0]):
         figures.miss_page(
             f"page {page}", f"Note 9 has no table for {year} in a form that can be read"
         )
@@ -47,8 +47,8 @@ def read_admission(
         cause = "Note 9 is a thousand times off the balance sheet, so its unit is not clear"
         figures.miss_page(f"page {page}", cause)
         return
-    due = (name for name, it in kinds.items() if it.since and it.since <= year)
-    if missing := [it for it in due if it not in years[0] and it not in unsound]:
+    due = (name for name, kind in kinds.items() if kind.since and kind.since <= year)
+    if missing := [name for name in due if name not in years[0] and name not in unsound]:
         figures.miss_lines(page, "Note 9", missing)
     _drop_surplus_in_another_unit(years, figures)
     for years_later, entries in years.items():
@@ -56,13 +56,13 @@ def read_admission(
         try:
             if elects is not False and unsound.intersection(ELECTED):
                 raise Doubt("a line of paragraph 10.e is not sound")
-            if elects and not any(it in entries for it in ELECTED):
+            if elects and not any(name in entries for name in ELECTED):
                 raise Doubt("the lines of paragraph 10.e, which the filer elected, were not found")
             entries = with_paragraph_10e(entries, figures.booked_dta(years_later), elects)
         except Doubt as doubt:
             cause = f"the admission in Note 9 for {year - years_later} cannot be read, as {doubt}"
             figures.miss_page(f"page {page}", cause)
-            entries = {name: it for name, it in entries.items() if name not in FILED}
+            entries = {name: entry for name, entry in entries.items() if name not in FILED}
         _keep(entries, years_later, figures)
         _keep_nonadmitted(entries, years_later, figures)
         if net := entries.get("net_admitted"):
@@ -107,7 +107,9 @@ def _keep(entries: Year, years_later: int, figures: Figures) -> None:
     for name, entry in entries.items():
         kind = note_layout().lines[name]
         if kind.loaded:
-            split = {f"{name}_{part}": it for part, it in entry.parts.items() if part != "total"}
+            split = {
+                f"{name}_{part}": value for part, value in entry.parts.items() if part != "total"
+            }
             for column, value in (split or {name: entry.parts["total"]}).items():
                 scaled = value if kind.percent else round(value * entry.unit, 2)
                 figures.cells[column, years_later] = Figure(
@@ -119,7 +121,7 @@ def _in_another_unit(entries: Year, figures: Figures) -> bool:
     booked = figures.booked_dta(0)
     if booked is None or "gross_dta" not in entries:
         return False
-    less = sum(entries[it].dollars for it in ("valuation_allowance", "dtl") if it in entries)
+    less = sum(entries[name].dollars for name in ("valuation_allowance", "dtl") if name in entries)
     sheet = booked + (figures.value("dta_nonadmitted") or 0)
     return _thousandfold(entries["gross_dta"].dollars - less, sheet)
 
@@ -137,4 +139,4 @@ def _drop_surplus_in_another_unit(years: dict[int, Year], figures: Figures) -> N
 def _thousandfold(one: float, other: float) -> bool:
     small, large = sorted((abs(one), abs(other)))
     # A few dollars on either side are rounding, and say nothing of units.
-    return small > 5 and any(it / 4 < large / small < it * 4 for it in (1e3, 1e6))
+    return small > 5 and any(factor / 4 < large / small < factor * 4 for factor in (1e3, 1e6))

@@ -78,7 +78,7 @@ def read_lines(tables: Iterable[Table], figures: Figures) -> tuple[dict[int, Yea
             figures.doubt_line(line.page, line.text, cause)
         for year in years.values():
             year.pop(name, None)
-    if all(it.blank for it in years[1].values()):
+    if all(entry.blank for entry in years[1].values()):
         years[1] = {}
     return years, set(doubts)
 
@@ -88,15 +88,20 @@ def _kind(line: Line) -> NoteLine | None:
     if re.match(layout.ignored, caption):
         return None
     named = next(
-        (it for it in layout.lines.values() if it.caption and re.match(it.caption, caption)), None
+        (
+            kind
+            for kind in layout.lines.values()
+            if kind.caption and re.match(kind.caption, caption)
+        ),
+        None,
     )
     cited = _PARAGRAPH.search(caption) or (None if named else _PARAGRAPH_11.search(caption))
     if not cited or caption.startswith("total") or (named and named.name == "nonadmitted"):
         return named
-    steps = [it for it in cited.groups() if it]
+    steps = [step for step in cited.groups() if step]
     if "lesser" in caption[: cited.start()] and "".join(steps) in ("bi", "bii", "eiia", "eiib"):
         steps.pop()
-    return next((it for it in layout.lines.values() if it.paragraph == "".join(steps)), None)
+    return next((kind for kind in layout.lines.values() if kind.paragraph == "".join(steps)), None)
 
 
 def _is_orphan(line: Line) -> bool:
@@ -106,7 +111,7 @@ def _is_orphan(line: Line) -> bool:
 
 
 def _entries(line: Line, kind: NoteLine, unit: float) -> dict[int | None, Entry]:
-    periods = list(dict.fromkeys(it.years_later for it in line.columns))
+    periods = list(dict.fromkeys(column.years_later for column in line.columns))
     if line.stray or (line.aside and (line.cells or not kind.aside)):
         raise Doubt(f'has "{line.stray or line.aside}" outside its columns')
     if line.aside:
@@ -115,7 +120,11 @@ def _entries(line: Line, kind: NoteLine, unit: float) -> dict[int | None, Entry]
         return {} if value is None else {period: Entry({"total": value}, line, unit)}
     entries = {}
     for period in periods:
-        cells = {it.part: line.cells.get(it, "") for it in line.columns if it.years_later == period}
+        cells = {
+            column.part: line.cells.get(column, "")
+            for column in line.columns
+            if column.years_later == period
+        }
         if parts := _parts(cells, kind):
             entries[period] = Entry(
                 parts, line, 1.0 if kind.percent else unit, not any(cells.values())
@@ -125,7 +134,7 @@ def _entries(line: Line, kind: NoteLine, unit: float) -> dict[int | None, Entry]
 
 def _parts(cells: dict[str, str], kind: NoteLine) -> dict[str, float]:
     values = {part: amount(text, kind.percent) for part, text in cells.items()}
-    ordinary, capital, total = (values.get(it) for it in ("ordinary", "capital", "total"))
+    ordinary, capital, total = (values.get(part) for part in ("ordinary", "capital", "total"))
     if kind.total_only and not total and (ordinary or capital):
         if ordinary and capital:
             raise Doubt("has two amounts and no total")
@@ -168,8 +177,8 @@ def _checked(entries: dict[int | None, Entry], kind: NoteLine) -> dict[int, Entr
         elif prior.blank and current.dollars:
             # Were last year's amount zero, a change would have been printed.
             prior = None
-    years = {period: it for period, it in ((0, current), (1, prior)) if it}
-    return {period: _positive(it) if kind.positive else it for period, it in years.items()}
+    years = {period: entry for period, entry in ((0, current), (1, prior)) if entry}
+    return {period: _positive(entry) if kind.positive else entry for period, entry in years.items()}
 
 
 def _positive(entry: Entry) -> Entry:
@@ -182,8 +191,8 @@ def _contradicted_blanks(year: Year) -> list[str]:
     """A blank line passes its own sums, so it is the one misreading that they cannot show."""
     names = []
     for result, terms in FOOTINGS.items():
-        if all(it in year for it in (result, *terms)) and not year[result].blank:
-            footing = sum(sign * year[it].dollars for it, sign in terms.items())
+        if all(name in year for name in (result, *terms)) and not year[result].blank:
+            footing = sum(sign * year[name].dollars for name, sign in terms.items())
             if abs(footing - year[result].dollars) > (len(terms) + 1) * year[result].unit:
-                names += [it for it in terms if year[it].blank]
+                names += [name for name in terms if year[name].blank]
     return names

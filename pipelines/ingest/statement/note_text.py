@@ -63,9 +63,9 @@ def note_rows(document: Document, page: Page) -> list[Row]:
         return []
     above = page.rows[: min(start, 3)]
     rows = [
-        it
-        for it in above
-        if len(it.words) < 12 and re.match(r"(?i)\(|notes to|dollars|amounts", it.text)
+        row
+        for row in above
+        if len(row.words) < 12 and re.match(r"(?i)\(|notes to|dollars|amounts", row.text)
     ]
     for index in range(page.index, min(page.index + _MOST_PAGES, document.length)):
         if is_notes(page) and not is_notes(document.page(index)):
@@ -118,14 +118,16 @@ def election(rows: list[Row]) -> tuple[bool, int] | None:
     )
     answers = {
         not (found[1] or found[2]): page
-        for page, group in groupby(rows, lambda it: it.page)
-        for found in said.finditer(" ".join(it.plain for it in group))
+        for page, group in groupby(rows, lambda row: row.page)
+        for found in said.finditer(" ".join(row.plain for row in group))
     }
     return next(iter(answers.items())) if len(answers) == 1 else None
 
 
 def _units_in(text: str) -> list[float]:
-    found = [(it.start(), size) for size, pattern in _UNITS for it in pattern.finditer(text)]
+    found = [
+        (phrase.start(), size) for size, pattern in _UNITS for phrase in pattern.finditer(text)
+    ]
     return [size for _, size in sorted(found)]
 
 
@@ -133,7 +135,9 @@ def stated_units(rows: list[Row]) -> list[float]:
     """In their order. That of shares is none, nor that of an exception to a unit just stated."""
 
     def without_exception(text: str) -> str:
-        return _EXCEPTION.sub(lambda it: "" if _units_in(text[: it.start()]) else it[0], text)
+        return _EXCEPTION.sub(
+            lambda exception: "" if _units_in(text[: exception.start()]) else exception[0], text
+        )
 
     text = " ".join(without_exception(row.text.lower()) for row in rows)
     return _units_in(_OF_SHARES.sub("", text))

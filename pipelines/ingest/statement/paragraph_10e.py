@@ -11,27 +11,29 @@ from pipelines.ingest.statement.note_lines import Entry, Year
 
 _STEPS = ("carryback", "future", "offset")
 _BOUNDS = ("realizable", "surplus_limit")
-FILED = tuple(f"filed_{it}" for it in (*_STEPS, *_BOUNDS))
-ELECTED = tuple(f"elected_{it}" for it in _STEPS)
+FILED = tuple(f"filed_{step}" for step in (*_STEPS, *_BOUNDS))
+ELECTED = tuple(f"elected_{step}" for step in _STEPS)
 
 
 def with_paragraph_10e(year: Year, booked: float | None, elects: bool | None) -> Year:
-    elected = [year[it] for it in ELECTED if it in year]
-    if elects is False or not any(it.dollars for it in elected):
+    elected = [year[name] for name in ELECTED if name in year]
+    if elects is False or not any(entry.dollars for entry in elected):
         return year
     slack = 10 * elected[0].unit
-    whole = {it: year[f"elected_{it}"] for it in (*_STEPS, *_BOUNDS) if f"elected_{it}" in year}
-    basic = {it: year[f"filed_{it}"] for it in (*_STEPS, *_BOUNDS) if f"filed_{it}" in year}
-    added = {it: _sum(basic[it], whole[it]) for it in basic if it in whole}
+    whole = {
+        step: year[f"elected_{step}"] for step in (*_STEPS, *_BOUNDS) if f"elected_{step}" in year
+    }
+    basic = {step: year[f"filed_{step}"] for step in (*_STEPS, *_BOUNDS) if f"filed_{step}" in year}
+    added = {step: _sum(basic[step], whole[step]) for step in basic if step in whole}
     admitted = _admitted(year, booked)
     for steps in (whole, added) if elects else (basic, whole, added):
-        if not all(it in steps for it in _STEPS):
+        if not all(step in steps for step in _STEPS):
             continue
-        total = sum(steps[it].dollars for it in _STEPS)
-        if any(abs(total - it) <= slack for it in admitted):
+        total = sum(steps[step].dollars for step in _STEPS)
+        if any(abs(total - amount) <= slack for amount in admitted):
             chosen = _with_bounds(added, whole, slack) if steps is added else steps
-            others = {name: it for name, it in year.items() if name not in FILED}
-            return others | {f"filed_{name}": it for name, it in chosen.items()}
+            others = {name: entry for name, entry in year.items() if name not in FILED}
+            return others | {f"filed_{name}": entry for name, entry in chosen.items()}
     raise Doubt("paragraph 10.e gives the admitted DTA neither alone nor added to 10.a to 10.c")
 
 
@@ -45,10 +47,10 @@ def _admitted(year: Year, booked: float | None) -> list[float]:
 
 def _with_bounds(added: Year, whole: Year, slack: float) -> Year:
     """Where the steps are extras, their bounds may still be whole: step (b) is the lesser."""
-    steps = {it: added[it] for it in _STEPS}
+    steps = {step: added[step] for step in _STEPS}
     for source in (whole, added):
-        bounds = {it: source[it] for it in _BOUNDS if it in source}
-        lesser = min((it.dollars for it in bounds.values()), default=0.0)
+        bounds = {bound: source[bound] for bound in _BOUNDS if bound in source}
+        lesser = min((entry.dollars for entry in bounds.values()), default=0.0)
         if len(bounds) == len(_BOUNDS) and abs(lesser - steps["future"].dollars) <= slack:
             return steps | bounds
     return steps
@@ -57,8 +59,8 @@ def _with_bounds(added: Year, whole: Year, slack: float) -> Year:
 def _sum(basic: Entry, extra: Entry) -> Entry:
     scale = extra.unit / basic.unit
     parts = {
-        part: it + extra.parts[part] * scale
-        for part, it in basic.parts.items()
+        part: amount + extra.parts[part] * scale
+        for part, amount in basic.parts.items()
         if part in extra.parts
     }
     proofs = [entry.proof for entry in (basic, extra) if entry.proof is not None]

@@ -21,7 +21,9 @@ def add_figures(filer: dict[str, Any], figures: Figures, reading: Reading) -> No
     for kind, rows in figures.rows.items():
         if rows:
             reading.add_records(kind, _other_records(filer, rows))
-    reading.remarks += [Remark(*it, filer["cocode"], filer["year"]) for it in figures.findings]
+    reading.remarks += [
+        Remark(*finding, filer["cocode"], filer["year"]) for finding in figures.findings
+    ]
     reading.remarks += remarks
     reading.rows_read += records.height
     reading.rows_loaded += records.height
@@ -42,7 +44,7 @@ def _records(filer: dict[str, Any], figures: Figures) -> pl.DataFrame:
         record["printed_unit"] = max(record.get("printed_unit", 1.0), figure.unit)
     rows = [records[key] for key in sorted(records)]
     names = dict.fromkeys(name for row in rows for name in row)
-    return pl.DataFrame(rows, schema={it: _TYPES.get(it, pl.Float64()) for it in names})
+    return pl.DataFrame(rows, schema={name: _TYPES.get(name, pl.Float64()) for name in names})
 
 
 def _other_records(filer: dict[str, Any], rows: list[dict[str, Any]]) -> pl.DataFrame:

@@ -66,7 +66,8 @@ def plain(text: str) -> str:
 def rows_of(textpage: Any, text: str, page: int) -> list[Row]:
     """`text` holds one character for each of the text page's own."""
     spans = [
-        it.span() for it in re.finditer(r"\S+", _FILLER.sub(lambda it: " " * len(it[0]), text))
+        found.span()
+        for found in re.finditer(r"\S+", _FILLER.sub(lambda filler: " " * len(filler[0]), text))
     ]
     spans = [(start, end) for start, end in spans if text[start:end] != "."]
     if not spans:
@@ -75,7 +76,7 @@ def rows_of(textpage: Any, text: str, page: int) -> list[Row]:
     words = [word for span in spans for word in ruler.words(text, *span)]
     slack = min(max(0.33 * median(word.height for word in words), 1.0), 4.0)
     groups: list[list[Word]] = []
-    for word in sorted(words, key=lambda it: it.baseline):
+    for word in sorted(words, key=lambda word: word.baseline):
         if groups and word.baseline - groups[-1][0].baseline <= slack:
             groups[-1].append(word)
         else:
@@ -126,7 +127,7 @@ class _Ruler:
 def mended(words: list[Word]) -> tuple[Word, ...]:
     """Drop words printed twice for bold, and join amounts that were printed in pieces."""
     row: list[Word] = []
-    for word in sorted(words, key=lambda it: it.left):
+    for word in sorted(words, key=lambda word: word.left):
         last = row[-1] if row else None
         if last and last.text == word.text and word.left - last.left < 0.15 * word.height:
             continue

@@ -30,14 +30,14 @@ _YEARS = (
 
 def _by_distinct(text: pl.Series, parse: Callable[[str], object], kind: pl.DataType) -> pl.Series:
     distinct = text.drop_nulls().unique()
-    parsed = pl.Series([parse(it) for it in distinct], dtype=kind)
+    parsed = pl.Series([parse(cell) for cell in distinct], dtype=kind)
     return text.replace_strict(distinct, parsed, default=None, return_dtype=kind)
 
 
 def parse_years(text: pl.Series) -> pl.Series:
     distinct = text.drop_nulls().unique()
     cell = pl.lit(distinct).str.to_lowercase().str.replace_all(r"\s+", " ")
-    written = pl.coalesce(cell.str.extract(it) for it in _YEARS).str.replace(r"\D", "")
+    written = pl.coalesce(cell.str.extract(pattern) for pattern in _YEARS).str.replace(r"\D", "")
     # No statement with a DTA is older than 2001, so a two-digit year is in this century.
     short = "20" + cell.str.extract(rf"^(?:{_DECEMBER_31}|fy ?)([0-4][0-9])$")
     # Excel's own number for a day, where a date has lost its format.
@@ -110,7 +110,7 @@ def parse_cells(text: pl.Series, column: Column, exponent: int | None, decimal: 
         return parse_years(text)
     if column.unit == "flag":
         return _by_distinct(
-            text, lambda it: _FLAGS.get(it.lower().removesuffix(".0")), pl.Boolean()
+            text, lambda cell: _FLAGS.get(cell.lower().removesuffix(".0")), pl.Boolean()
         )
     known = pl.select(
         pl.when(~is_unknown(text, column) & ~text.str.starts_with(BAD_CELL)).then(text)
@@ -119,7 +119,7 @@ def parse_cells(text: pl.Series, column: Column, exponent: int | None, decimal: 
     if column.name in ("cocode", "parent_cocode"):
         return parse_codes(text)
     if column.values:
-        return _by_distinct(text, lambda it: parse_choice(it, column), pl.String())
+        return _by_distinct(text, lambda cell: parse_choice(cell, column), pl.String())
     if column.name == "group_code":
         return text.str.replace(r"^0*([0-9]+)(?:\.0+)?$", "${1}")
     # Our own CSV exports put an apostrophe before text that Excel would take for a formula.
@@ -127,7 +127,7 @@ def parse_cells(text: pl.Series, column: Column, exponent: int | None, decimal: 
         text = text.str.replace(r"^'(\s*[=+@-])", "${1}")
     if not text.str.contains(r"[^ -~]").any():
         return text
-    return _by_distinct(text, lambda it: unicodedata.normalize("NFC", it), pl.String())
+    return _by_distinct(text, lambda cell: unicodedata.normalize("NFC", cell), pl.String())
 
 
 def expected(column: Column) -> str:

@@ -15,17 +15,17 @@ def decimal_mark(
 ) -> str:
     if not grid.written or stated:
         return stated if grid.written and stated else "point"
-    numeric = {it.cell: it for it in fields if it.column.sql_type == "DOUBLE"}.values()
+    numeric = {field.cell: field for field in fields if field.column.sql_type == "DOUBLE"}.values()
     marks = "," if grid.usual_decimal else "[.,]"
     if not numeric or not any(
-        body.select(pl.col(it.cell).str.contains(marks).any() for it in numeric).row(0)
+        body.select(pl.col(field.cell).str.contains(marks).any() for field in numeric).row(0)
     ):
         return "point"
     cells = pl.concat(
-        body.select("row", text=it.cell, header=pl.lit(it.header)).filter(
+        body.select("row", text=field.cell, header=pl.lit(field.header)).filter(
             pl.col("text").str.contains("[.,]")
         )
-        for it in numeric
+        for field in numeric
     )
     text = split_own_units(cells["text"].str.replace_all(RAISED, ""))[0]
     point, comma = fits(text, "point"), fits(text, "comma")

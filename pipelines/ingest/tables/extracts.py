@@ -24,7 +24,7 @@ def _line_number(text: pl.Expr) -> pl.Expr:
 
 def _header(grid: Grid, extract: Extract) -> tuple[dict[str, str], pl.DataFrame, int]:
     """Each name's grid column, the rows under the header, and the header's width."""
-    first = [it or "" for it in grid.cells.select(grid.names).row(0)]
+    first = [cell or "" for cell in grid.cells.select(grid.names).row(0)]
     has_header = bool(set(map(squeeze, first)) & set(map(squeeze, extract.header)))
     names = first[: grid.cells["fields"][0]] if has_header else extract.header
     if not has_header and grid.cells["fields"][0] not in (len(names), len(names) + (not first[-1])):
@@ -55,7 +55,7 @@ def read_extract(
 
     def fields(targets: dict[str, str]) -> list[Field]:
         found = ((header, match(target, FILINGS)) for header, target in targets.items())
-        return [Field(cell(header), header, *it) for header, it in found if it]
+        return [Field(cell(header), header, *matched) for header, matched in found if matched]
 
     shared = fields(extract.columns)
     wanted: dict[tuple[str, int], list[Field]] = defaultdict(list)
@@ -63,7 +63,7 @@ def read_extract(
         for header, target in targets.items():
             column, years_back = split_target(target)
             wanted[line, years_back] += fields({header: column})
-    every_field = shared + [it for group in wanted.values() for it in group]
+    every_field = shared + [field for group in wanted.values() for field in group]
     layout = Layout(FILINGS, every_field, body, [], width, width)
     file = replace(file, options=replace(file.options, year=name.year, sector=name.sector))
     _, exponent = Units(grid, layout, file.vocabulary, file.options, reading).settle(file.unit)
@@ -74,7 +74,7 @@ def read_extract(
             _line_number(pl.col(cell(extract.line_column))) == _line_number(pl.lit(line))
         )
         if extract.blank_is_zero:
-            rows = rows.with_columns(pl.col({it.cell for it in group}).fill_null("0"))
+            rows = rows.with_columns(pl.col({field.cell for field in group}).fill_null("0"))
         if rows.height:
             parts.append(
                 parse_rows(rows, shared + group, context, name.year - years_back, years_back)

@@ -101,7 +101,9 @@ def grid_of_rows(rows: Sequence[Sequence[str | None]]) -> pl.DataFrame:
     width = max(1, *map(len, rows), 1)
     within_table_limits(len(rows), width)
     padded = [[*row, *[None] * (width - len(row))] for row in rows]
-    cells = pl.DataFrame(padded, {cell_name(it): pl.String for it in range(width)}, orient="row")
+    cells = pl.DataFrame(
+        padded, {cell_name(index): pl.String for index in range(width)}, orient="row"
+    )
     fields = pl.Series([len(row) for row in rows], dtype=pl.UInt32)
     return cells.with_columns(fields=fields).with_row_index("row", 1)
 

@@ -21,7 +21,7 @@ YEAR_IN_HEADER = (
 
 
 def filled(row: Sequence[str | None]) -> list[str]:
-    return [it for it in row if it]
+    return [cell for cell in row if cell]
 
 
 def is_period(text: str) -> bool:
@@ -29,7 +29,7 @@ def is_period(text: str) -> bool:
 
 
 def _has_numbers(row: Sequence[str | None]) -> bool:
-    return any(re.fullmatch(r"[\s$(+−-]*\d[\d\s.,]*\)?", it) for it in filled(row))
+    return any(re.fullmatch(r"[\s$(+−-]*\d[\d\s.,]*\)?", cell) for cell in filled(row))
 
 
 def best_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, int]:
@@ -53,7 +53,7 @@ def best_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, int]:
 
 def spread_right(row: Row, number: int, grid: Grid) -> Row:
     """A group's name stands over the cells to its right: to the end of its merge, if it has one."""
-    ends = {it.left: it.right for it in grid.merges if it.top == number}
+    ends = {merge.left: merge.right for merge in grid.merges if merge.top == number}
     spread, text, end = [], None, 0
     for index, cell in enumerate(row):
         if cell:
@@ -73,25 +73,25 @@ def _is_words(cell: str, column: Column) -> bool:
 def rows_below(rows: Sequence[Row], at: int, vocabulary: Vocabulary, spread: Row) -> int:
     """How many rows under the anchor belong to the header: S&P's codes and periods, units, sub-headers."""
     kind = vocabulary.kind(filled(rows[at]))
-    named = [(vocabulary.match(it, kind) if it else None) for it in rows[at]]
+    named = [(vocabulary.match(cell, kind) if cell else None) for cell in rows[at]]
     naming = [
         i
-        for i, it in enumerate(named)
-        if it and it[0].name in ("company", "cocode", "block", "year")
+        for i, found in enumerate(named)
+        if found and found[0].name in ("company", "cocode", "block", "year")
     ]
-    companies = [i for i, it in enumerate(named) if it and it[0].name == "company"]
+    companies = [i for i, found in enumerate(named) if found and found[0].name == "company"]
     count = 0
     for offset, row in enumerate(rows[at + 1 : at + 4], 1):
         cells = filled(row)
-        periods = all(map(is_period, cells)) and not any(row[it] for it in naming[:1])
+        periods = all(map(is_period, cells)) and not any(row[index] for index in naming[:1])
         codes = (
             offset == 1
             and bool(companies)
-            and all(re.fullmatch(r"\d{4,}|[A-Z0-9]+_\w+", it) for it in cells)
-            and all(row[it] for it in companies)
+            and all(re.fullmatch(r"\d{4,}|[A-Z0-9]+_\w+", cell) for cell in cells)
+            and all(row[index] for index in companies)
         )
-        units = not _has_numbers([it for it in cells if unit_alone(it) is None]) and any(
-            unit_alone(it) is not None for it in cells
+        units = not _has_numbers([cell for cell in cells if unit_alone(cell) is None]) and any(
+            unit_alone(cell) is not None for cell in cells
         )
         completes = (
             offset == 1

@@ -65,7 +65,11 @@ def marks_in(text: str) -> set[str]:
 @cache
 def _spellings(kind: Kind) -> dict[str, Column]:
     known = [*kind.inputs.values(), ROW_UNIT, CURRENCY, *([ENTITY_KEY] if kind is FILINGS else [])]
-    return {squeeze(spelling): it for it in known for spelling in (it.name, *it.spellings)}
+    return {
+        squeeze(spelling): column
+        for column in known
+        for spelling in (column.name, *column.spellings)
+    }
 
 
 @lru_cache(maxsize=16384)
@@ -88,7 +92,11 @@ def _match(header: str, kind: Kind) -> Match | None:
 
 
 def nearest(header: str, kind: Kind) -> str:
-    known = {spelling: it for spelling, it in _spellings(kind).items() if it.name in kind.inputs}
+    known = {
+        spelling: column
+        for spelling, column in _spellings(kind).items()
+        if column.name in kind.inputs
+    }
     (closest,) = difflib.get_close_matches(
         squeeze(split_unit(header[:200])[0]), known, n=1, cutoff=0
     )
@@ -121,7 +129,7 @@ class Vocabulary:
     def _scores(self, headers: Sequence[str]) -> dict[Kind, int]:
         return {
             kind: len(
-                {found[0].name for it in headers if (found := self.match(it, kind))}
+                {found[0].name for header in headers if (found := self.match(header, kind))}
                 - {ROW_UNIT.name, CURRENCY.name}
             )
             for kind in KINDS.values()

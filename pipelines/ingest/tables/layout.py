@@ -1,8 +1,9 @@
 """Say what each column of a grid holds, going by its header."""
 
+import dataclasses
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -62,11 +63,11 @@ class Layout:
     header: Row
     width: int
     fields_in_header: int
-    header_rows: list[Row] = field(default_factory=list)
-    titles: list[Note] = field(default_factory=list)
-    unread: dict[str, list[str]] = field(default_factory=dict)
+    header_rows: list[Row] = dataclasses.field(default_factory=list)
+    titles: list[Note] = dataclasses.field(default_factory=list)
+    unread: dict[str, list[str]] = dataclasses.field(default_factory=dict)
     place: str = ""
-    above: dict[int, Row] = field(default_factory=dict)
+    above: dict[int, Row] = dataclasses.field(default_factory=dict)
 
     @property
     def amounts(self) -> int:
@@ -85,10 +86,14 @@ def field_of(
     cell: str, parts: Sequence[str], kind: Kind, vocabulary: Vocabulary, place: str
 ) -> Field | None:
     """`parts` are a column's header cells from the top down: names, a unit and a period."""
-    units = [unit_alone(it) for it in parts]
-    periods = [it for it, unit in zip(parts, units, strict=True) if unit is None and is_period(it)]
+    units = [unit_alone(part) for part in parts]
+    periods = [
+        part for part, unit in zip(parts, units, strict=True) if unit is None and is_period(part)
+    ]
     words = [
-        it for it, unit in zip(parts, units, strict=True) if unit is None and it not in periods
+        part
+        for part, unit in zip(parts, units, strict=True)
+        if unit is None and part not in periods
     ]
     for text in dict.fromkeys(
         [" ".join(words), " ".join(words[-2:]), " ".join(reversed(words)), *reversed(words)]
@@ -102,7 +107,7 @@ def field_of(
     else:
         return None
     column, exponent = found
-    others = [it for it in words if it not in text]
+    others = [word for word in words if word not in text]
     for other in others:
         rival = (vocabulary.match(other, kind) or found)[0]
         if rival.unit == column.unit == "dollars" and not column.name.startswith(rival.name):
@@ -114,17 +119,19 @@ def field_of(
     ).replace("-", "")
     if any(
         word.replace("-", "") not in own_words
-        for it in others
-        for word in re.findall(_CHANGES_MEANING + _NOT_AS_FILED * (kind is FILINGS), it.lower())
+        for other in others
+        for word in re.findall(_CHANGES_MEANING + _NOT_AS_FILED * (kind is FILINGS), other.lower())
     ):
         return None
     if re.search(r"(?i)[(\[]b[)\]]", text):
         raise Unreadable(
             f'in "{text}", (b) may be billions or a footnote mark. Write ($B), or remove it.', place
         )
-    stated = [exponent, *reversed(units), *(split_unit(it)[1] for it in others)]
+    stated = [exponent, *reversed(units), *(split_unit(other)[1] for other in others)]
     fitting = (
-        it for it in stated if it is not None and (it == PERCENT) != (column.unit == "dollars")
+        unit
+        for unit in stated
+        if unit is not None and (unit == PERCENT) != (column.unit == "dollars")
     )
     if exponent is not None and (exponent == PERCENT) == (column.unit == "dollars"):
         raise Unreadable(
@@ -157,10 +164,10 @@ def _fields(grid: Grid, layout: Layout, block: Sequence[Row], vocabulary: Vocabu
 
 def _refuse_twins(fields: Sequence[Field], place: str) -> None:
     seen: dict[tuple[str, int | None], Field] = {}
-    for it in fields:
-        if (first := seen.setdefault((it.column.name, it.year), it)) is not it:
+    for field in fields:
+        if (first := seen.setdefault((field.column.name, field.year), field)) is not field:
             raise Unreadable(
-                f'two columns, "{first.header}" and "{it.header}", are both {it.column.name}. Remove or rename one.',
+                f'two columns, "{first.header}" and "{field.header}", are both {field.column.name}. Remove or rename one.',
                 place,
             )
 
@@ -168,17 +175,17 @@ def _refuse_twins(fields: Sequence[Field], place: str) -> None:
 def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | None:
     """None where no row has `fewest` known headers."""
     top = grid.cells.head(_SEARCHED_ROWS)
-    rows: list[Row] = [list(it) for it in top.select(grid.names).rows()]
+    rows: list[Row] = [list(row) for row in top.select(grid.names).rows()]
     numbers = top["row"].to_list()
     at, score = best_header(rows, vocabulary)
     if score < fewest:
         return None
     refuse_data_above(grid, rows, numbers, at, vocabulary)
-    first_column = next(index for index, it in enumerate(rows[at]) if it)
+    first_column = next(index for index, cell in enumerate(rows[at]) if cell)
     anchor = spread_right(rows[at], numbers[at], grid)
     start = at - rows_above(rows, numbers, at, first_column)
     end = at + rows_below(rows, at, vocabulary, anchor)
-    kind = vocabulary.kind([it for row in rows[start : end + 1] for it in filled(row)])
+    kind = vocabulary.kind([cell for row in rows[start : end + 1] for cell in filled(row)])
     used = [any(row[index] for row in rows[at : end + 1]) for index in range(len(anchor))]
     # A header that is missing from the anchor row may still stand above it, merged downwards.
     own = [any(row[index] for row in rows[start : end + 1]) for index in range(len(anchor))]
@@ -186,16 +193,16 @@ def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | Non
         [
             (wide if use else cell)
             for wide, cell, use in zip(
-                spread_right(rows[it], numbers[it], grid), rows[it], used, strict=True
+                spread_right(rows[index], numbers[index], grid), rows[index], used, strict=True
             )
         ]
-        for it in range(start, at)
+        for index in range(start, at)
     ]
     below = [with_units_spread(row, rows[at], vocabulary, kind) for row in rows[at + 1 : end + 1]]
     block = [
         *above,
         *(
-            [it if use else None for it, use in zip(row, used, strict=True)]
+            [cell if use else None for cell, use in zip(row, used, strict=True)]
             for row in (anchor, *below)
         ),
     ]
@@ -204,7 +211,7 @@ def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | Non
         fields=[],
         body=grid.cells.slice(end + 1),
         header=rows[at],
-        width=max(index for index, it in enumerate(own) if it) + 1,
+        width=max(index for index, has_header in enumerate(own) if has_header) + 1,
         fields_in_header=top["fields"][at],
         header_rows=rows[start : end + 1],
         titles=[
@@ -218,16 +225,20 @@ def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | Non
     layout.titles = [*grid.titles, *layout.titles]
     _fields(grid, layout, block, vocabulary)
     if (
-        any(it.column.name == "year" for it in layout.fields)
-        and len({it.year for it in layout.fields} - {None}) == 1
+        any(field.column.name == "year" for field in layout.fields)
+        and len({field.year for field in layout.fields} - {None}) == 1
     ):
         # One year over a table that has a year column is a date in a title, not a period.
         dated = [
-            it
-            for it in layout.fields
-            if it.year
-            and not re.search(YEAR_IN_HEADER, (layout.header[int(it.cell[1:])] or "").lower())
+            field
+            for field in layout.fields
+            if field.year
+            and not re.search(YEAR_IN_HEADER, (layout.header[int(field.cell[1:])] or "").lower())
         ]
-        layout.fields = [replace(it, year=None) if it in dated else it for it in layout.fields]
-    _refuse_twins([it for it in layout.fields if it.column is not ENTITY_KEY], layout.place)
+        layout.fields = [
+            replace(field, year=None) if field in dated else field for field in layout.fields
+        ]
+    _refuse_twins(
+        [field for field in layout.fields if field.column is not ENTITY_KEY], layout.place
+    )
     return layout

@@ -46,7 +46,8 @@ class Extract(Strict):
         used = [*self.columns, *([self.line_column] if self.lines else [])]
         for line, targets in self.lines.items():
             _require_known(
-                {name: split_target(it)[0] for name, it in targets.items()}, f'lines."{line}"'
+                {name: split_target(target)[0] for name, target in targets.items()},
+                f'lines."{line}"',
             )
             used += targets
         if missing := [name for name in used if name not in self.header]:
@@ -70,7 +71,7 @@ class Mapping(Strict):
     def _names_are_known(self) -> Self:
         _require_known(self.columns, "columns")
         if unknown := [
-            it for it in self.values if not any(it in kind.inputs for kind in KINDS.values())
+            name for name in self.values if not any(name in kind.inputs for kind in KINDS.values())
         ]:
             raise ValueError(
                 f"values.{unknown[0]} is no column. The nearest is {nearest(unknown[0], FILINGS)}."
@@ -79,11 +80,11 @@ class Mapping(Strict):
 
     def extract_for(self, name: ExtractName) -> Extract | None:
         fitting = (
-            it
-            for it in self.extracts
-            if it.table == name.table
-            and name.sector in it.sectors
-            and it.from_year <= name.year <= it.to_year
+            extract
+            for extract in self.extracts
+            if extract.table == name.table
+            and name.sector in extract.sectors
+            and extract.from_year <= name.year <= extract.to_year
         )
         return next(fitting, None)
 

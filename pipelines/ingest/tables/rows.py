@@ -191,7 +191,7 @@ def keyless(records: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     filer = "the company code is missing (an industry row needs a company and a sector instead)."
     causes = {name: filer if name == "filer" else f"the {name} is missing." for name in kind.key}
     cause = pl.coalesce(
-        pl.when(pl.col(name).is_null()).then(pl.lit(it)) for name, it in causes.items()
+        pl.when(pl.col(name).is_null()).then(pl.lit(words)) for name, words in causes.items()
     )
     return _faults(records.filter(pl.any_horizontal(pl.col(kind.key).is_null())), "", cause)
 

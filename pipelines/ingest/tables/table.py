@@ -128,16 +128,16 @@ def _require_amounts(grid: Grid, layout: Layout, lost_columns: int, reading: Rea
 
 
 def _require_key_columns(layout: Layout, context: Context, reading: Reading) -> None:
-    present = {it.column.name for it in layout.fields} | {
-        name for name, it in context.given.items() if it
+    present = {field.column.name for field in layout.fields} | {
+        name for name, value in context.given.items() if value
     }
     if {"level", "company"} <= present or {"entity_key", "company"} <= present:
         present.add("cocode")
-    if any(it.year for it in layout.fields):
+    if any(field.year for field in layout.fields):
         present.add("year")
-    for name in (it for it in layout.kind.required if it not in present):
+    for name in (name for name in layout.kind.required if name not in present):
         remedy = f", or pass --{name}" if name in context.given else ""
-        unknown = "".join(f"\n  {it.message}" for it in reading.remarks[:10])
+        unknown = "".join(f"\n  {remark.message}" for remark in reading.remarks[:10])
         raise Unreadable(
             f"{context.grid.prefix}there is no {name} column. Add one{remedy}.{unknown}"
         )
@@ -145,10 +145,10 @@ def _require_key_columns(layout: Layout, context: Context, reading: Reading) -> 
 
 def _by_year(body: pl.DataFrame, fields: Sequence[Field], context: Context) -> Iterator[Parsed]:
     """Years that stand side by side each give a record, where the filer has a figure in them."""
-    years = sorted({it.year for it in fields if it.year})
-    shared = [it for it in fields if it.column.sql_type != "DOUBLE" and not it.year]
-    undated = [it for it in fields if it not in shared and not it.year]
-    has_year = context.given.get("year") or any(it.column.name == "year" for it in shared)
+    years = sorted({field.year for field in fields if field.year})
+    shared = [field for field in fields if field.column.sql_type != "DOUBLE" and not field.year]
+    undated = [field for field in fields if field not in shared and not field.year]
+    has_year = context.given.get("year") or any(field.column.name == "year" for field in shared)
     if not years or (undated and has_year):
         yield parse_rows(body, shared + undated, context)
     elif undated and len(years) > 1:
@@ -156,10 +156,12 @@ def _by_year(body: pl.DataFrame, fields: Sequence[Field], context: Context) -> I
             f'{context.grid.prefix}"{undated[0].header}" has no year, as the other columns do. Give it one.'
         )
     for year in years:
-        dated = [it for it in fields if it.year == year] + ([] if has_year else undated)
+        dated = [field for field in fields if field.year == year] + ([] if has_year else undated)
         records, faults = parse_rows(body, shared + dated, context, year)
         yield (
-            records.filter(pl.any_horizontal(pl.col(it.column.name).is_not_null() for it in dated)),
+            records.filter(
+                pl.any_horizontal(pl.col(field.column.name).is_not_null() for field in dated)
+            ),
             faults,
         )
 

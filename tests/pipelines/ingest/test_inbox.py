@@ -13,7 +13,9 @@ BAD = "cocode,year,sector,surplus\n5,2024,pc,12x\n"
 
 
 def names(folder):
-    return sorted(it.relative_to(folder).as_posix() for it in folder.rglob("*") if it.is_file())
+    return sorted(
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()
+    )
 
 
 def test_good_files_load_and_no_kind_of_bad_one_holds_them_up(started):
@@ -39,7 +41,8 @@ def test_good_files_load_and_no_kind_of_bad_one_holds_them_up(started):
     assert names(started.home / "loaded") == ["1 needs the next.csv", "4 good.csv", "late/7.zip"]
     assert names(started.home / "inbox") == ["coming.csv.part", "~$open.xlsx"]
     reasons = {
-        it.name[0]: it.read_text("utf-8") for it in (started.home / "rejected").glob("*.reason.txt")
+        path.name[0]: path.read_text("utf-8")
+        for path in (started.home / "rejected").glob("*.reason.txt")
     }
     assert sorted(reasons) == ["2", "3", "5", "6"]
     assert "00006, 2024 has no sector" in reasons["2"]

@@ -96,7 +96,7 @@ def test_a_zip_is_read_in_place_and_forget_brings_back_what_it_amended(desk):
     }
     desk.run(desk.write("more.zip", zipped(members)))
     assert not [
-        it for folder in (desk.folder, desk.folder.parent) for it in folder.rglob("escaped.csv")
+        path for folder in (desk.folder, desk.folder.parent) for path in folder.rglob("escaped.csv")
     ]
     surplus = "SELECT surplus FROM filings WHERE cocode = '00777'"
     assert desk.values(surplus) == [1]

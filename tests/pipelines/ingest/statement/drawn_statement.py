@@ -34,7 +34,7 @@ class Sheet:
         return self
 
     def columns(self, count, pitch):
-        self.pitch, self.edges = pitch, [590 - pitch * it for it in reversed(range(count))]
+        self.pitch, self.edges = pitch, [590 - pitch * column for column in reversed(range(count))]
         return self
 
     def head(self, *headings, span=1):
@@ -52,7 +52,7 @@ class Sheet:
 
     def line(self, caption, *cells):
         rows = caption.split("|")
-        ys = [self.y + 7 * it for it in range(len(rows))]
+        ys = [self.y + 7 * index for index in range(len(rows))]
         y = sum(ys) / len(ys) if self.amounts_on == "middle" else ys[self.amounts_on]
         for at, (text, height) in enumerate(zip(rows, ys, strict=True)):
             self.marks.append(Mark(38 if at else 30, height, text))
@@ -67,7 +67,7 @@ class Sheet:
 
     def misprint(self, old, new):
         """Change the first mark that ends with `old`."""
-        at = next(at for at, it in enumerate(self.marks) if it.text.endswith(old))
+        at = next(at for at, mark in enumerate(self.marks) if mark.text.endswith(old))
         text = self.marks[at].text.removesuffix(old) + new
         self.marks[at] = replace(self.marks[at], text=text)
         return self
@@ -170,13 +170,13 @@ def operations(sector="life", year=2023, amounts=(-420_000, 310_000), **style):
 def five_year(year=2023, ages=range(5), filed=5, **style):
     sheet = Sheet("FIVE-YEAR HISTORICAL DATA", year, **style)
     sheet.say("$000 omitted for amounts of life insurance", 240).numbered(5, 64)
-    sheet.head(*(year - it for it in ages))
+    sheet.head(*(year - age for age in ages))
     for caption, amounts in {
         "21. Total admitted assets (Page 2, Line 26)": (5, 4, 3, 2, 1),
         "30. Total adjusted capital": (33_000_000, 30_000_000, 27_000_000, 24_000_000, 21_000_000),
         "31. Authorized control level risk - based capital": (4_400, 4_300, 4_200, 4_100, 4_000),
     }.items():
-        sheet.line(caption, *(amounts[it] if it < filed else 0 for it in ages))
+        sheet.line(caption, *(amounts[age] if age < filed else 0 for age in ages))
     return sheet
 
 
@@ -207,15 +207,15 @@ def table(sheet, lines, year=2023, blocks=(("this", "last", "change"),), unit=1)
     headings = {"this": f"12/31/{year}", "last": f"12/31/{year - 1}", "change": "Change"}
     for block in blocks:
         if block:
-            sheet.by_character(*(headings[it] for it in block))
+            sheet.by_character(*(headings[row] for row in block))
         for caption, amounts in lines.items():
-            a, b, c, d = (round((it or 0) / unit) for it in amounts)
+            a, b, c, d = (round((amount or 0) / unit) for amount in amounts)
             pairs = {"this": (a, b), "last": (c, d), "change": (a - c, b - d)}
             cells = [
                 ("XXX", "XXX", other) if amounts[0] is None else (one, other, one + other)
-                for one, other in (pairs[it] for it in block or headings)
+                for one, other in (pairs[row] for row in block or headings)
             ]
-            sheet.line(caption, *(it for group in cells for it in group))
+            sheet.line(caption, *(drawn for group in cells for drawn in group))
     return sheet
 
 
@@ -255,5 +255,8 @@ def statement(sector="life", year=2023, style=None, **changed):
         "five_year": five_year(year, **style),
     } | changed
     return [
-        it for page in pages.values() if page for it in (page if isinstance(page, list) else [page])
+        part
+        for page in pages.values()
+        if page
+        for part in (page if isinstance(page, list) else [page])
     ]

@@ -50,15 +50,15 @@ class Read:
         read_statement(data, ReadOptions(**options), self.reading)
         self.records = self.reading.records["filings"]
         self.filer = self.records.row(0, named=True)
-        self.findings = [it.message for it in self.reading.remarks]
+        self.findings = [remark.message for remark in self.reading.remarks]
 
     def amounts(self, years_later=0):
         rows = self.records.filter(years_later=years_later).to_dicts()
         cells = [
-            it
+            cell
             for row in rows
-            for it in row.items()
-            if it[0] not in _DESCRIPTIVE and it[1] is not None
+            for cell in row.items()
+            if cell[0] not in _DESCRIPTIVE and cell[1] is not None
         ]
         assert len(cells) == len(dict(cells))
         return dict(cells)
@@ -71,4 +71,4 @@ class Read:
 
 
 def without(amounts, *starts):
-    return {name: it for name, it in amounts.items() if not name.startswith(starts)}
+    return {name: amount for name, amount in amounts.items() if not name.startswith(starts)}

@@ -70,7 +70,7 @@ def test_adjusted_surplus_in_dollars_is_not_scaled_with_tables_in_thousands():
 
 def test_dtls_and_allowances_in_brackets_are_positive():
     lines = {
-        caption: [-it for it in amounts] if caption.startswith(("(b)", "(f)")) else amounts
+        caption: [-amount for amount in amounts] if caption.startswith(("(b)", "(f)")) else amounts
         for caption, amounts in COMPONENTS.items()
     }
     sheet = table(table(notes().say("9. Income Taxes"), lines), ADMISSION)
@@ -117,14 +117,16 @@ def test_a_sentence_that_starts_like_a_caption_is_not_a_line():
 
 
 def test_prior_years_within_a_wrapped_caption_is_not_a_heading():
-    lines = {it.replace("Years Recoverable", "Years|Recoverable"): x for it, x in ADMISSION.items()}
+    lines = {
+        name.replace("Years Recoverable", "Years|Recoverable"): x for name, x in ADMISSION.items()
+    }
     sheet = table(table(notes().say("9. Income Taxes"), COMPONENTS), lines)
     Read(statement(note=ratios(sheet))).assert_as_usual()
 
 
 def test_last_years_ratio_is_not_taken_for_this_years_when_its_heading_is_missing():
     sheet = note9(blocks=[("this",), ("last",)])
-    sheet.marks = [it for it in sheet.marks if it.text != "2022"]
+    sheet.marks = [mark for mark in sheet.marks if mark.text != "2022"]
     read = Read(statement(note=sheet))
     assert read.amounts() == without(THIS_YEAR, "filed_ratio_pct", "filed_adjusted_surplus")
     assert len(read.findings) == 2
@@ -183,7 +185,10 @@ def _under_10r(sentence, basic, elected):
         "surplus_limit",
         "offset_ordinary",
     )
-    return read, [it and it / 1000 for it in (read.amounts().get(f"filed_{it}") for it in names)]
+    return read, [
+        amount and amount / 1000
+        for amount in (read.amounts().get(f"filed_{step}") for step in names)
+    ]
 
 
 ELECTED = "The Company has elected to admit DTAs pursuant to paragraph 10.e."

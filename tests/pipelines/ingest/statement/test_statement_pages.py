@@ -26,7 +26,7 @@ def test_the_jurat_says_whose_statement_it_is_whatever_the_options_say():
     read = Read(statement(), cocode="99999", year=1999, sector="pc", units="thousands")
     read.assert_as_usual()
     names = ("cocode", "year", "company", "sector", "state", "group_code")
-    assert [read.filer[it] for it in names] == [
+    assert [read.filer[name] for name in names] == [
         "04321",
         2023,
         drawn.COMPANY,
@@ -67,7 +67,7 @@ def test_the_order_in_which_a_page_was_drawn_does_not_matter():
 def test_text_printed_twice_for_bold_is_read_once():
     sheets = statement()
     for sheet in sheets:
-        sheet.marks += [Mark(it.x + 0.2, it.y, it.text, it.align) for it in sheet.marks]
+        sheet.marks += [Mark(mark.x + 0.2, mark.y, mark.text, mark.align) for mark in sheet.marks]
     Read(sheets).assert_as_usual()
 
 
@@ -93,7 +93,9 @@ def test_the_exhibit_of_nonadmitted_assets_is_not_the_assets_page_whatever_a_boo
 
 def test_pages_are_found_in_a_long_statement_without_bookmarks():
     exhibits = [Sheet("EXHIBIT 5") for _ in range(13)]
-    before, after = ([drawn.notes().say("Other matters.") for _ in range(it)] for it in (2, 9))
+    before, after = (
+        [drawn.notes().say("Other matters.") for _ in range(number)] for number in (2, 9)
+    )
     questions = [Sheet("GENERAL INTERROGATORIES") for _ in range(7)]
     Read(statement(note=[*exhibits, *before, drawn.note9(), *after, *questions])).assert_as_usual()
 
@@ -141,7 +143,7 @@ def test_a_line_that_is_not_there_is_unknown_and_not_zero():
 
 def test_a_page_whose_amounts_are_not_text_does_not_read_as_zeros():
     sheet = drawn.liabilities()
-    sheet.marks = [it for it in sheet.marks if it.align != "right"]
+    sheet.marks = [mark for mark in sheet.marks if mark.align != "right"]
     read = Read(statement(liabilities=sheet))
     assert read.amounts() == without(THIS_YEAR, "net_dtl", "surplus", "avr")
     assert read.findings[0].startswith("page 3: Liabilities cannot be read")

@@ -32,10 +32,16 @@ def _read(shared, name, **options):
 def _published(cocode, year):
     with (PUBLISHED / "real-filings.csv").open(encoding="utf-8") as file:
         (row,) = (
-            it for it in csv.DictReader(file) if (it["cocode"], it["year"]) == (cocode, str(year))
+            line
+            for line in csv.DictReader(file)
+            if (line["cocode"], line["year"]) == (cocode, str(year))
         )
-    filer = {it: row.pop(it) for it in ("cocode", "company", "sector", "year")} | {"year": year}
-    amounts = {name: False if it == "false" else float(it) for name, it in row.items() if it}
+    filer = {name: row.pop(name) for name in ("cocode", "company", "sector", "year")} | {
+        "year": year
+    }
+    amounts = {
+        name: False if value == "false" else float(value) for name, value in row.items() if value
+    }
     if (cocode, year) in AVR:
         amounts["avr"] = AVR[cocode, year]
     if (cocode, year) in PLANNING:
@@ -55,7 +61,7 @@ def _published(cocode, year):
 )
 def test_a_real_statement_gives_exactly_its_published_row(shared, name, cocode, year):
     read, (filer, amounts) = _read(shared, name), _published(cocode, year)
-    assert {it: read.filer[it] for it in filer} == filer
+    assert {key: read.filer[key] for key in filer} == filer
     assert read.amounts() == amounts
     assert read.findings == []
 

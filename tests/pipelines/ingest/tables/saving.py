@@ -64,7 +64,7 @@ def amounts(rows, write, unknown=None):
     return [
         rows[0],
         *(
-            [*row[:4], *(unknown if it is None else write(it) for it in row[4:])]
+            [*row[:4], *(unknown if amount is None else write(amount) for amount in row[4:])]
             for row in rows[1:]
         ),
     ]
@@ -74,16 +74,16 @@ def column(rows, index, write):
     return [rows[0], *([*row[:index], write(row[index]), *row[index + 1 :]] for row in rows[1:])]
 
 
-def accounting(it):
-    return " $-   " if it == 0 else f" $({-it:,.2f})" if it < 0 else f" ${it:,.2f} "
+def accounting(amount):
+    return " $-   " if amount == 0 else f" $({-amount:,.2f})" if amount < 0 else f" ${amount:,.2f} "
 
 
-def european(it, thousands="."):
-    return f"{it:,.2f}".translate(str.maketrans({",": thousands, ".": ",", "-": "−"}))
+def european(amount, thousands="."):
+    return f"{amount:,.2f}".translate(str.maketrans({",": thousands, ".": ",", "-": "−"}))
 
 
 def thousands(rows):
-    return amounts(rows, lambda it: it / 1000)
+    return amounts(rows, lambda amount: amount / 1000)
 
 
 def stacked(rows):
@@ -107,10 +107,12 @@ WAYS = {
     "a sep line": lambda t: b"sep=;\r\n" + text(t, ";"),
     "a separator at each end": lambda t: text([[None, *row, None] for row in t]),
     "decimal commas": lambda t: text(amounts(t, european), ";"),
-    "no-break spaces": lambda t: text(amounts(t, lambda it: european(it, "\u00a0")), ";"),
+    "no-break spaces": lambda t: text(amounts(t, lambda amount: european(amount, "\u00a0")), ";"),
     "accounting format": lambda t: text(amounts(t, accounting)),
-    "trailing minus": lambda t: text(amounts(t, lambda it: f"{-it}-" if it < 0 else it)),
-    "exponents": lambda t: text(amounts(t, lambda it: f"{it:.9E}")),
+    "trailing minus": lambda t: text(
+        amounts(t, lambda amount: f"{-amount}-" if amount < 0 else amount)
+    ),
+    "exponents": lambda t: text(amounts(t, lambda amount: f"{amount:.9E}")),
     **{
         f"{word} for unknown": lambda t, w=word: text(amounts(t, str, w))
         for word in ("NA", "N/A", "NM", "XXX", " ")
@@ -122,7 +124,7 @@ WAYS = {
         for form in ("{}Y", "FY{}", "12/31/{}", "{}-12-31", "31.12.{}", "{}.0")
     },
     "headers as words": lambda t: text(
-        [[f" {it.replace('_', ' ').title()} " for it in t[0]], *t[1:]]
+        [[f" {header.replace('_', ' ').title()} " for header in t[0]], *t[1:]]
     ),
     "columns reversed": lambda t: text([row[::-1] for row in t]),
     "titles, blanks, a total and a footnote": lambda t: text(
@@ -143,7 +145,7 @@ WAYS = {
     "a row of units": lambda t: text([t[0], [None] * 4 + ["$000"] * 3, *thousands(t)[1:]]),
     "stacked headers": lambda t: text(stacked(t)),
     "merged headers": lambda t: xlsx(stacked(t), change=merge_header),
-    "xlsx": lambda t: xlsx(column(column(t, 0, int), 3, lambda it: date(it, 12, 31))),
+    "xlsx": lambda t: xlsx(column(column(t, 0, int), 3, lambda year: date(year, 12, 31))),
     "xlsx with notes and two sheets": lambda t: xlsx(
         [["Read me"], ["Made by us"]], t[:2], [t[0], *t[2:]]
     ),

@@ -20,7 +20,7 @@ def rows_of(data, *columns, kind="filings", **options):
     reading = read(data, **options)
     assert not reading.problems
     assert reading.rows_read == reading.rows_loaded + reading.rows_skipped
-    return [list(it) for it in reading.records[kind].select(columns).rows()]
+    return [list(row) for row in reading.records[kind].select(columns).rows()]
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -107,7 +107,10 @@ def test_an_amount_in_a_footnote_is_no_unit():
         (xlsx([*FILINGS[:2], [7, "x", "pc", 2024, "#DIV/0!"]]), "Excel error #DIV/0!"),
         (xlsx([*FILINGS[:2], [7, "#REF!", "pc", 2024, 1]]), "Excel error #REF!"),
         (xlsx([*FILINGS[:2], [7, "x", "pc", 2024, "=1+1"]]), "no saved value"),
-        (xls(FILINGS[:3], lambda it: it.row(2).set_cell_error(4, "#N/A!")), "Excel error #N/A"),
+        (
+            xls(FILINGS[:3], lambda sheet: sheet.row(2).set_cell_error(4, "#N/A!")),
+            "Excel error #N/A",
+        ),
         (text(FILINGS[:2]) + b"40001", "cut off"),
         (text(FILINGS[:2]) + b"7,x,pc,2024,1,250,3,\n", "needs quotes"),
         (text([*FILINGS[:2], [7, "x", "pc", 2024, "12,34", 1, 1]]), "--decimal comma"),
@@ -133,7 +136,7 @@ def test_a_formula_is_read_by_its_saved_value_unless_that_is_a_placeholder():
 def formatted(header, value, number_format):
     return xlsx(
         [["cocode", "year", header], [7, 2024, value]],
-        change=lambda it: setattr(it["C2"], "number_format", number_format),
+        change=lambda sheet: setattr(sheet["C2"], "number_format", number_format),
     )
 
 
@@ -162,8 +165,8 @@ def test_what_is_ambiguous_or_no_table_is_refused_with_its_cause(data, cause):
 
 def test_the_options_settle_what_is_ambiguous():
     assert [
-        rows_of("cocode;year;surplus\n7;2024;1.234\n", "surplus", decimal=it)
-        for it in ("point", "comma")
+        rows_of("cocode;year;surplus\n7;2024;1.234\n", "surplus", decimal=mark)
+        for mark in ("point", "comma")
     ] == [[[1.234]], [[1234]]]
     assert rows_of(
         "cocode,company,year\n7,Страховая,2024\n".encode("cp1251"), "company", encoding="cp1251"
@@ -197,10 +200,12 @@ def test_any_amount_in_any_style_comes_back(cents, currency, minus, marks):
 
 @given(st.lists(st.text("0123456789,.-()$ e+", min_size=1, max_size=9), min_size=20, max_size=20))
 def test_no_digit_is_ever_dropped_and_a_cell_does_not_depend_on_its_neighbours(cells):
-    cells = [it.strip() or "x" for it in cells]
+    cells = [text.strip() or "x" for text in cells]
     for cell, number in zip(cells, parse_numbers(pl.Series(cells)), strict=True):
         if number is not None and "e" not in cell:
-            assert abs(number) == float("".join(it for it in cell if it in "0123456789.") or 0)
+            assert abs(number) == float(
+                "".join(letter for letter in cell if letter in "0123456789.") or 0
+            )
     assert parse_numbers(pl.Series(cells[:1])).item() == parse_numbers(pl.Series(cells))[0]
 
 

@@ -45,8 +45,8 @@ def test_naic_extracts_load_with_or_without_a_header_and_the_mapping_is_remember
     desk.run(desk.write("more.csv", "cocode,year,sector\n9,2024,pc\n"))
     names = "year, company, state, sector, dta_admitted, dta_nonadmitted, edp, admitted_assets, surplus, tac"
     assert [
-        tuple(it.values())
-        for it in desk.rows(f"SELECT {names} FROM filings WHERE cocode = '00777' ORDER BY 1")
+        tuple(row.values())
+        for row in desk.rows(f"SELECT {names} FROM filings WHERE cocode = '00777' ORDER BY 1")
     ] == [
         (2018, "Elm Life, Inc.", "CT", "life", None, None, None, None, None, 125),
         (2019, "Elm Life, Inc.", "CT", "life", 30, 20, None, 970, 120, 130),

@@ -6,6 +6,7 @@ from expectations.structure import row_name, structure
 from expectations.suite import Suite, agree, between, compare, float_noise, known, one_of
 from transforms.admission.facts import schedule_coverage
 from transforms.arithmetic import both
+from transforms.core.keys import FILING
 from transforms.frames import Table
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE
@@ -32,27 +33,27 @@ def _years_beside_law(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame
 def _schedules_beside_filings(
     schedules: pl.DataFrame, runoff: pl.DataFrame, filings: pl.DataFrame, rulebook: Rulebook
 ) -> pl.DataFrame:
-    key = ["cocode", "year"]
-    filed = filings.select(*key, "filer", gross=both("gross_dta"), rate=rulebook.tax_law.rate())
+    filed = filings.select(*FILING, "filer", gross=both("gross_dta"), rate=rulebook.tax_law.rate())
     coverage = schedule_coverage(with_block_reversals(schedules, runoff))
     return (
-        schedules.select(key)
+        schedules.select(FILING)
         .unique()
-        .join(coverage, on=key, how="left")
-        .join(filed, on=key, how="left")
+        .join(coverage, on=FILING, how="left")
+        .join(filed, on=FILING, how="left")
     )
 
 
 def _in_force_beside_bounds(admission: Table) -> pl.DataFrame:
     """Only where paragraph 11 or its like applies: a permitted half_of_reversals may fall below."""
-    key = ["cocode", "year"]
     rows = admission.lazy().filter(regime=IN_FORCE).drop_nulls(["net_admitted", "horizon_years"])
-    rows = rows.select(*key, "net_admitted", "gross_dta", "dtl")
+    rows = rows.select(*FILING, "net_admitted", "gross_dta", "dtl")
     for bound in ("no_dta", "uncapped"):
         found = (
-            admission.lazy().filter(regime=bound).select(*key, pl.col("net_admitted").alias(bound))
+            admission.lazy()
+            .filter(regime=bound)
+            .select(*FILING, pl.col("net_admitted").alias(bound))
         )
-        rows = rows.join(found, on=key, maintain_order="left")
+        rows = rows.join(found, on=FILING, maintain_order="left")
     return rows.collect()
 
 

@@ -10,6 +10,7 @@ import polars as pl
 from expectations.suite import Check, Suite, agree, between
 from transforms.arithmetic import both, lesser, positive
 from transforms.columns import CHARACTERS, split_lines
+from transforms.core.keys import FILING
 from transforms.frames import Table
 from transforms.rules.regime import IN_FORCE
 from transforms.wording import dollars, percent
@@ -38,8 +39,7 @@ def _filed_beside_ours(filings: pl.DataFrame, admission: Table) -> pl.DataFrame:
         admission.lazy()
         .filter(regime=IN_FORCE)
         .select(
-            "cocode",
-            "year",
+            *FILING,
             "basis",
             "gate",
             "gate_ratio",
@@ -57,7 +57,7 @@ def _filed_beside_ours(filings: pl.DataFrame, admission: Table) -> pl.DataFrame:
             status="taxed_as",
         )
     )
-    return filings.join(ours.collect(), on=["cocode", "year"], maintain_order="left").with_columns(
+    return filings.join(ours.collect(), on=FILING, maintain_order="left").with_columns(
         unit=_rounding_unit()
     )
 

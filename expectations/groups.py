@@ -5,19 +5,19 @@ import polars as pl
 from expectations.structure import structure
 from expectations.suite import Check, Suite, agree, between, known, one_of
 from transforms.arithmetic import both
+from transforms.core.keys import FILING
 from transforms.core.ownership import circles
 from transforms.frames import conform
 from transforms.wording import dollars, percent
 
-_FILING = ["cocode", "year"]
 _ROW = pl.format(
     "{}, {}: {} is owned by {} in {}", "file", "place", "cocode", "parent_cocode", "year"
 )
-_total_share = pl.col("share").sum().over(_FILING)
+_total_share = pl.col("share").sum().over(FILING)
 
 
 def _beside_circles(ownership: pl.DataFrame) -> pl.DataFrame:
-    key = [*_FILING, "parent_cocode"]
+    key = [*FILING, "parent_cocode"]
     found = circles(conform(ownership, "ownership")).select(*key, on_circle=True)
     return ownership.join(found, on=key, how="left", maintain_order="left").with_columns(
         pl.col("on_circle").fill_null(False)
@@ -26,13 +26,13 @@ def _beside_circles(ownership: pl.DataFrame) -> pl.DataFrame:
 
 def _components_beside_note(dta_components: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
     amount, capital = pl.col("amount"), pl.col("character") == "capital"
-    sums = dta_components.group_by(*_FILING, "side", maintain_order=True).agg(
+    sums = dta_components.group_by(*FILING, "side", maintain_order=True).agg(
         summed=amount.sum(),
         summed_capital=pl.when(capital.any()).then(amount.filter(capital).sum()),
         terms=pl.len() + 2,
         in_thousands=(amount % 1000 == 0).all(),
     )
-    rows = sums.join(filings, on=_FILING, how="left", maintain_order="left")
+    rows = sums.join(filings, on=FILING, how="left", maintain_order="left")
     is_asset = pl.col("side") == "asset"
     return rows.with_columns(
         filed=pl.when(is_asset).then(both("gross_dta")).otherwise(both("dtl")),
@@ -119,7 +119,7 @@ SUITES = (
         "dta_dependence",
         "plausibility",
         False,
-        rows=lambda filings: filings.select(*_FILING, "company", "^planning_pct_.*$"),
+        rows=lambda filings: filings.select(*FILING, "company", "^planning_pct_.*$"),
         checks=(
             between(
                 "planning_is_a_percentage",

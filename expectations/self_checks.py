@@ -12,13 +12,13 @@ from expectations.suite import Suite, agree, float_noise
 from transforms.admission.facts import Facts, gather_facts
 from transforms.admission.regimes import admit
 from transforms.columns import CHARACTERS, tables
+from transforms.core.keys import FILING
 from transforms.frames import Table, empty
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE
 from transforms.studies.outcome import outcome
 from transforms.wording import dollars
 
-_KEY = ["cocode", "year"]
 # A power of two, so that scaling is exact in binary.
 _SCALE = 1024
 _OUR_FAULT = "This is a fault in dtabridge: do not rely on this filer's figures, and report it."
@@ -36,7 +36,7 @@ def _scaled(rows: pl.DataFrame, table: str) -> pl.DataFrame:
 def as_note9(filings: pl.DataFrame, results: pl.DataFrame) -> pl.DataFrame:
     """The filings with the Note 9A(2) and (3) that a preparer would copy from our results."""
     note = results.select(
-        *_KEY,
+        *FILING,
         *(
             pl.col(f"{step}_{character}").alias(f"filed_{step}_{character}")
             for step in ("carryback", "realizable", "future")
@@ -44,7 +44,7 @@ def as_note9(filings: pl.DataFrame, results: pl.DataFrame) -> pl.DataFrame:
         ),
         filed_surplus_limit="surplus_limit",
     )
-    return filings.drop(note.columns[len(_KEY) :]).join(note, on=_KEY).select(filings.columns)
+    return filings.drop(note.columns[len(FILING) :]).join(note, on=FILING).select(filings.columns)
 
 
 def _asked_again(
@@ -56,32 +56,35 @@ def _asked_again(
 ) -> pl.DataFrame:
     def net(name: str, rows: pl.DataFrame, listed: pl.DataFrame) -> pl.LazyFrame:
         results = admit(gather_facts(rows, listed, rulebook), IN_FORCE)
-        return results.select(*_KEY, pl.col("net_admitted").alias(name))
+        return results.select(*FILING, pl.col("net_admitted").alias(name))
 
     # A run-off block's amounts are not scaled here, so its filer is passed over.
     latest = _latest(filings).join(runoff, on="cocode", how="anti")
-    schedules = schedules.join(latest, on=_KEY, how="semi")
+    schedules = schedules.join(latest, on=FILING, how="semi")
     ours = (
-        admission.lazy().filter(regime=IN_FORCE).join(latest.lazy(), on=_KEY, how="semi").collect()
+        admission.lazy()
+        .filter(regime=IN_FORCE)
+        .join(latest.lazy(), on=FILING, how="semi")
+        .collect()
     )
     # Note 9 cannot show the narrower regime's DTA, on which an election turns.
     scheduled = ours.filter(pl.col("basis") == "schedule", pl.col("gate").is_in(["rbc", "no_rbc"]))
     return (
         ours.lazy()
-        .select(*_KEY, "net_admitted", "gross_dta", "dtl")
-        .join(net("scaled", _scaled(latest, "filings"), _scaled(schedules, "schedules")), on=_KEY)
+        .select(*FILING, "net_admitted", "gross_dta", "dtl")
+        .join(net("scaled", _scaled(latest, "filings"), _scaled(schedules, "schedules")), on=FILING)
         .join(
-            net("from_note", as_note9(latest, scheduled), empty("schedules")), on=_KEY, how="left"
+            net("from_note", as_note9(latest, scheduled), empty("schedules")), on=FILING, how="left"
         )
-        .sort(_KEY)
+        .sort(FILING)
         .collect(engine="in-memory")
     )
 
 
 def _unchanged_study(rbc_position: Facts) -> pl.DataFrame:
     latest = replace(rbc_position, frame=_latest(rbc_position.frame))
-    rows = outcome(latest, {}, ()).select(*_KEY, "surplus_moved")
-    return rows.sort(_KEY).collect(engine="in-memory")
+    rows = outcome(latest, {}, ()).select(*FILING, "surplus_moved")
+    return rows.sort(FILING).collect(engine="in-memory")
 
 
 _net, _noise = pl.col("net_admitted"), float_noise(pl.col("gross_dta", "dtl"))

@@ -4,6 +4,7 @@ import polars as pl
 
 from expectations.structure import row_name
 from expectations.suite import Check, Suite, agree, known, one_of
+from transforms.core.keys import FILING
 from transforms.wording import dollars
 
 
@@ -16,7 +17,7 @@ def _identity(
 
 def _linked_blocks(runoff: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
     blocks = runoff.select("block", "cocode", year="statement_year").drop_nulls("cocode").unique()
-    return blocks.join(filings.select("cocode", "year", "filer"), on=["cocode", "year"], how="left")
+    return blocks.join(filings.select(*FILING, "filer"), on=FILING, how="left")
 
 
 def _named_patterns(filings: pl.DataFrame, payout_patterns: pl.DataFrame) -> pl.DataFrame:

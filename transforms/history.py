@@ -3,7 +3,7 @@
 import polars as pl
 
 from transforms.arithmetic import known_sum, ratio
-from transforms.core.keys import filer_key
+from transforms.core.keys import FILER_YEAR, filer_key
 from transforms.frames import conform
 from transforms.populations import with_consolidated
 from transforms.rules import Rulebook
@@ -46,7 +46,7 @@ def _with_totals(filings: pl.DataFrame) -> pl.DataFrame:
         filer_key(), dta_total=pl.col("dta_admitted") + pl.col("dta_nonadmitted")
     )
     earlier = rows.select("filer", pl.col("year") + 1, earlier="dta_total")
-    matched = rows.join(earlier, on=["filer", "year"], how="left", maintain_order="left")
+    matched = rows.join(earlier, on=FILER_YEAR, how="left", maintain_order="left")
     return matched.with_columns(own_change=pl.col("dta_total") - pl.col("earlier"))
 
 

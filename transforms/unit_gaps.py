@@ -3,6 +3,7 @@
 import polars as pl
 from polars import col
 
+from transforms.core.keys import FILER_YEAR
 from transforms.wording import dollars
 
 # Nearer to 1,000 than to 100.
@@ -25,7 +26,7 @@ _GROUP = ["load_id", "file", "year", "against"]
 def _against_others(rows: pl.LazyFrame, name: str) -> pl.LazyFrame:
     """Each value beside the filer's one before it, of an earlier year or load. The later load answers for it."""
     known = rows.filter(col(name) != 0).select(
-        "filer", "year", "load_id", "file", value=col(name).abs()
+        *FILER_YEAR, "load_id", "file", value=col(name).abs()
     )
     pairs = known.with_columns(pl.all().shift().name.suffix(" before")).filter(
         col("filer") == col("filer before")
@@ -54,10 +55,10 @@ def _against_surplus(rows: pl.LazyFrame, name: str) -> pl.LazyFrame:
 
 def unit_gaps(filing_records: pl.DataFrame) -> pl.DataFrame:
     """For each load, year and comparison: how many `times` off its furthest column is, in the median."""
-    rows = filing_records.select("filer", "year", "load_id", "file", *_USUAL).sort(
-        "filer", "year", "load_id"
+    rows = filing_records.select(*FILER_YEAR, "load_id", "file", *_USUAL).sort(
+        *FILER_YEAR, "load_id"
     )
-    last = (col(name).drop_nulls().last().over("filer", "year") for name in ("surplus", "tac"))
+    last = (col(name).drop_nulls().last().over(FILER_YEAR) for name in ("surplus", "tac"))
     rows = rows.with_columns(base=pl.coalesce("surplus", *last))
     medians = pl.concat(
         compare(rows.lazy(), name)

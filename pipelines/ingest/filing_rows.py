@@ -4,7 +4,7 @@ import polars as pl
 
 from pipelines.ingest.reading import Remark
 from transforms.columns import split_lines
-from transforms.core.keys import filer_key
+from transforms.core.keys import FILER_YEAR, FILING, filer_key
 from transforms.states import state_code
 from transforms.wording import dollars
 
@@ -73,7 +73,7 @@ def with_state_codes(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Remark]]
             cocode,
             year,
         )
-        for place, text, cocode, year in unknown.select("place", "state", "cocode", "year").rows()
+        for place, text, cocode, year in unknown.select("place", "state", *FILING).rows()
     ]
     return records.with_columns(
         pl.col("state").replace_strict(codes, default=None, return_dtype=pl.String)
@@ -108,7 +108,7 @@ def split_totals(records: pl.DataFrame, is_long: bool = False) -> tuple[pl.DataF
         )
         if is_long:
             # The total and its parts are rows of their own. The total's row must see the parts.
-            parts = (pl.col(name).drop_nulls().first().over("filer", "year") for name in names)
+            parts = (pl.col(name).drop_nulls().first().over(FILER_YEAR) for name in names)
             records = records.with_columns(
                 pl.when(pl.col(line).is_not_null()).then(part).otherwise(name).alias(name)
                 for name, part in zip(names, parts, strict=True)
@@ -124,7 +124,7 @@ def split_totals(records: pl.DataFrame, is_long: bool = False) -> tuple[pl.DataF
         apart = records.filter((total - ordinary - capital).abs() > 2 * pl.col("printed_unit"))
         remarks += [
             Remark("note9_parts_add_to_total", *row)
-            for row in apart.select(message, "cocode", "year").iter_rows()
+            for row in apart.select(message, *FILING).iter_rows()
         ]
         unsplit = total.is_not_null() & ordinary.is_null() & capital.is_null()
         records = records.with_columns(

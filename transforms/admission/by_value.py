@@ -7,8 +7,8 @@ from transforms.admission.facts import Facts
 from transforms.admission.shocks import WhatIf
 from transforms.arithmetic import Step, lesser, positive, ratio
 from transforms.columns import CHARACTERS
+from transforms.core.keys import FILING
 
-_KEY = ["cocode", "year"]
 # A schedule may fall short of the DTA by this share, from rounding, and still be exact.
 _SLACK = 0.01
 
@@ -19,19 +19,19 @@ def _listed_reversals(facts: Facts, discount_rate: float) -> Step:
     A carried loss reverses in the years in which it is used.
     """
     filers = facts.frame.select(
-        *_KEY, "filing_row", "rate", "adjusted_ordinary", "adjusted_capital"
+        *FILING, "filing_row", "rate", "adjusted_ordinary", "adjusted_capital"
     )
     listed = [facts.schedules.drop_nulls("reversal"), *facts.lookup.carried_loss_reversals()]
     rows = (
         pl.concat(listed, how="diagonal_relaxed")
-        .join(filers.unique("filing_row"), on=_KEY)
-        .sort(*_KEY, "tax_year", maintain_order=True)
+        .join(filers.unique("filing_row"), on=FILING)
+        .sort(*FILING, "tax_year", maintain_order=True)
     )
     ahead, amounts = col("tax_year") - col("year"), {}
     discount = (1 + discount_rate * (1 - col("rate"))) ** ahead
     for character in CHARACTERS:
         tax = col("reversal") * col("rate") * (col("character") == character)
-        so_far, most = tax.cum_sum().over(_KEY), col(f"adjusted_{character}")
+        so_far, most = tax.cum_sum().over(FILING), col(f"adjusted_{character}")
         rows = rows.with_columns(
             (lesser(so_far, most) - lesser(so_far - tax, most)).alias(character)
         )

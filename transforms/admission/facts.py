@@ -11,12 +11,12 @@ from transforms.admission.machinery.schedule_lookup import ScheduleLookup
 from transforms.admission.own_tier import with_own_terms
 from transforms.arithmetic import Step, both, lesser, positive, ratio
 from transforms.columns import CHARACTERS, split_lines
+from transforms.core.keys import FILING
 from transforms.frames import empty
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE, ByYear
 from transforms.valuation.filer_blocks import block_reserves, with_block_reversals
 
-_KEY = ["cocode", "year"]
 # A schedule is used if it has the income of at least this many years of ordinary reversals.
 _INCOME_YEARS = 3
 
@@ -159,14 +159,14 @@ def schedule_coverage(schedules: pl.DataFrame) -> pl.DataFrame:
     """For each filer with a usable schedule, how far it goes and what it leaves unsaid."""
     ahead, reversal, income = col("tax_year") - col("year"), col("reversal"), col("taxable_income")
     ordinary, carries_loss = col("character") == "ordinary", col("loss_carryforward") > 0
-    could_use_loss = (ahead > 0) & carries_loss.any().over(*_KEY, "character")
+    could_use_loss = (ahead > 0) & carries_loss.any().over(*FILING, "character")
     rows = schedules.with_columns(no_income=((reversal > 0) | could_use_loss) & income.is_null())
     income_ends = ahead.filter(ordinary & col("no_income")).min()
     no_reversal = income.is_not_null() & reversal.is_null()
     projects_income = (ahead > 0) & income.is_not_null()
     has_deductions = (reversal.count() > 0) | (carries_loss.any() & projects_income.any())
     return (
-        rows.group_by(_KEY)
+        rows.group_by(FILING)
         .agg(
             usable=has_deductions & (income_ends > _INCOME_YEARS).fill_null(True),
             income_ends=income_ends,
@@ -219,8 +219,8 @@ def gather_facts(
     ]
     frame = (
         worked_out(filings.lazy().filter(col("level") != "industry"), steps)
-        .join(schedule_coverage(schedules).lazy(), on=_KEY, how="left", maintain_order="left")
-        .join(block_reserves(runoff).lazy(), on=_KEY, how="left", maintain_order="left")
+        .join(schedule_coverage(schedules).lazy(), on=FILING, how="left", maintain_order="left")
+        .join(block_reserves(runoff).lazy(), on=FILING, how="left", maintain_order="left")
         .with_row_index("filing_row")
         .collect(engine="in-memory")
     )

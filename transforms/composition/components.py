@@ -6,6 +6,7 @@ import unicodedata
 import polars as pl
 from polars import col
 
+from transforms.core.keys import FILING
 from transforms.frames import conform
 
 OTHER = "other"
@@ -33,8 +34,7 @@ CARRYFORWARDS = [name for name in NAMES if name.endswith("_carryforward")]
 _ANY_LOSS = r"^(net |tax |federal )*loss(es)? carry"
 # Under `other`, such words may hide one of our carry-forwards. Gifts and interest are none of them.
 _MAY_CARRY, _NOT_OURS = r"(?i)carry\W*(forward|over)", r"(?i)charit|contribution|interest"
-_FILING = ["cocode", "year"]
-_KEY = [*_FILING, "side", "character", "component"]
+_KEY = [*FILING, "side", "character", "component"]
 
 
 def component_of(caption: str, character: str = "ordinary") -> str:
@@ -63,8 +63,8 @@ def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
     audited = col("audited").fill_null(False)
     rows = (
         component_records.drop_nulls("amount")
-        .filter(audited == audited.min().over(_FILING))
-        .filter(col("years_later") == col("years_later").min().over(_FILING))
+        .filter(audited == audited.min().over(FILING))
+        .filter(col("years_later") == col("years_later").min().over(FILING))
         .unique([*_KEY, "load_id"], keep="last", maintain_order=True)
         .with_columns(
             component=pl.when(character="capital")
@@ -83,9 +83,9 @@ def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
 
 
 def dta_components(component_records: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
-    marks = filings.select(*_FILING, "synthetic")
+    marks = filings.select(*FILING, "synthetic")
     rows = merged_components(component_records).join(
-        marks, on=_FILING, how="left", maintain_order="left"
+        marks, on=FILING, how="left", maintain_order="left"
     )
     return conform(rows.with_columns(col("synthetic").fill_null(False)), "dta_components")
 
@@ -105,8 +105,8 @@ def with_carryforwards(filings: pl.DataFrame, component_records: pl.DataFrame) -
         merged_components(component_records)
         .filter(side="asset")
         .with_columns(is_unclear=is_unclear)
-        .group_by(_FILING)
+        .group_by(FILING)
         .agg(summed=pl.when(~col("is_unclear").any()).then(total))
     )
-    rows = filings.join(summed, on=_FILING, how="left", maintain_order="left")
+    rows = filings.join(summed, on=FILING, how="left", maintain_order="left")
     return rows.with_columns(pl.coalesce("dta_carryforwards", "summed")).drop("summed")

@@ -5,9 +5,8 @@ from polars import col
 
 from transforms.arithmetic import both
 from transforms.columns import CHARACTERS
+from transforms.core.keys import FILING
 from transforms.frames import conform, stack
-
-_FILING = ["cocode", "year"]
 
 
 def _changes(rows: pl.DataFrame, key: list[str]) -> pl.DataFrame:
@@ -15,24 +14,24 @@ def _changes(rows: pl.DataFrame, key: list[str]) -> pl.DataFrame:
     later = rows.with_columns(col("year") + 1, -col("amount"))
     return (
         pl.concat([rows, later])
-        .group_by(*_FILING, *key, maintain_order=True)
+        .group_by(*FILING, *key, maintain_order=True)
         .agg(change=col("amount").sum())
     )
 
 
 def dta_rollforward(filings: pl.DataFrame, dta_components: pl.DataFrame) -> pl.DataFrame:
     """What the items do not explain is shown as left_over, and never spread over them."""
-    balances = filings.join(dta_components, on=_FILING, how="semi").select(
-        *_FILING,
+    balances = filings.join(dta_components, on=FILING, how="semi").select(
+        *FILING,
         "synthetic",
         net=col("dta_admitted") - col("net_dtl").fill_null(0),
         valuation_allowance=-both("valuation_allowance"),
         nonadmitted=-col("dta_nonadmitted"),
     )
     moved = (
-        balances.join(balances.with_columns(col("year") + 1), on=_FILING, suffix=":before")
+        balances.join(balances.with_columns(col("year") + 1), on=FILING, suffix=":before")
         .select(
-            *_FILING,
+            *FILING,
             "synthetic",
             *(
                 (col(name) - col(f"{name}:before"))
@@ -43,26 +42,26 @@ def dta_rollforward(filings: pl.DataFrame, dta_components: pl.DataFrame) -> pl.D
     )
     is_asset = col("side") == "asset"
     signed = dta_components.select(
-        *_FILING, "side", "component", pl.when(is_asset).then("amount").otherwise(-col("amount"))
+        *FILING, "side", "component", pl.when(is_asset).then("amount").otherwise(-col("amount"))
     )
     parts = _changes(signed, ["side", "component"]).with_columns(
         item=pl.when(is_asset).then(pl.lit("dta_")).otherwise(pl.lit("dtl_")) + col("component")
     )
     others = moved.unpivot(
         ["valuation_allowance", "nonadmitted"],
-        index=_FILING,
+        index=FILING,
         variable_name="item",
         value_name="change",
     )
     items = stack([parts, others], "dta_rollforward").drop("synthetic", "net_dta_change")
-    explained = items.group_by(_FILING).agg(col("change").sum())
-    left_over = moved.join(explained, on=_FILING).select(
-        *_FILING, item=pl.lit("left_over"), change=(col("net") - col("change")).round(2)
+    explained = items.group_by(FILING).agg(col("change").sum())
+    left_over = moved.join(explained, on=FILING).select(
+        *FILING, item=pl.lit("left_over"), change=(col("net") - col("change")).round(2)
     )
     rows = pl.concat([items, left_over], how="diagonal_relaxed").join(
-        moved.select(*_FILING, "synthetic", net_dta_change="net"), on=_FILING
+        moved.select(*FILING, "synthetic", net_dta_change="net"), on=FILING
     )
-    return conform(rows.with_columns(col("change") + 0.0), "dta_rollforward").sort(*_FILING, "item")
+    return conform(rows.with_columns(col("change") + 0.0), "dta_rollforward").sort(*FILING, "item")
 
 
 def dta_dependence(filings: pl.DataFrame) -> pl.DataFrame:

@@ -10,6 +10,7 @@ import polars as pl
 from polars import col
 
 from transforms.arithmetic import positive
+from transforms.core.keys import FILING
 
 
 def first_owners(
@@ -20,7 +21,7 @@ def first_owners(
     A chain passes through every non-member, and shares multiply along it. A member counts as an
     owner only of those alike in `within`, such as its sector.
     """
-    key = [*within, "cocode", "year"]
+    key = [*within, *FILING]
     links = ownership.select("year", "parent_cocode", at="cocode", link_share="share")
     owners = members.select(*within, "year", at="cocode")
     climbing = members.select(*key, at="cocode", share=1.0)
@@ -48,7 +49,7 @@ def with_held_shares(
 
     Each name has its own test of who is a member, since an owner that lacks a term is none for it.
     """
-    key = [*within, "cocode", "year"]
+    key = [*within, *FILING]
     tests = rows.select(**{name: test.fill_null(False) for name, test in members.items()})
     done: dict[str, pl.Series] = {}
     for test in tests:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from transforms.arithmetic import above, reaches
+from transforms.core.keys import FILING
 from transforms.rules.charge import RbcLaw
 from transforms.rules.tax_law import in_year
 
@@ -12,13 +13,10 @@ _life = pl.col("sector").is_in(["life", "fraternal"])
 
 def trend_terms(filings: pl.DataFrame, law: RbcLaw) -> pl.DataFrame:
     """What the trend tests need, for each filing. Earlier margins stay as they were filed."""
-    margins = filings.drop_nulls("cocode").select(
-        "cocode", "year", margin=pl.col("tac") - pl.col("acl")
-    )
+    margins = filings.drop_nulls("cocode").select(*FILING, margin=pl.col("tac") - pl.col("acl"))
     sector, combined = pl.col("sector"), pl.col("combined_ratio_pct")
     terms = filings.select(
-        "cocode",
-        "year",
+        *FILING,
         trend_by_margin=_life,
         trend_ceiling=pl.when(_life)
         .then(in_year(law.life_trend_ceiling))
@@ -33,7 +31,7 @@ def trend_terms(filings: pl.DataFrame, law: RbcLaw) -> pl.DataFrame:
         earlier = margins.select(
             "cocode", pl.col("year") + back, pl.col("margin").alias(f"margin_{back}_back")
         )
-        terms = terms.join(earlier, on=["cocode", "year"], how="left")
+        terms = terms.join(earlier, on=FILING, how="left")
     return terms
 
 

@@ -9,6 +9,7 @@ from transforms.admission.facts import Facts
 from transforms.admission.machinery.grid import worked_out
 from transforms.admission.regimes import admit
 from transforms.arithmetic import Step, both, lesser, positive
+from transforms.core.keys import FILING
 from transforms.rbc.charges import Terms, with_charge
 from transforms.rbc.formula import formula_acl, formula_terms
 from transforms.rbc.levels import trend_terms
@@ -152,7 +153,7 @@ def rbc_position(admission_facts: Facts, filings: pl.DataFrame) -> Facts:
     facts, law = admission_facts, admission_facts.rulebook.rbc
     frame = (
         facts.frame.with_columns(_as_filed(facts))
-        .join(trend_terms(filings, law), on=["cocode", "year"], how="left", maintain_order="left")
+        .join(trend_terms(filings, law), on=FILING, how="left", maintain_order="left")
         .with_columns(**formula_terms(law))
         .with_columns(formula_acl=formula_acl(), has_components=formula_acl().is_not_null())
     )

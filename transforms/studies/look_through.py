@@ -6,9 +6,9 @@ import polars as pl
 from polars import col
 
 from transforms.arithmetic import Step, positive
+from transforms.core.keys import FILING
 from transforms.groups.consolidation import first_owners, with_held_shares
 
-_COMPANY = ["cocode", "year"]
 FIGURES = ("surplus", "tac", "acl")
 
 
@@ -21,12 +21,12 @@ class Family:
 
 
 def _with_subsidiaries(chosen: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
-    found = chosen.select(_COMPANY)
+    found = chosen.select(FILING)
     while True:
         below = links.join(found.rename({"cocode": "owner"}), on=["owner", "year"], how="semi")
-        if (below := below.join(found, on=_COMPANY, how="anti")).is_empty():
+        if (below := below.join(found, on=FILING, how="anti")).is_empty():
             return found
-        found = pl.concat([found, below.select(_COMPANY).unique()])
+        found = pl.concat([found, below.select(FILING).unique()])
 
 
 def _turns(links: pl.DataFrame) -> dict[int, int]:
@@ -43,13 +43,13 @@ def _turns(links: pl.DataFrame) -> dict[int, int]:
 
 def family(chosen: pl.DataFrame, position: pl.DataFrame, ownership: pl.DataFrame) -> Family:
     """The chosen filers and their loaded subsidiaries, with what each holds and is held by."""
-    loaded = position.select(*_COMPANY, "level").filter(
+    loaded = position.select(*FILING, "level").filter(
         col("level") == "company", col("year").is_in(chosen["year"].unique().implode())
     )
     links = first_owners(loaded, ownership)
     wanted = _with_subsidiaries(chosen, links)
-    filers = position.join(wanted, on=_COMPANY, how="semi").join(
-        chosen.select(*_COMPANY, chosen=True), on=_COMPANY, how="left"
+    filers = position.join(wanted, on=FILING, how="semi").join(
+        chosen.select(*FILING, chosen=True), on=FILING, how="left"
     )
     # Filers of one sector and band stand together, which makes summing a fifth quicker.
     filers = filers.sort("year", "sector", col("tac") / col("acl"), "cocode")
@@ -62,7 +62,7 @@ def family(chosen: pl.DataFrame, position: pl.DataFrame, ownership: pl.DataFrame
         links.join(
             filers.select("year", owner="cocode", owner_row="filing_row"), on=["owner", "year"]
         )
-        .join(filers.select(*_COMPANY, "filing_row", "surplus", "acl"), on=_COMPANY)
+        .join(filers.select(*FILING, "filing_row", "surplus", "acl"), on=FILING)
         .select("share", "surplus", "acl", subsidiary="filing_row", owner="owner_row")
         .sort("owner", "subsidiary")
     )

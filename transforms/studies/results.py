@@ -10,6 +10,7 @@ from transforms.admission.assumptions import assumptions, lacking
 from transforms.admission.facts import Facts
 from transforms.arithmetic import Step, both
 from transforms.bands import band
+from transforms.core.keys import FILING
 from transforms.frames import complete, conform, empty, schema, stack
 from transforms.rbc.levels import level_labels, with_level
 from transforms.rules.charge import RbcLaw
@@ -262,7 +263,7 @@ def run_study(
     chosen = chosen_filings(study, position.frame)
     if study.selection.where:
         assert matching is not None
-        chosen = chosen.join(matching, on=["cocode", "year"], how="semi")
+        chosen = chosen.join(matching, on=FILING, how="semi")
     if ownership is None or not study.selection.look_through:
         ownership = empty("ownership")
     detailed = study.selection.details and chosen.height * len(study.variants) <= MOST_DETAIL_ROWS
@@ -307,7 +308,7 @@ def run_study(
     return StudyTables(
         complete(pl.DataFrame([about]), "studies"),
         conform(_variants(study).with_columns(study=named["study"]), "study_variants"),
-        stack(details, "study_results").sort("variant", "cocode", "year"),
+        stack(details, "study_results").sort("variant", *FILING),
         stack(summaries, "study_summary"),
-        stack(along_links, "study_look_through").sort("variant", "cocode", "year", "subsidiary"),
+        stack(along_links, "study_look_through").sort("variant", *FILING, "subsidiary"),
     )

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from transforms.core.keys import FILING
 from transforms.rules import load_rules
 from transforms.synthetic.companies import invent_balance_sheets, invent_companies
 from transforms.synthetic.dta_components import invent_components, with_tax_planning
@@ -10,7 +11,7 @@ from transforms.synthetic.groups import DEPTH, with_groups, with_holdings
 from transforms.synthetic.rbc_components import with_rbc_components
 from transforms.synthetic.tax_notes import invent_schedules, invent_tax_positions, with_note9
 
-_FIRST = ("cocode", "year", "company", "sector", "synthetic")
+_FIRST = (*FILING, "company", "sector", "synthetic")
 
 
 def synthetic_industry(companies: int, years: range, seed: int) -> dict[str, pl.DataFrame]:

@@ -5,6 +5,7 @@ import polars as pl
 from polars import col
 
 from transforms.arithmetic import positive
+from transforms.core.keys import FILING
 
 # Enough for a roll-forward. A full history would have a million rows.
 _YEARS = 2
@@ -19,7 +20,6 @@ _SHARES = {
     ("liability", "investments"): {"pc": 0.5, "life": 0.45, "health": 0.4},
     ("liability", "deferred_premium"): {"life": 0.3},
 }
-_FILING = ["cocode", "year"]
 
 
 def with_tax_planning(random: np.random.Generator, rows: pl.DataFrame) -> pl.DataFrame:
@@ -59,7 +59,7 @@ def invent_components(random: np.random.Generator, filings: pl.DataFrame) -> pl.
     amounts |= {(side, "ordinary", "other"): amount for side, amount in left.items()}
     parts = (
         rows.select(
-            *_FILING,
+            *FILING,
             side=pl.lit(side),
             character=pl.lit(character),
             component=pl.lit(component),
@@ -67,4 +67,4 @@ def invent_components(random: np.random.Generator, filings: pl.DataFrame) -> pl.
         )
         for (side, character, component), amount in amounts.items()
     )
-    return pl.concat(parts).filter(col("amount") != 0).sort(*_FILING, maintain_order=True)
+    return pl.concat(parts).filter(col("amount") != 0).sort(*FILING, maintain_order=True)

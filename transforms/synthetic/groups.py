@@ -5,6 +5,7 @@ import polars as pl
 from polars import col
 
 from transforms.arithmetic import positive
+from transforms.core.keys import FILING
 
 # A subsidiary may own one itself, and that one owns none.
 DEPTH = 2
@@ -65,7 +66,7 @@ def with_groups(random: np.random.Generator, rows: pl.DataFrame) -> pl.DataFrame
     rows = rows.join(
         pl.DataFrame(links, names, orient="row"), on="cocode", how="left", maintain_order="left"
     ).join(states, on="cocode", maintain_order="left")
-    filed = pl.concat_str("cocode", "year").implode()
+    filed = pl.concat_str(FILING).implode()
     stays = pl.concat_str("top", "year").is_in(filed) & (
         pl.concat_str("parent_cocode", "year").is_in(filed) | (col("top") == col("cocode"))
     )
@@ -77,7 +78,7 @@ def with_holdings(rows: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
     held = filings.group_by("year", cocode="parent_cocode").agg(
         positive(col("surplus", "tac", "acl")).sum().name.prefix("held_")
     )
-    rows = rows.join(held, on=["cocode", "year"], how="left", maintain_order="left")
+    rows = rows.join(held, on=FILING, how="left", maintain_order="left")
     surplus, tac, acl = (col(f"held_{name}").fill_null(0) for name in ("surplus", "tac", "acl"))
     return rows.with_columns(
         col("surplus", "surplus_without_dta", "admitted_assets") + surplus,

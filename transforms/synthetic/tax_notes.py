@@ -7,6 +7,7 @@ from transforms.admission.facts import gather_facts
 from transforms.admission.table import under
 from transforms.arithmetic import lesser, positive
 from transforms.columns import CHARACTERS, tables
+from transforms.core.keys import FILING
 from transforms.frames import complete
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE
@@ -95,8 +96,7 @@ def invent_schedules(rows: pl.DataFrame) -> pl.DataFrame:
         yearly = pl.col("yearly_reversal")
         parts.append(
             years.select(
-                "cocode",
-                "year",
+                *FILING,
                 character=pl.lit(character),
                 tax_year=pl.col("year") + ahead,
                 taxes_paid=pl.when(ahead <= 0).then(positive(income) * pl.col("rate") / 3).round(),

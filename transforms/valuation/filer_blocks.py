@@ -3,9 +3,8 @@
 import polars as pl
 
 from transforms.arithmetic import lesser, positive, ratio
+from transforms.core.keys import FILING
 from transforms.frames import complete
-
-_KEY = ["cocode", "year"]
 
 
 def _linked(runoff: pl.DataFrame) -> pl.DataFrame:
@@ -19,7 +18,7 @@ def _linked(runoff: pl.DataFrame) -> pl.DataFrame:
             block_difference=ratio(pl.col("dta"), pl.col("tax_rate")).sum(),
             economic_reserve=pl.col("economic_reserve").sum(),
         )
-        .sort(*_KEY, "ahead")
+        .sort(*FILING, "ahead")
     )
 
 
@@ -40,17 +39,17 @@ def with_block_reversals(schedules: pl.DataFrame, runoff: pl.DataFrame) -> pl.Da
     own = schedules.filter(character="ordinary").drop_nulls("reversal")
     supplied = (
         _linked(runoff)
-        .join(own, on=_KEY, how="anti", maintain_order="left")
+        .join(own, on=FILING, how="anti", maintain_order="left")
         .select(
-            *_KEY,
+            *FILING,
             character=pl.lit("ordinary"),
             tax_year=pl.col("year") + pl.col("ahead"),
-            reversal=(reversed_so_far - reversed_so_far.shift(fill_value=0)).over(_KEY),
+            reversal=(reversed_so_far - reversed_so_far.shift(fill_value=0)).over(FILING),
         )
     )
     if supplied.is_empty():
         return schedules
-    key = [*_KEY, "character", "tax_year"]
+    key = [*FILING, "character", "tax_year"]
     return (
         pl.concat([schedules, complete(supplied, "schedules")])
         .group_by(key)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from transforms.arithmetic import both, known_sum, lesser, positive, ratio
+from transforms.core.keys import FILER_YEAR, FILING
 from transforms.frames import conform, empty
 from transforms.rules import Rulebook
 from transforms.rules.tax_law import TaxLaw, in_year
@@ -35,8 +36,8 @@ def _acquisition_cost(filings: pl.DataFrame, law: TaxLaw) -> pl.DataFrame:
         written.select("filer", year="written").join(written, on="filer").filter(age >= 0, left > 0)
     )
     return (
-        pairs.sort("filer", "year", "written")
-        .group_by("filer", "year")
+        pairs.sort(*FILER_YEAR, "written")
+        .group_by(FILER_YEAR)
         .agg(unamortized_acquisition_cost=known_sum(pl.col("cost") * left), premium_years=pl.len())
     )
 
@@ -78,9 +79,7 @@ def dta_sources(
     given = filings.filter(pl.any_horizontal(pl.col(amounts).is_not_null()))
     rows = (
         given.join(factors, on="payout_pattern", how="left", maintain_order="left")
-        .join(
-            _acquisition_cost(given, law), on=["filer", "year"], how="left", maintain_order="left"
-        )
+        .join(_acquisition_cost(given, law), on=FILER_YEAR, how="left", maintain_order="left")
         .with_columns(pl.coalesce("tax_discount_factor", "pattern_factor"))
         .with_columns(
             revenue_offset=pl.col("unearned_premium") * in_year(law.revenue_offset),
@@ -101,12 +100,10 @@ def dta_sources(
     components = empty("dta_components") if dta_components is None else dta_components
     filed = (
         components.filter(side="asset")
-        .group_by("cocode", "year")
+        .group_by(FILING)
         .agg(
             pl.col("amount").filter(pl.col("component") == component).sum().alias(name)
             for name, component in _FILED.items()
         )
     )
-    return conform(
-        rows.join(filed, on=["cocode", "year"], how="left", maintain_order="left"), "dta_sources"
-    )
+    return conform(rows.join(filed, on=FILING, how="left", maintain_order="left"), "dta_sources")

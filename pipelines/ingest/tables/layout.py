@@ -167,7 +167,8 @@ def _refuse_twins(fields: Sequence[Field], place: str) -> None:
     for field in fields:
         if (first := seen.setdefault((field.column.name, field.year), field)) is not field:
             raise Unreadable(
-                f'two columns, "{first.header}" and "{field.header}", are both {field.column.name}. Remove or rename one.',
+                f'two columns, "{first.header}" and "{field.header}", are both {field.column.name}. '
+                "Remove or rename one.",
                 place,
             )
 

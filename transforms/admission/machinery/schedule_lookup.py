@@ -8,8 +8,7 @@ import polars as pl
 from transforms.admission import from_schedule
 from transforms.admission.from_schedule import ByYear, Character, Schedule
 from transforms.columns import CHARACTERS
-
-_KEY = ["cocode", "year"]
+from transforms.core.keys import FILING
 
 
 class ScheduleLookup:
@@ -22,9 +21,9 @@ class ScheduleLookup:
         self, filers: pl.DataFrame, schedules: pl.DataFrame, longest_carryback: int, horizon: int
     ) -> None:
         self.filers, self.longest_carryback = filers, longest_carryback
-        self._rows = schedules.join(filers.select(_KEY).with_row_index("at"), on=_KEY).with_columns(
-            ahead=pl.col("tax_year") - pl.col("year")
-        )
+        self._rows = schedules.join(
+            filers.select(FILING).with_row_index("at"), on=FILING
+        ).with_columns(ahead=pl.col("tax_year") - pl.col("year"))
         # Past the end of every schedule, a longer horizon changes nothing.
         self._longest_schedule: int = max(self._rows["ahead"].unique(), default=0)
         self._last_year = min(horizon, self._longest_schedule)
@@ -107,7 +106,7 @@ class ScheduleLookup:
         for character, by_year in self._carried_loss_used.items():
             for year, tax in by_year.items():
                 yield self.filers.select(
-                    *_KEY,
+                    *FILING,
                     character=pl.lit(character),
                     tax_year=pl.col("year") + year,
                     reversal=pl.lit(tax) / pl.col("rate"),
@@ -125,7 +124,7 @@ class ScheduleLookup:
 
     def workings(self, window: int, horizon: int) -> Iterator[pl.DataFrame]:
         """Both tests year by year, for a worksheet. A refund stands on the statement year's row."""
-        schedule, filers = self._schedule, self.filers.select(_KEY)
+        schedule, filers = self._schedule, self.filers.select(FILING)
         window, horizon = min(window, self.longest_carryback), min(horizon, self._last_year)
         taken = from_schedule.carried_back(schedule, window)
         names = ("tax_without", "tax_with_capital", "tax_with_all")

@@ -187,7 +187,7 @@ def _under_10r(sentence, basic, elected):
     )
     return read, [
         amount and amount / 1000
-        for amount in (read.amounts().get(f"filed_{step}") for step in names)
+        for amount in (read.amounts().get(f"filed_{line}") for line in names)
     ]
 
 

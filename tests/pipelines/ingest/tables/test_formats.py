@@ -200,7 +200,7 @@ def test_any_amount_in_any_style_comes_back(cents, currency, minus, marks):
 
 @given(st.lists(st.text("0123456789,.-()$ e+", min_size=1, max_size=9), min_size=20, max_size=20))
 def test_no_digit_is_ever_dropped_and_a_cell_does_not_depend_on_its_neighbours(cells):
-    cells = [text.strip() or "x" for text in cells]
+    cells = [content.strip() or "x" for content in cells]
     for cell, number in zip(cells, parse_numbers(pl.Series(cells)), strict=True):
         if number is not None and "e" not in cell:
             assert abs(number) == float(

@@ -12,7 +12,7 @@ from polars import Series
 
 from transforms.columns import CHARACTERS
 
-ByYear = dict[int, Series]
+Yearly = dict[int, Series]
 
 
 def _least(first: Series, *others: Series) -> Series:
@@ -30,9 +30,9 @@ class Character:
     """A filer's ordinary or capital items, and the tax law for their losses."""
 
     adjusted_dta: Series
-    taxes_paid: ByYear
-    income: ByYear
-    reversals: ByYear
+    taxes_paid: Yearly
+    income: Yearly
+    reversals: Yearly
     carried_loss: Series
     carryback_period: Series
     # The share of a year's income that a loss may offset: a projected one, and the carried one.
@@ -47,7 +47,7 @@ class Schedule:
     refund_limit: Series
     zero: Series
 
-    def total(self, amounts: ByYear, up_to: float = float("inf")) -> Series:
+    def total(self, amounts: Yearly, up_to: float = float("inf")) -> Series:
         return sum((amount for year, amount in amounts.items() if year <= up_to), self.zero)
 
 
@@ -55,12 +55,12 @@ class Schedule:
 class Taxes:
     """The tax of each projected year after losses are carried, and the refund of paid years."""
 
-    by_year: ByYear
+    by_year: Yearly
     refund: Series
-    carried_loss_used: dict[str, ByYear]
+    carried_loss_used: dict[str, Yearly]
 
 
-def _reachable_taxes(items: Character, left_on_gains: ByYear) -> ByYear:
+def _reachable_taxes(items: Character, left_on_gains: Yearly) -> Yearly:
     """An ordinary loss reaches the tax on capital gains too, where capital losses leave some."""
     return {
         year: _positive(paid + left_on_gains.get(year, 0.0))
@@ -68,14 +68,14 @@ def _reachable_taxes(items: Character, left_on_gains: ByYear) -> ByYear:
     }
 
 
-def carried_back(schedule: Schedule, window: int) -> dict[str, ByYear]:
+def carried_back(schedule: Schedule, window: int) -> dict[str, Yearly]:
     """Paragraph 11.a: what each year's reversals recover of the taxes paid, oldest year first.
 
     Capital reversals go first, and reach only the tax on capital gains.
     """
     refund_left = schedule.refund_limit
-    tax_left: ByYear = {}
-    taken: dict[str, ByYear] = {}
+    tax_left: Yearly = {}
+    taken: dict[str, Yearly] = {}
     for character, items in (("capital", schedule.capital), ("ordinary", schedule.ordinary)):
         tax_left = _reachable_taxes(items, tax_left)
         dta_left = items.adjusted_dta
@@ -95,8 +95,8 @@ def carried_back(schedule: Schedule, window: int) -> dict[str, ByYear]:
 
 
 def _carry_losses(
-    items: Character, paid: ByYear, projected: ByYear, carried_loss: Series, refund_limit: Series
-) -> tuple[ByYear, ByYear]:
+    items: Character, paid: Yearly, projected: Yearly, carried_loss: Series, refund_limit: Series
+) -> tuple[Yearly, Yearly]:
     """The tax left in every year, paid or projected, and each year's use of the carried loss.
 
     A loss goes back, oldest year first, and then forward. The loss that was carried into the
@@ -129,7 +129,7 @@ def taxes(schedule: Schedule, horizon: int, reversing: Collection[str]) -> Taxes
     """Tax within the horizon, with the reversals and the carried loss of the named characters."""
     years = range(1, horizon + 1)
     refund = schedule.zero
-    tax: ByYear = {}
+    tax: Yearly = {}
     used = {}
     # Capital losses offset only capital gains. The gains that are left then count as income.
     for character, items in (("capital", schedule.capital), ("ordinary", schedule.ordinary)):
@@ -164,7 +164,7 @@ def tax_saved(schedule: Schedule, horizon: int) -> dict[str, Series]:
 
 
 def realizable(
-    schedule: Schedule, taken: dict[str, ByYear], saved_by_horizon: list[dict[str, Series]]
+    schedule: Schedule, taken: dict[str, Yearly], saved_by_horizon: list[dict[str, Series]]
 ) -> Iterator[dict[str, Series]]:
     """Paragraph 11.b.i, for each horizon from 0: the tax saved, less what step (a) took of it."""
     characters = {"ordinary": schedule.ordinary, "capital": schedule.capital}

@@ -106,7 +106,7 @@ class Covariance(Strict):
     against_operational: str | None = None
 
 
-class Formula(Sourced):
+class RbcFormula(Sourced):
     life: Covariance
     pc: Covariance
     health: Covariance
@@ -128,7 +128,7 @@ class Trend(Sourced):
 
 
 class RbcLaw(Strict):
-    formula: Formula
+    formula: RbcFormula
     operational_risk: list[Dated]
     action_levels: ActionLevels
     trend: Trend

@@ -49,7 +49,7 @@ class _Scenario(Strict):
     charge: dict[str, Any] | None = None
 
 
-class Selection(Strict):
+class StudyScope(Strict):
     title: str = ""
     years: list[Annotated[int, Field(ge=1990, le=2100)]] | Literal["latest", "all"] = "latest"
     sectors: list[Literal["life", "pc", "health", "fraternal", "title", "guaranty"]] | None = None
@@ -59,7 +59,7 @@ class Selection(Strict):
     look_through: bool = True
 
 
-class _Keys(Selection, _Scenario):
+class _Keys(StudyScope, _Scenario):
     baseline: Any = None
 
 
@@ -69,7 +69,7 @@ class Study:
 
     name: str
     file: str
-    selection: Selection
+    selection: StudyScope
     baseline: Settings
     choices: Choices
     variants: Sequence[Settings]
@@ -171,8 +171,8 @@ def _choices(file: str, values: Mapping[str, Any], within: str = "") -> dict[str
     return choices
 
 
-def _selection(file: str, values: dict[str, Any]) -> Selection:
-    given = {key: values.pop(key) for key in list(values) if key in Selection.model_fields}
+def _selection(file: str, values: dict[str, Any]) -> StudyScope:
+    given = {key: values.pop(key) for key in list(values) if key in StudyScope.model_fields}
     for key in ("years", "sectors", "cocodes"):
         if key in given and (key, given[key]) not in (("years", "latest"), ("years", "all")):
             given[key] = expanded(file, key, given[key])
@@ -184,7 +184,7 @@ def _selection(file: str, values: dict[str, Any]) -> Selection:
         given["cocodes"] = [
             str(code).zfill(5) if str(code).isdigit() else code for code in given["cocodes"]
         ]
-    return validated(Selection, file, given)
+    return validated(StudyScope, file, given)
 
 
 def with_setting(values: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:

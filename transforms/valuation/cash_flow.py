@@ -11,7 +11,7 @@ import polars as pl
 
 from transforms.frames import conform, empty
 
-ByYear = list[pl.Series]
+Yearly = list[pl.Series]
 _KEY = ["block", "scenario"]
 FLOWS = (
     "asset_income",
@@ -32,7 +32,7 @@ class CashFlows:
     years: pl.DataFrame
 
 
-def _discount_factors(rates: ByYear, kept: ByYear, to_horizon: pl.Series) -> ByYear:
+def _discount_factors(rates: Yearly, kept: Yearly, to_horizon: pl.Series) -> Yearly:
     """What 1 at each year end grows to by the horizon, over what 1 at the start grows to.
 
     `kept` is the share of interest that tax leaves. Cash invested to the horizon keeps its rate,
@@ -49,17 +49,17 @@ def _discount_factors(rates: ByYear, kept: ByYear, to_horizon: pl.Series) -> ByY
     return [grown / start for grown in reversed(growth)]
 
 
-def _value(flows: Iterable[pl.Series], factors: ByYear) -> pl.Series:
+def _value(flows: Iterable[pl.Series], factors: Yearly) -> pl.Series:
     first, *others = (flow * factor for flow, factor in zip(flows, factors, strict=True))
     return sum(others, first)
 
 
-def _fund(flows: dict[str, ByYear], scenarios: pl.DataFrame) -> dict[str, ByYear]:
+def _fund(flows: dict[str, Yearly], scenarios: pl.DataFrame) -> dict[str, Yearly]:
     annual, to_horizon = scenarios["annual"], scenarios["to_horizon"]
     fund = new_cash = scenarios["opening_cash"]
     surplus, earned = scenarios["opening_surplus"], fund * 0
     zero, last = earned, len(flows["benefit"]) - 1
-    years: dict[str, ByYear] = {}
+    years: dict[str, Yearly] = {}
     for year, (income, principal, credited, benefit, rate, tax_rate) in enumerate(
         zip(*(flows[name] for name in FLOWS), strict=True)
     ):
@@ -100,7 +100,7 @@ def _same_length(rows: pl.DataFrame, scenarios: pl.DataFrame, length: int) -> Ca
     kept = [1 - rate for rate in tax_rates]
     factors = _discount_factors(rates, kept, to_horizon)
 
-    def assets(interest: ByYear, repaid: ByYear) -> pl.Series:
+    def assets(interest: Yearly, repaid: Yearly) -> pl.Series:
         return _value(
             (
                 received * share + back

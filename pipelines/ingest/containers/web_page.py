@@ -10,7 +10,7 @@ from pipelines.ingest.reading import NoTable
 from pipelines.ingest.tables.grid import Grid, Merge
 
 
-class Page(Markup):
+class WebPage(Markup):
     """Goes through a page in reading order. Each table row, and each paragraph outside one, is a row."""
 
     def __init__(self, text: bytes) -> None:
@@ -65,7 +65,7 @@ class Page(Markup):
 
 
 def read_web_page(text: bytes) -> Grid:
-    page = Page(text)
+    page = WebPage(text)
     if not page.has_table:
         raise NoTable("it is a web page or XML with no table in it. Save its table as xlsx or CSV.")
     return replace(page.sheet.grid(), written=True, usual_decimal=None)

@@ -8,7 +8,7 @@ from typing import Any
 from pipelines.ingest.statement.cells import Doubt, amount, require_sum, shown
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.lines import Line
-from pipelines.ingest.statement.note_text import Table
+from pipelines.ingest.statement.note_text import NoteTable
 from pipelines.ingest.statement.proof import ROUNDING
 from transforms.composition.components import OTHER, component_of
 
@@ -58,7 +58,7 @@ def _heading(text: str, side_before: str | None) -> tuple[str, str] | None:
     return (side_before, character[1]) if side_before and character else None
 
 
-def _lists(tables: Iterable[Table], figures: Figures) -> Iterator[_List]:
+def _lists(tables: Iterable[NoteTable], figures: Figures) -> Iterator[_List]:
     """A list runs from a heading to its subtotal. Without a heading of character, it is ordinary."""
     side, current = None, None
     for table in tables:
@@ -168,7 +168,7 @@ def _proved_years(lists: list[_List], years: list[int], figures: Figures) -> lis
     return proved
 
 
-def read_components(tables: Iterable[Table], years: list[int], figures: Figures) -> None:
+def read_components(tables: Iterable[NoteTable], years: list[int], figures: Figures) -> None:
     """`years` are those, counted back from the statement's, that Note 9A gives."""
     rows: dict[tuple[int, str, str, str], dict[str, Any]] = {}
     if lists := list(_lists(tables, figures)):

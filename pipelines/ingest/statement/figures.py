@@ -16,7 +16,7 @@ class Proof(IntEnum):
 
 
 @dataclass(frozen=True)
-class Figure:
+class PrintedFigure:
     """`value` is in dollars or percent, whatever `unit` it was printed in. Only a recognised one has a `proof`."""
 
     value: float | bool
@@ -24,7 +24,7 @@ class Figure:
     unit: float = 1.0
     proof: Proof | None = None
 
-    def proved(self, proof: Proof) -> "Figure":
+    def proved(self, proof: Proof) -> "PrintedFigure":
         return replace(self, proof=proof)
 
 
@@ -32,9 +32,9 @@ class Figure:
 class Figures:
     """`cells` goes by column name and years_later, so that a cell cannot get two values."""
 
-    cells: dict[tuple[str, int], Figure] = field(default_factory=dict)
+    cells: dict[tuple[str, int], PrintedFigure] = field(default_factory=dict)
     # The second printings of a cell.
-    again: dict[tuple[str, int], list[Figure]] = field(default_factory=dict)
+    again: dict[tuple[str, int], list[PrintedFigure]] = field(default_factory=dict)
     findings: list[tuple[str, str]] = field(default_factory=list)
     # The rows of other kinds than filings, by kind. Each has its years_later and its place.
     rows: dict[str, list[dict[str, Any]]] = field(default_factory=dict)

@@ -9,9 +9,9 @@ from statistics import median
 from pipelines.ingest.statement.blanks import PageLayout
 from pipelines.ingest.statement.cells import Doubt, amount, is_cell, require_sum
 from pipelines.ingest.statement.document import Page
-from pipelines.ingest.statement.figures import Figure, Figures, Proof
+from pipelines.ingest.statement.figures import Figures, PrintedFigure, Proof
 from pipelines.ingest.statement.headings import heading_words, periods
-from pipelines.ingest.statement.lines import Column, Line, lines_of
+from pipelines.ingest.statement.lines import Line, PrintedColumn, lines_of
 from pipelines.ingest.statement.proof import column_gaps, judged
 from pipelines.ingest.statement.search import title_row
 from pipelines.ingest.statement.words import Row
@@ -49,7 +49,7 @@ def read_page(pages: Iterable[Page], layout: PageLayout, year: int, figures: Fig
 
 def _figures(
     found: Sequence[Line], wanted: dict[str, str], lines: Sequence[Line], layout: PageLayout
-) -> dict[tuple[str, int], Figure]:
+) -> dict[tuple[str, int], PrintedFigure]:
     line, figures = found[0], {}
     if any(other.cells != line.cells for other in found):
         raise Doubt("is printed twice, with different amounts")
@@ -71,11 +71,11 @@ def _figures(
         ):
             proof = _proof(line, column, lines, layout) if line.recognised else None
             size = abs(value) if name == "net_dtl" else value
-            figures[name, column.years_later] = Figure(size, line.page, proof=proof)
+            figures[name, column.years_later] = PrintedFigure(size, line.page, proof=proof)
     return figures
 
 
-def _proof(line: Line, column: Column, lines: Sequence[Line], layout: PageLayout) -> Proof:
+def _proof(line: Line, column: PrintedColumn, lines: Sequence[Line], layout: PageLayout) -> Proof:
     if not layout.has_sums:
         return judged([], line, [column], has_check=False)
     gaps, values = list(column_gaps(lines, line, column)), _values(line, layout)
@@ -130,7 +130,7 @@ def _lines(page: Page, layout: PageLayout, year: int) -> list[Line]:
 
 def _columns(
     head: Sequence[Row], body: Sequence[Row], layout: PageLayout, year: int
-) -> list[Column]:
+) -> list[PrintedColumn]:
     count = len(layout.columns)
     dates = periods([word for row in head for word in heading_words(row)], year)
     centres = _numbered(head)
@@ -142,7 +142,7 @@ def _columns(
     if len(dates) == count == len(set(ages)) and {date.years_later for date in dates} == set(ages):
         ages = [date.years_later for date in dates]
     parts = [part for _, part in layout.columns]
-    columns = [Column(*about) for about in zip(centres, ages, parts, strict=True)]
+    columns = [PrintedColumn(*about) for about in zip(centres, ages, parts, strict=True)]
     for date in dates:
         if (
             min(columns, key=lambda column: abs(column.centre - date.centre)).years_later

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from pipelines.ingest.statement.lines import Column
+from pipelines.ingest.statement.lines import PrintedColumn
 from pipelines.ingest.statement.words import Row, Word, plain
 
 _PARTS = ("ordinary", "capital", "total")
@@ -46,20 +46,20 @@ def is_heading(row: Row) -> bool:
     return counting or (bool(numbers) and "col" in row.plain)
 
 
-def periods(words: Sequence[Word], year: int) -> list[Column]:
+def periods(words: Sequence[Word], year: int) -> list[PrintedColumn]:
     """A column for each year, date, "Current", "Prior" or "Change", from left to right."""
     found = []
     for word in sorted(filter(_is_period, words), key=lambda word: word.centre):
         if dated := _YEAR.fullmatch(word.text):
-            found.append(Column(word.centre, year - int(dated[1] or f"20{dated[2]}")))
+            found.append(PrintedColumn(word.centre, year - int(dated[1] or f"20{dated[2]}")))
         else:
-            found.append(Column(word.centre, _NAMED[plain(word.text)]))
+            found.append(PrintedColumn(word.centre, _NAMED[plain(word.text)]))
     return found
 
 
 def note_columns(
-    rows: Sequence[Row], year: int, earlier: Sequence[Column], lead_in: str
-) -> list[Column] | None:
+    rows: Sequence[Row], year: int, earlier: Sequence[PrintedColumn], lead_in: str
+) -> list[PrintedColumn] | None:
     """The columns under a block of heading rows: none if they are unclear, None if it heads nothing.
 
     `earlier` are the columns of the table before, and `lead_in` is the text just above.
@@ -75,7 +75,10 @@ def note_columns(
             and len(earlier) > 1
             and len({column.years_later for column in earlier}) == 1
         ):
-            return [Column(column.centre, dates[0].years_later, column.part) for column in earlier]
+            return [
+                PrintedColumn(column.centre, dates[0].years_later, column.part)
+                for column in earlier
+            ]
         distinct = len({date.years_later for date in dates}) == len(dates)
         return (dates if distinct else []) if dates else None
     groups: list[dict[str, float]] = [{}]
@@ -88,9 +91,10 @@ def note_columns(
         return []
     if not dates and len(groups) == 1:
         dates = [
-            Column(0, year - int(named_year)) for named_year in re.findall(r"\b20\d\d\b", lead_in)
+            PrintedColumn(0, year - int(named_year))
+            for named_year in re.findall(r"\b20\d\d\b", lead_in)
         ]
-        dates += [Column(0, None)] if re.search(r"\bchanges?\b", lead_in) else []
+        dates += [PrintedColumn(0, None)] if re.search(r"\bchanges?\b", lead_in) else []
     columns = []
     for position, group in enumerate(groups):
         over = [dates[position]] if len(dates) == len(groups) else _over(group, dates, len(groups))
@@ -98,11 +102,11 @@ def note_columns(
         if (len(named) != 1 and None not in named) or not {"ordinary", "capital"} <= group.keys():
             return []
         period = None if None in named else named.pop()
-        columns += [Column(centre, period, part) for part, centre in group.items()]
+        columns += [PrintedColumn(centre, period, part) for part, centre in group.items()]
     return columns if len({column.years_later for column in columns}) == len(groups) else []
 
 
-def _over(group: dict[str, float], dates: list[Column], groups: int) -> list[Column]:
+def _over(group: dict[str, float], dates: list[PrintedColumn], groups: int) -> list[PrintedColumn]:
     left, right = min(group.values()), max(group.values())
     margin = (right - left) / 4
     return [date for date in dates if groups == 1 or left - margin <= date.centre <= right + margin]

@@ -22,7 +22,7 @@ _UNFINISHED = re.compile(
 
 
 @dataclass(frozen=True)
-class Column:
+class PrintedColumn:
     """`years_later` is None for a column of changes. `part` names it among those of its year."""
 
     centre: float
@@ -36,19 +36,19 @@ class Line:
 
     page: int
     text: str
-    columns: Sequence[Column]
+    columns: Sequence[PrintedColumn]
     labelled: bool
-    cells: dict[Column, str] = field(default_factory=dict)
+    cells: dict[PrintedColumn, str] = field(default_factory=dict)
     overflows: bool = False
     stray: str = ""
     aside: str = ""
     recognised: bool = False
     # The words of each cell. Those of `aside` go by None.
-    words: dict[Column | None, list[Word]] = field(default_factory=dict)
+    words: dict[PrintedColumn | None, list[Word]] = field(default_factory=dict)
 
     caption_words: list[Word] = field(default_factory=list)
 
-    def reads_the_same(self, columns: Sequence[Column]) -> bool:
+    def reads_the_same(self, columns: Sequence[PrintedColumn]) -> bool:
         """Whether a second reading agrees on each amount that was recognised in these columns."""
         words = (word for column in (*columns, None) for word in self.words.get(column, []))
         return all(
@@ -64,7 +64,7 @@ class Line:
         return not (self.cells or self.aside or self.stray)
 
 
-def lines_of(rows: Sequence[Row], columns: Sequence[Column]) -> list[Line]:
+def lines_of(rows: Sequence[Row], columns: Sequence[PrintedColumn]) -> list[Line]:
     lines: list[Line] = []
     for above, row in zip([None, *rows], rows, strict=False):
         label, piece = _split(row, columns)
@@ -113,7 +113,7 @@ def _continues(line: Line, label: str, piece: Line) -> bool:
     return line.labelled and not (piece.overflows and not piece.cells)
 
 
-def _split(row: Row, columns: Sequence[Column]) -> tuple[str, Line]:
+def _split(row: Row, columns: Sequence[PrintedColumn]) -> tuple[str, Line]:
     """Amounts are set flush right or centred, so each ends past the middle of its own heading."""
     centres = [column.centre for column in columns]
     pitch = min((right - left for left, right in pairwise(centres)), default=70.0)

@@ -6,10 +6,10 @@ from functools import partial
 from pipelines.ingest.statement.blanks import note_layout
 from pipelines.ingest.statement.cells import Doubt
 from pipelines.ingest.statement.components import read_components
-from pipelines.ingest.statement.figures import Figure, Figures, Proof
+from pipelines.ingest.statement.figures import Figures, PrintedFigure, Proof
 from pipelines.ingest.statement.note_lines import Year, read_lines
 from pipelines.ingest.statement.note_proof import with_proofs
-from pipelines.ingest.statement.note_text import Table, election, sections, tables
+from pipelines.ingest.statement.note_text import NoteTable, election, sections, tables
 from pipelines.ingest.statement.paragraph_10e import ELECTED, FILED, with_paragraph_10e
 from pipelines.ingest.statement.planning import read_planning
 from pipelines.ingest.statement.words import Row
@@ -25,8 +25,8 @@ def read_note(rows: list[Row], year: int, figures: Figures) -> None:
 
 def read_admission(
     rows: list[Row],
-    printed: list[Table],
-    components: Callable[[float], Iterable[Table]],
+    printed: list[NoteTable],
+    components: Callable[[float], Iterable[NoteTable]],
     year: int,
     figures: Figures,
 ) -> None:
@@ -37,7 +37,9 @@ def read_admission(
     years = with_proofs(years)
     said = election(rows) if year in _YEARS_OF_10R else None
     if said:
-        figures.cells["elects_10r", 0] = Figure(*said, proof=_proof_of_election(said[0], years[0]))
+        figures.cells["elects_10r", 0] = PrintedFigure(
+            *said, proof=_proof_of_election(said[0], years[0])
+        )
     if not unsound and not any(kinds[name].loaded for name in years[0]):
         figures.miss_page(
             f"page {page}", f"Note 9 has no table for {year} in a form that can be read"
@@ -67,7 +69,7 @@ def read_admission(
         _keep_nonadmitted(entries, years_later, figures)
         if net := entries.get("net_admitted"):
             for name, value in (("dta_admitted", net.dollars), ("net_dtl", -net.dollars)):
-                again = Figure(max(value, 0.0), net.line.page, net.unit, net.proof)
+                again = PrintedFigure(max(value, 0.0), net.line.page, net.unit, net.proof)
                 figures.again.setdefault((name, years_later), []).append(again)
     filed = [years_later for years_later, entries in years.items() if entries]
     read_planning(printed, filed, figures)
@@ -98,7 +100,7 @@ def _keep_nonadmitted(entries: Year, years_later: int, figures: Figures) -> None
             cause = "does not lead from the gross DTA to the net DTA on the balance sheet"
             figures.doubt_line(entry.line.page, entry.line.text, cause)
             return
-    figures.cells["dta_nonadmitted", years_later] = Figure(
+    figures.cells["dta_nonadmitted", years_later] = PrintedFigure(
         entry.dollars, entry.line.page, entry.unit, entry.proof
     )
 
@@ -112,7 +114,7 @@ def _keep(entries: Year, years_later: int, figures: Figures) -> None:
             }
             for column, value in (split or {name: entry.parts["total"]}).items():
                 scaled = value if kind.percent else round(value * entry.unit, 2)
-                figures.cells[column, years_later] = Figure(
+                figures.cells[column, years_later] = PrintedFigure(
                     scaled, entry.line.page, entry.unit, entry.proof
                 )
 

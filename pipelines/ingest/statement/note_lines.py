@@ -9,7 +9,7 @@ from pipelines.ingest.statement.blanks import NoteLine, note_layout
 from pipelines.ingest.statement.cells import Doubt, amount, require_sum
 from pipelines.ingest.statement.figures import Figures, Proof
 from pipelines.ingest.statement.lines import Line
-from pipelines.ingest.statement.note_text import Table
+from pipelines.ingest.statement.note_text import NoteTable
 
 _PARAGRAPH = re.compile(r"\b10 ?([a-e])(?: ?(i{1,3})(?: ?([ab]))?)?\b")
 # SSAP No. 101 has the same steps. Its usual captions cite other lines, so this serves only for the rest.
@@ -41,7 +41,7 @@ class Entry:
 Year = dict[str, Entry]
 
 
-def read_lines(tables: Iterable[Table], figures: Figures) -> tuple[dict[int, Year], set[str]]:
+def read_lines(tables: Iterable[NoteTable], figures: Figures) -> tuple[dict[int, Year], set[str]]:
     """The sound lines of this year (0) and the last (1), and the names of those that are not."""
     found: dict[str, dict[int | None, Entry]] = defaultdict(dict)
     doubts: dict[str, tuple[Line, Doubt]] = {}

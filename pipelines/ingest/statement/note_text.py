@@ -8,7 +8,7 @@ from itertools import groupby
 from pipelines.ingest.statement.document import Document, Page
 from pipelines.ingest.statement.headings import is_heading, note_columns
 from pipelines.ingest.statement.identity import RUNNING_HEAD
-from pipelines.ingest.statement.lines import Column, Line, lines_of
+from pipelines.ingest.statement.lines import Line, PrintedColumn, lines_of
 from pipelines.ingest.statement.search import is_notes
 from pipelines.ingest.statement.words import Row
 
@@ -39,7 +39,7 @@ _OF_SHARES = re.compile(r"(?<!and )\bshares?( \w+){0,3} in (thousands|millions)\
 
 
 @dataclass(frozen=True)
-class Table:
+class NoteTable:
     lines: list[Line]
     unit: float
     heading: str = ""
@@ -87,10 +87,10 @@ def sections(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     return rows[:end], rows[end:]
 
 
-def tables(rows: list[Row], year: int, unit: float = 1.0) -> Iterator[Table]:
+def tables(rows: list[Row], year: int, unit: float = 1.0) -> Iterator[NoteTable]:
     """A unit holds from where it is stated until another is."""
     lead_in = heading_text = ""
-    columns: list[Column] = []
+    columns: list[PrintedColumn] = []
     for heading, group in groupby(rows, is_heading):
         block = list(group)
         if heading:
@@ -105,7 +105,7 @@ def tables(rows: list[Row], year: int, unit: float = 1.0) -> Iterator[Table]:
         )
         unit = stated_unit(block[:first], unit)
         if columns:
-            yield Table(lines_of(block, columns), unit, heading_text)
+            yield NoteTable(lines_of(block, columns), unit, heading_text)
         unit = stated_unit(block[first:], unit)
 
 

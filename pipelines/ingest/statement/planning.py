@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 
 from pipelines.ingest.statement.cells import Doubt, amount
-from pipelines.ingest.statement.figures import Figure, Figures, Proof
+from pipelines.ingest.statement.figures import Figures, PrintedFigure, Proof
 from pipelines.ingest.statement.lines import Line
-from pipelines.ingest.statement.note_text import Table
+from pipelines.ingest.statement.note_text import NoteTable
 from pipelines.ingest.statement.proof import judged
 
 _CAPTION = re.compile(r"percentage of net admitted\b.* by tax character")
@@ -42,7 +42,7 @@ def _proof(line: Line, years_later: int, character: str) -> Proof:
     return judged([], line, own, has_check=False)
 
 
-def read_planning(tables: Iterable[Table], years: list[int], figures: Figures) -> None:
+def read_planning(tables: Iterable[NoteTable], years: list[int], figures: Figures) -> None:
     """`years` are those, counted back from the statement's, that the rest of the note gives."""
     for line in (line for table in tables for line in table.lines if _CAPTION.match(line.caption)):
         try:
@@ -53,6 +53,6 @@ def read_planning(tables: Iterable[Table], years: list[int], figures: Figures) -
         for (years_later, character), value in found.items():
             if years_later is not None and years_later in years:
                 proof = _proof(line, years_later, character) if line.recognised else None
-                figures.cells[f"planning_pct_{character}", years_later] = Figure(
+                figures.cells[f"planning_pct_{character}", years_later] = PrintedFigure(
                     value, line.page, proof=proof
                 )

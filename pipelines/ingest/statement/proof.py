@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from pipelines.ingest.statement.cells import Doubt, amount
 from pipelines.ingest.statement.figures import Figures, Proof
-from pipelines.ingest.statement.lines import Column, Line
+from pipelines.ingest.statement.lines import Line, PrintedColumn
 
 # In printed units: how far a filer's own rounding may put a sum out.
 ROUNDING = 3
@@ -16,7 +16,7 @@ _TOTAL = re.compile(
 
 
 def judged(
-    gaps: Iterable[float], line: Line, columns: Iterable[Column], has_check: bool = True
+    gaps: Iterable[float], line: Line, columns: Iterable[PrintedColumn], has_check: bool = True
 ) -> Proof:
     """`gaps` says by how much each sum that holds the figure is out."""
     least = min(map(abs, gaps), default=None)
@@ -31,7 +31,7 @@ def judged(
     return Proof.BY_TWO_READINGS if may_load and line.reads_the_same(columns) else Proof.NONE
 
 
-def _column(lines: Sequence[Line], column: Column) -> list[float]:
+def _column(lines: Sequence[Line], column: PrintedColumn) -> list[float]:
     """A cell that is no amount counts as nothing. If it was one, no sum with it will hold."""
     values = [0.0] * len(lines)
     for index, line in enumerate(lines):
@@ -40,7 +40,7 @@ def _column(lines: Sequence[Line], column: Column) -> list[float]:
     return values
 
 
-def column_gaps(lines: Sequence[Line], line: Line, column: Column) -> Iterator[float]:
+def column_gaps(lines: Sequence[Line], line: Line, column: PrintedColumn) -> Iterator[float]:
     """The sums down a column that the line is part of, or the total of.
 
     A total adds up a run of the lines just above it, or the line above it and one more.

@@ -13,7 +13,7 @@ from pipelines.ingest.tables.headers import ROW_UNIT, Vocabulary
 from pipelines.ingest.tables.scales import plain, speaks_of_scale, unit_alone
 from transforms.columns import Column
 
-Row = list[str | None]
+Cells = list[str | None]
 _PERIOD = r"(?:(?:fy|cy|ye) ?)?(?:19|20)\d\d ?(?:y|fy|[ql][1-4])?|mr[yq](?:-\d+)?|ytd|\d{1,4}[/.-]\d\d?[/.-]\d{1,4}"
 YEAR_IN_HEADER = (
     r"[(\[]?(?<![a-z0-9])((?:12/31/|fy ?)?(?:19|20)\d\d(?:y|-12-31)?)(?![a-z0-9])[)\]]?"
@@ -32,7 +32,7 @@ def _has_numbers(row: Sequence[str | None]) -> bool:
     return any(re.fullmatch(r"[\s$(+−-]*\d[\d\s.,]*\)?", cell) for cell in filled(row))
 
 
-def best_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, int]:
+def best_header(rows: Sequence[Cells], vocabulary: Vocabulary) -> tuple[int, int]:
     """The row with most known headers before the data begins, and how many it has."""
     best = (0, 0)
     for index, row in enumerate(rows):
@@ -51,7 +51,7 @@ def best_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, int]:
     return best
 
 
-def spread_right(row: Row, number: int, grid: Grid) -> Row:
+def spread_right(row: Cells, number: int, grid: Grid) -> Cells:
     """A group's name stands over the cells to its right: to the end of its merge, if it has one."""
     ends = {merge.left: merge.right for merge in grid.merges if merge.top == number}
     spread, text, end = [], None, 0
@@ -70,7 +70,7 @@ def _is_words(cell: str, column: Column) -> bool:
     )
 
 
-def rows_below(rows: Sequence[Row], at: int, vocabulary: Vocabulary, spread: Row) -> int:
+def rows_below(rows: Sequence[Cells], at: int, vocabulary: Vocabulary, spread: Cells) -> int:
     """How many rows under the anchor belong to the header: S&P's codes and periods, units, sub-headers."""
     kind = vocabulary.kind(filled(rows[at]))
     named = [(vocabulary.match(cell, kind) if cell else None) for cell in rows[at]]
@@ -123,7 +123,7 @@ def rows_below(rows: Sequence[Row], at: int, vocabulary: Vocabulary, spread: Row
     return count
 
 
-def _is_note_at_the_right(row: Row, header: Row) -> bool:
+def _is_note_at_the_right(row: Cells, header: Cells) -> bool:
     """Such as "($ in thousands)" over the last column, which is about the whole table."""
     last = max(index for index, cell in enumerate(header) if cell)
     beside = filled(row[1:])
@@ -135,7 +135,7 @@ def _is_note_at_the_right(row: Row, header: Row) -> bool:
     return bool(is_phrase and filled(row[last:]))
 
 
-def rows_above(rows: Sequence[Row], numbers: Sequence[int], at: int, first_column: int) -> int:
+def rows_above(rows: Sequence[Cells], numbers: Sequence[int], at: int, first_column: int) -> int:
     """How many rows straight above the anchor belong to the header. A title starts at the left."""
     count = 0
     for index in range(at - 1, max(at - 3, -1), -1):
@@ -151,11 +151,11 @@ def rows_above(rows: Sequence[Row], numbers: Sequence[int], at: int, first_colum
     return count
 
 
-def with_units_spread(row: Row, anchor: Row, vocabulary: Vocabulary, kind: Kind) -> Row:
+def with_units_spread(row: Cells, anchor: Cells, vocabulary: Vocabulary, kind: Kind) -> Cells:
     """In a row under the names, a unit reaches as far as the name over it. The row's own label is no name."""
     if all(unit_alone(cell) is None for cell in filled(row)):
         return row
-    cells: Row = []
+    cells: Cells = []
     for cell, name in zip(row, anchor, strict=True):
         before = cells[-1] if cells else None
         if not cell and not name and before and unit_alone(before) is not None:
@@ -167,7 +167,7 @@ def with_units_spread(row: Row, anchor: Row, vocabulary: Vocabulary, kind: Kind)
 
 
 def refuse_data_above(
-    grid: Grid, rows: Sequence[Row], numbers: Sequence[int], at: int, vocabulary: Vocabulary
+    grid: Grid, rows: Sequence[Cells], numbers: Sequence[int], at: int, vocabulary: Vocabulary
 ) -> None:
     """As in a sheet that was sorted with its header. A row that numbers the columns is no data."""
     kind = vocabulary.kind(filled(rows[at]))

@@ -13,7 +13,7 @@ from pipelines.ingest.tables.cells import parse_years
 from pipelines.ingest.tables.grid import Grid, Note, cell_name
 from pipelines.ingest.tables.header_rows import (
     YEAR_IN_HEADER,
-    Row,
+    Cells,
     best_header,
     filled,
     is_period,
@@ -60,14 +60,14 @@ class Layout:
     kind: Kind
     fields: list[Field]
     body: pl.DataFrame
-    header: Row
+    header: Cells
     width: int
     fields_in_header: int
-    header_rows: list[Row] = dataclasses.field(default_factory=list)
+    header_rows: list[Cells] = dataclasses.field(default_factory=list)
     titles: list[Note] = dataclasses.field(default_factory=list)
     unread: dict[str, list[str]] = dataclasses.field(default_factory=dict)
     place: str = ""
-    above: dict[int, Row] = dataclasses.field(default_factory=dict)
+    above: dict[int, Cells] = dataclasses.field(default_factory=dict)
 
     @property
     def amounts(self) -> int:
@@ -148,7 +148,7 @@ def field_of(
     )
 
 
-def _fields(grid: Grid, layout: Layout, block: Sequence[Row], vocabulary: Vocabulary) -> None:
+def _fields(grid: Grid, layout: Layout, block: Sequence[Cells], vocabulary: Vocabulary) -> None:
     for index, parts in enumerate(zip(*block, strict=True)):
         cell = cell_name(index)
         words = list(dict.fromkeys(filled([grid.labels.get(cell), *parts])))
@@ -176,7 +176,7 @@ def _refuse_twins(fields: Sequence[Field], place: str) -> None:
 def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | None:
     """None where no row has `fewest` known headers."""
     top = grid.cells.head(_SEARCHED_ROWS)
-    rows: list[Row] = [list(row) for row in top.select(grid.names).rows()]
+    rows: list[Cells] = [list(row) for row in top.select(grid.names).rows()]
     numbers = top["row"].to_list()
     at, score = best_header(rows, vocabulary)
     if score < fewest:

@@ -59,7 +59,7 @@ class Extract(Strict):
         return self
 
 
-class Mapping(Strict):
+class MappingFile(Strict):
     """`header` stands in for a missing header row. `values` translates the cells of a column."""
 
     header: list[str] = Field(default_factory=list)
@@ -90,8 +90,8 @@ class Mapping(Strict):
 
 
 @cache
-def load_mapping(text: str, file: str = "the mapping") -> Mapping:
-    return validated(Mapping, file, parse_toml(file, text))
+def load_mapping(text: str, file: str = "the mapping") -> MappingFile:
+    return validated(MappingFile, file, parse_toml(file, text))
 
 
 def read_mapping(path: Path) -> str:

@@ -218,7 +218,7 @@ class Unclear(Exception):
 
 
 @dataclass
-class Said:
+class StatedUnits:
     """`whole` is the unit of all amounts, and `columns` has those of single ones.
 
     A title that names only some columns may still mean them all, and is `partial`.
@@ -284,7 +284,7 @@ def _clause(text: str, name_of: Namer) -> _Clause:
     )
 
 
-def _assigned(order: list[int | str], said: Said) -> None:
+def _assigned(order: list[int | str], said: StatedUnits) -> None:
     """Columns take the unit that follows them, and a unit that follows no column is that of the rest."""
     waiting: list[str] = []
     for item in order:
@@ -301,7 +301,7 @@ def _assigned(order: list[int | str], said: Said) -> None:
         raise Unclear
 
 
-def _sentence(text: str, is_title: bool, name_of: Namer, said: Said) -> None:
+def _sentence(text: str, is_title: bool, name_of: Namer, said: StatedUnits) -> None:
     first, *exceptions = _EXCEPT.split(text)
     main = _clause(first, name_of)
     units = {item for item in main.order if isinstance(item, int)}
@@ -350,13 +350,13 @@ def _sentence(text: str, is_title: bool, name_of: Namer, said: Said) -> None:
             raise Unclear
 
 
-def units_said(text: str, is_title: bool, name_of: Namer) -> Said:
+def units_said(text: str, is_title: bool, name_of: Namer) -> StatedUnits:
     """A title may say anything beside its unit. A footnote must be about all amounts, or name columns."""
     if (alone := unit_alone(text)) is not None:
-        return Said(alone if alone >= 0 else None)
+        return StatedUnits(alone if alone >= 0 else None)
     if has_other_scale(text) or (len(text) > 1000 and speaks_of_scale(text)):
         raise Unclear
-    said = Said()
+    said = StatedUnits()
     for sentence in re.split(r"(?<![. ]\w)[.;](?: |$)(?!except|but)", plain(text[:1000])):
         if speaks_of_scale(sentence):
             _sentence(sentence, is_title, name_of, said)

@@ -12,7 +12,7 @@ from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.reading import Reading
 from pipelines.ingest.tables.cells import parse_years
 from pipelines.ingest.tables.grid import Grid, Merge, Note, cell_name, grid_of_rows
-from pipelines.ingest.tables.header_rows import Row, best_header, filled, is_period
+from pipelines.ingest.tables.header_rows import Cells, best_header, filled, is_period
 from pipelines.ingest.tables.headers import Vocabulary, squeeze
 from pipelines.ingest.tables.layout import Layout, field_of
 from pipelines.ingest.tables.unread import unknown_column
@@ -21,7 +21,7 @@ _VALUE = re.compile(r"(?i)(values?|amounts?|val|figure|balance|number|col1)\b")
 _MOST_ITEMS = 5000
 
 
-def _has_a_number(cells: Row) -> bool:
+def _has_a_number(cells: Cells) -> bool:
     return any(
         re.search(r"\d", cell or "")
         and not re.search("[A-Za-z]{12}|[a-z] [a-z]+ [a-z]", cell or "")
@@ -29,7 +29,7 @@ def _has_a_number(cells: Row) -> bool:
     )
 
 
-def _label_column(rows: list[Row], vocabulary: Vocabulary) -> tuple[int, list[int]]:
+def _label_column(rows: list[Cells], vocabulary: Vocabulary) -> tuple[int, list[int]]:
     """Of the first columns, the one in which most cells name a column, each once; and those cells' rows."""
     best: tuple[int, list[int]] = (0, [])
     for index in range(min(len(rows[0]), 3)):
@@ -53,7 +53,7 @@ def turned(grid: Grid, vocabulary: Vocabulary) -> Grid | None:
     """Where the names run down a column and each filing has a column, the same table the usual way round."""
     if grid.cells.height > LIMITS["columns"]:
         return None
-    rows: list[Row] = [list(row) for row in grid.cells.select(grid.names[:12]).rows()]
+    rows: list[Cells] = [list(row) for row in grid.cells.select(grid.names[:12]).rows()]
     column, labelled = _label_column(rows, vocabulary)
     across = best_header(rows[:60], vocabulary)
     is_long = across[1] >= 2 and labelled and across[0] < labelled[0]
@@ -117,7 +117,7 @@ def turned(grid: Grid, vocabulary: Vocabulary) -> Grid | None:
 
 def with_pivot_header_joined(grid: Grid, vocabulary: Vocabulary) -> Grid:
     """pandas heads a pivot with the amounts' names, then "year" and the years, and then the keys' names."""
-    rows: list[Row] = [list(row) for row in grid.cells.head(3).select(grid.names).rows()]
+    rows: list[Cells] = [list(row) for row in grid.cells.head(3).select(grid.names).rows()]
     if len(rows) < 3 or not (keys := len(filled(rows[2]))):
         return grid
     names, years, key_names = rows
@@ -127,7 +127,7 @@ def with_pivot_header_joined(grid: Grid, vocabulary: Vocabulary) -> Grid:
         return grid
     if any(names[:keys]) or any(key_names[keys:]):
         return grid
-    blank: Row = [None] * len(names)
+    blank: Cells = [None] * len(names)
     joined = [key_names[:keys] + names[keys:], blank[:keys] + years[keys:], blank]
     top = grid.cells.head(3).with_columns(
         pl.Series(name, [row[at] for row in joined], pl.String)

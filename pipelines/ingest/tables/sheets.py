@@ -14,7 +14,7 @@ from pipelines.ingest.tables.extracts import read_extract
 from pipelines.ingest.tables.grid import Grid, Note, grid_of_rows, without_blanks
 from pipelines.ingest.tables.headers import Vocabulary, match, squeeze
 from pipelines.ingest.tables.layout import Layout, find_layout
-from pipelines.ingest.tables.mapping import Mapping
+from pipelines.ingest.tables.mapping import MappingFile
 from pipelines.ingest.tables.marked_cells import without_struck_rows
 from pipelines.ingest.tables.notes import Unclear, singles_out_dollars, units_said
 from pipelines.ingest.tables.scales import speaks_of_scale
@@ -134,7 +134,7 @@ def _take_name(file: File) -> None:
 
 
 def read_sheets(
-    grids: list[Grid], name: NameSays, options: ReadOptions, mapping: Mapping, reading: Reading
+    grids: list[Grid], name: NameSays, options: ReadOptions, mapping: MappingFile, reading: Reading
 ) -> None:
     grids = [
         without_struck_rows(without_blanks(grid), reading)

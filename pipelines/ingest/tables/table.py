@@ -18,7 +18,7 @@ from pipelines.ingest.tables.decimals import decimal_mark
 from pipelines.ingest.tables.grid import BAD_CELL, Grid
 from pipelines.ingest.tables.headers import Vocabulary
 from pipelines.ingest.tables.layout import Field, Layout
-from pipelines.ingest.tables.mapping import Mapping
+from pipelines.ingest.tables.mapping import MappingFile
 from pipelines.ingest.tables.notes import Heading, heading
 from pipelines.ingest.tables.other_rows import OtherRow, split_other_rows
 from pipelines.ingest.tables.rows import (
@@ -47,7 +47,7 @@ class File:
     """What holds for every sheet of a file."""
 
     options: ReadOptions
-    mapping: Mapping
+    mapping: MappingFile
     vocabulary: Vocabulary
     name: NameSays
     unit: FileUnit

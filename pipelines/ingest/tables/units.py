@@ -17,7 +17,13 @@ from pipelines.ingest.reading import Reading, Unreadable
 from pipelines.ingest.tables.grid import RAISED, STRUCK, Grid, Note
 from pipelines.ingest.tables.headers import ROW_UNIT, Vocabulary, marks_in
 from pipelines.ingest.tables.layout import Field, Layout
-from pipelines.ingest.tables.notes import Said, Unclear, heading, singles_out_dollars, units_said
+from pipelines.ingest.tables.notes import (
+    StatedUnits,
+    Unclear,
+    heading,
+    singles_out_dollars,
+    units_said,
+)
 from pipelines.ingest.tables.other_rows import OtherRow
 from pipelines.ingest.tables.scales import UNSCALED, WORDS, plain, speaks_of_scale
 
@@ -109,19 +115,19 @@ class Units:
             self._in_dollars = self._in_dollars or note
         self._reading.ignored.append(_source(note))
 
-    def _said(self, note: Note, is_title: bool, text: str | None = None) -> Said:
+    def _said(self, note: Note, is_title: bool, text: str | None = None) -> StatedUnits:
         try:
             said = units_said(note.text if text is None else text, is_title, self._name_of)
         except Unclear:
             self.ignore(note)
-            return Said()
+            return StatedUnits()
         if not said and singles_out_dollars(note.text):
             self.ignore(note)
         elif not said and not heading(note.text):
             self._reading.ignored.append(_source(note))
         return said
 
-    def _keep(self, note: Note, said: Said) -> None:
+    def _keep(self, note: Note, said: StatedUnits) -> None:
         if said.whole is not None:
             self._whole.append(Unit(said.whole, _source(note)))
         for name, exponent in said.columns.items():
@@ -141,7 +147,7 @@ class Units:
         said = self._said(note, False, note.text[found.end() if found else 0 :])
         marked = [one.column.name for one in self._amounts if mark in marks_in(" ".join(one.words))]
         if said.whole is not None and marked:
-            said = Said(columns=dict.fromkeys(marked, said.whole) | said.columns)
+            said = StatedUnits(columns=dict.fromkeys(marked, said.whole) | said.columns)
         elif (
             said and mark and not re.search(r"(?i)\ball\b", note.text) and self._has_marked_cells()
         ):
@@ -158,14 +164,14 @@ class Units:
 
     def headings(self, rows: Sequence[OtherRow], first_title: Note | None) -> None:
         """Text between rows. A unit there holds down to the next heading, which must then have its own."""
-        stated: list[tuple[OtherRow, Said]] = []
+        stated: list[tuple[OtherRow, StatedUnits]] = []
         for row in rows:
             self._has_marked_heading |= bool(re.search(_MARK, row.note.text))
             text = re.sub(r"(?i)\((\$|dollars)\)", "(in dollars)", row.note.text)
             said = self._said(row.note, True, text)
             if said.columns or (said and row.may_be_a_footnote):
                 self.ignore(row.note)
-                said = Said()
+                said = StatedUnits()
             stated.append((row, said))
         # Where each block has a title and a header of its own, the first title is the first block's.
         own_titles = first_title and any(row.before_a_header for row in rows)

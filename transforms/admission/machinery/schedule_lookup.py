@@ -6,7 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from transforms.admission import from_schedule
-from transforms.admission.from_schedule import ByYear, Character, Schedule
+from transforms.admission.from_schedule import Character, Schedule, Yearly
 from transforms.columns import CHARACTERS
 from transforms.core.keys import FILING
 
@@ -41,7 +41,7 @@ class ScheduleLookup:
                 return self._zero
             return self._zero.clone().scatter(rows["at"], rows[column].fill_null(0))
 
-        def tax_on(column: str) -> ByYear:
+        def tax_on(column: str) -> Yearly:
             last = max(self._longest_schedule, self.longest_carryback)
             return {year: amounts(column, year) * rate for year in range(1, last + 1)}
 
@@ -95,7 +95,7 @@ class ScheduleLookup:
         return self._found(f"realizable_{character}", pl.col("horizon_years"), without_schedule)
 
     @cached_property
-    def _carried_loss_used(self) -> dict[str, ByYear]:
+    def _carried_loss_used(self) -> dict[str, Yearly]:
         whole = from_schedule.taxes(self._schedule, self._longest_schedule, CHARACTERS)
         return whole.carried_loss_used
 

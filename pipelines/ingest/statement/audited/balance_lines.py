@@ -4,7 +4,7 @@ import re
 
 from pipelines.ingest.statement.audited.balance_sheet import BalanceSheet, is_line
 from pipelines.ingest.statement.cells import Doubt, amount
-from pipelines.ingest.statement.figures import Figure, Figures
+from pipelines.ingest.statement.figures import Figures, PrintedFigure
 from pipelines.ingest.statement.lines import Line
 
 # In printed units: assets, liabilities and surplus are each rounded.
@@ -64,6 +64,6 @@ def read_balance_sheet(sheet: BalanceSheet, unit: float, figures: Figures) -> No
             is_surplus = name == "surplus"
             line = _whole_surplus(found, assets[-1], side) if is_surplus else _printed_once(found)
             for age, value in _amounts(line).items():
-                figures.cells[name, age] = Figure(round(value * unit, 2), line.page, unit)
+                figures.cells[name, age] = PrintedFigure(round(value * unit, 2), line.page, unit)
         except Doubt as doubt:
             figures.doubt_line(found[0].page, found[0].text, doubt)

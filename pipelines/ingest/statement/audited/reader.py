@@ -12,7 +12,7 @@ from pipelines.ingest.statement.audited.rows import Block, blocks_of
 from pipelines.ingest.statement.audited.unit import states_a_scale, unit_of
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.note import read_admission
-from pipelines.ingest.statement.note_text import Table, stated_unit, tables
+from pipelines.ingest.statement.note_text import NoteTable, stated_unit, tables
 from pipelines.ingest.statement.records import add_figures
 from pipelines.ingest.statement.words import Row
 
@@ -92,7 +92,7 @@ def _tax_note(blocks: list[Block], sheet: BalanceSheet) -> tuple[list[Row], floa
     return [], None
 
 
-def _is_by_character(table: Table) -> bool:
+def _is_by_character(table: NoteTable) -> bool:
     return any(column.part == "ordinary" for line in table.lines[:1] for column in line.columns)
 
 

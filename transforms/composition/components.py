@@ -8,26 +8,11 @@ from polars import col
 
 from transforms.core.keys import FILING
 from transforms.frames import conform
+from transforms.word_lists import word_lists
 
 OTHER = "other"
-# The first pattern that a caption holds, in lower case and with a space for any punctuation.
-_CAPTIONS = {
-    "capital_loss_carryforward": r"capital loss(es)? carry",
-    "operating_loss_carryforward": r"operati(ng|ons) loss|\bnols?\b",
-    "tax_credit_carryforward": r"credits? carry|^(foreign |minimum |amt |general business )?(tax )?credits?$",
-    "loss_reserve_discount": r"unpaid (loss|claim)|(loss|claims?) reserves?( discount|$)|discounting of (loss|reserve)",
-    "unearned_premium": r"unearned premium",
-    "policyholder_dividends": r"policyholders? dividend|dividends to policyholders",
-    "policyholder_reserves": r"policy(holders?)? reserve|^(life |insurance )?reserves$",
-    "acquisition_costs": r"acquisition (cost|expense)|^(tax )?dac\b",
-    "deferred_premium": r"(deferred|uncollected) premium",
-    "nonadmitted_receivables": r"receivables? non ?admitted|non ?admitted receivable",
-    "real_estate": r"real estate",
-    "fixed_assets": r"fixed asset",
-    "pension": r"pension",
-    "compensation": r"compensation",
-    "investments": r"^investments?\b(?! income)|unreali[sz]ed (capital |investment )?(gain|loss)|market discount",
-}
+
+_CAPTIONS: dict[str, str] = word_lists(__file__)
 NAMES = (*_CAPTIONS, OTHER)
 CARRYFORWARDS = [name for name in NAMES if name.endswith("_carryforward")]
 # Such a loss is of the character that it is listed under.

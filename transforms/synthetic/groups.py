@@ -6,30 +6,12 @@ from polars import col
 
 from transforms.arithmetic import positive
 from transforms.core.keys import FILING
+from transforms.word_lists import word_lists
 
 # A subsidiary may own one itself, and that one owns none.
 DEPTH = 2
 _IN_GROUPS, _MEAN_SIZE, _UNDER_A_HOLDING_COMPANY, _OWNED_AT_ONE_REMOVE = 0.6, 4, 0.3, 0.2
-_STATES = [
-    "NY",
-    "TX",
-    "IL",
-    "PA",
-    "OH",
-    "CA",
-    "FL",
-    "WI",
-    "MI",
-    "MA",
-    "CT",
-    "IA",
-    "NE",
-    "DE",
-    "IN",
-    "NJ",
-    "MN",
-    "AZ",
-]
+_STATES: list[str] = word_lists(__file__)["states"]
 
 
 def _families(random: np.random.Generator, companies: pl.DataFrame) -> list[list[str]]:

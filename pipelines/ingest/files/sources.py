@@ -14,33 +14,13 @@ from pipelines.ingest.files.names import telling_folders
 from pipelines.ingest.reading import Unreadable
 from pipelines.ingest.tables.scales import speaks_of_scale
 from transforms.errors import Refusal
+from transforms.word_lists import word_lists
 
-# In a folder or a zip, other files are passed over. One that is named is always tried.
-_TABLES = [
-    ".csv",
-    ".tsv",
-    ".tab",
-    ".txt",
-    ".dat",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".xlsb",
-    ".ods",
-    ".parquet",
-    ".dta",
-    ".sas7bdat",
-    ".xpt",
-    ".pdf",
-    ".zip",
-]
-# These are tried too, and passed over if they hold no table that we know.
-_PERHAPS_TABLES = (".htm", ".html", ".xml", ".fods", ".gz", ".bz2", ".xz")
+_NAMES = {key: tuple(names) for key, names in word_lists(__file__).items()}
 _README = re.compile(
     r"(?i)(read[ _-]?me|licen[sc]e|notice|changelog|about|notes?)(\.(txt|md|rst))?|(read[ _-]?me.*)\.(txt|md)"
 )
-# What Spark and its relatives leave beside their output.
-_MARKERS = ("_SUCCESS", "_committed_", "_started_", "_metadata", "_common_metadata", "_temporary")
+
 OPTIONS_SUFFIX = ".options.toml"
 _BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError)
 _DAMAGED = "the zip is damaged or packed in an unusual way. Unpack it, and load the folder."
@@ -92,7 +72,7 @@ class Found:
 
 
 def may_be_no_table(name: str) -> bool:
-    return name.lower().endswith(_PERHAPS_TABLES) and not re.search(
+    return name.lower().endswith(_NAMES["perhaps_tables"]) and not re.search(
         r"\.(csv|tsv|txt)\.\w+$", name.lower()
     )
 
@@ -100,9 +80,7 @@ def may_be_no_table(name: str) -> bool:
 def is_clutter(name: str) -> bool:
     """Hidden files, and what Excel, Windows and macOS leave beside real ones."""
     parts = PurePosixPath(name.replace("\\", "/")).parts
-    hidden = any(
-        part.startswith((".", "~$", "__MACOSX", *_MARKERS)) and part != ".." for part in parts
-    )
+    hidden = any(part.startswith(_NAMES["clutter_starts"]) and part != ".." for part in parts)
     return hidden or not parts or parts[-1].lower() in ("thumbs.db", "desktop.ini")
 
 
@@ -177,7 +155,7 @@ def _add(found: Found, source: Source) -> None:
     elif not source.named and _README.fullmatch(PurePosixPath(source.name).name):
         found.read_mes.append(source)
         found.passed_over.append(f"{source.name}: a note on the other files.")
-    elif source.named or suffix in (*_TABLES, *_PERHAPS_TABLES, ""):
+    elif source.named or suffix in (*_NAMES["tables"], *_NAMES["perhaps_tables"], ""):
         found.sources.append(source)
     else:
         found.passed_over.append(f"{source.name}: not a kind of file that dtabridge reads.")

@@ -1,10 +1,11 @@
 """The layouts of the NAIC blanks and of Note 9, which are data in layouts/."""
 
-import tomllib
 from dataclasses import dataclass, field
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
+
+from transforms.word_lists import word_lists
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,5 @@ def _blank(own: dict[str, Any]) -> Blank:
     return Blank(own["sectors"], own["liabilities_mark"], own["jurat_mark"], pages)
 
 
-@cache
 def _load(name: str) -> dict[str, Any]:
-    return tomllib.loads((files(__package__) / "layouts" / f"{name}.toml").read_text("utf-8"))
+    return word_lists(Path(__file__).with_name("layouts") / name)

@@ -13,21 +13,13 @@ from pipelines.ingest.statement.document import Document, Page
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.schedule_y_rows import Entity, readings
 from pipelines.ingest.statement.words import plain
+from transforms.word_lists import word_lists
 
 _FIRST_YEAR = 2011
 _TITLE = re.compile("details?of(the)?insuranceholdingcompanysystem")
 # Schedule T comes just before it, and the supplemental interrogatories just after.
 _BEFORE, _NEAR = "schedulet", re.compile("schedule[ty]|supplementalexhibitsandschedules")
 _STRIDE, _WALK = 6, 40
-_SPELLINGS = {
-    "co": "company",
-    "corp": "corporation",
-    "incorporated": "inc",
-    "ins": "insurance",
-    "ltd": "limited",
-    "the": "",
-    "and": "",
-}
 
 
 def _is_part_1a(page: Page) -> bool:
@@ -64,7 +56,7 @@ def _pages(document: Document, first: Page, start: int, has_group: bool) -> list
 
 
 def _key(name: str) -> str:
-    return "".join(_SPELLINGS.get(word, word) for word in plain(name).split())
+    return "".join(word_lists(__file__).get(word, word) for word in plain(name).split())
 
 
 class _Group:

@@ -9,39 +9,15 @@ from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP, Kind
 from pipelines.ingest.tables.grid import RAISED, STRUCK
 from pipelines.ingest.tables.scales import plain, split_unit
 from transforms.columns import Column, tables
+from transforms.word_lists import word_lists
 
 IGNORED = "ignore"
+_HEADERS = {name: tuple(spellings) for name, spellings in word_lists(__file__).items()}
 # S&P's own key. It is not kept, but it tells a group from a company, and then serves as its code.
-ENTITY_KEY = Column(
-    "entity_key",
-    "text",
-    "S&P's key",
-    spellings=(
-        "S&P statutory entity key",
-        "SNL statutory entity key",
-        "statutory entity key",
-        "entity ID",
-    ),
-)
+ENTITY_KEY = Column("entity_key", "text", "S&P's key", spellings=_HEADERS["entity_key"])
 # Each row's own unit, and its currency. Neither is kept.
-ROW_UNIT = Column(
-    "row unit",
-    "text",
-    "The unit of a row's amounts",
-    spellings=(
-        "unit",
-        "units",
-        "scale",
-        "denomination",
-        "multiplier",
-        "amounts in",
-        "unit of measure",
-        "reporting unit",
-    ),
-)
-CURRENCY = Column(
-    "row currency", "text", "A row's currency", spellings=("currency", "ccy", "currency code")
-)
+ROW_UNIT = Column("row unit", "text", "The unit of a row's amounts", spellings=_HEADERS["row_unit"])
+CURRENCY = Column("row currency", "text", "A row's currency", spellings=_HEADERS["currency"])
 Match = tuple[Column, int | None]
 
 _FOOTNOTE_MARK = re.compile(

@@ -17,154 +17,16 @@ from pipelines.ingest.tables.scales import (
     unit_alone,
 )
 from transforms.columns import FIRST_YEAR, LAST_YEAR
+from transforms.word_lists import word_lists
 
 # The name of the amount column that some words stand for.
 Namer = Callable[[str], str | None]
 
-_VERBS = {
-    "is",
-    "are",
-    "shown",
-    "stated",
-    "expressed",
-    "reported",
-    "presented",
-    "given",
-    "reports",
-    "has",
-    "have",
-}
-_ALL_AMOUNTS = {
-    *[
-        "all",
-        "amount",
-        "amounts",
-        "figure",
-        "figures",
-        "value",
-        "values",
-        "number",
-        "numbers",
-        "data",
-        "balance",
-        "balances",
-        "everything",
-    ],
-    *[
-        "dollar",
-        "dollars",
-        "money",
-        "monetary",
-        "financial",
-        "financials",
-        "statutory",
-        "table",
-        "sheet",
-        "workbook",
-        "file",
-        "result",
-        "results",
-    ],
-}
-_FILLING = (
-    _VERBS
-    | _ALL_AMOUNTS
-    | {
-        *[
-            "a",
-            "and",
-            "the",
-            "this",
-            "these",
-            "in",
-            "of",
-            "for",
-            "as",
-            "at",
-            "on",
-            "to",
-            "which",
-            "that",
-            "note",
-            "notes",
-            "nb",
-            "unit",
-            "units",
-            "scale",
-            "currency",
-            "above",
-            "below",
-        ],
-        *[
-            "us",
-            "u",
-            "s",
-            "usd",
-            "other",
-            "others",
-            "else",
-            "remaining",
-            "rest",
-            "column",
-            "columns",
-            "omitted",
-            "whole",
-            "actual",
-            "only",
-            "here",
-            "both",
-            "unless",
-            "where",
-        ],
-        *["otherwise", "noted", "indicated", "specified"],
-    }
-)
-_NO_MONEY = {
-    *[
-        "count",
-        "counts",
-        "headcount",
-        "policy",
-        "policies",
-        "share",
-        "shares",
-        "per",
-        "employee",
-        "employees",
-        "member",
-        "members",
-        "lives",
-        "claim",
-    ],
-    *[
-        "ratio",
-        "ratios",
-        "percent",
-        "percentage",
-        "percentages",
-        "rate",
-        "rates",
-        "year",
-        "years",
-        "code",
-        "codes",
-        "enrollment",
-        "contracts",
-    ],
-}
+_WORDS = {name: set(words) for name, words in word_lists(__file__).items()}
+_VERBS, _ALL_AMOUNTS, _NO_MONEY = _WORDS["verbs"], _WORDS["all_amounts"], _WORDS["no_money"]
+_FILLING = _VERBS | _ALL_AMOUNTS | _WORDS["filling"]
 # A title that has no other words than these gives their unit, and perhaps not that of the table.
 _OTHER_AMOUNTS = r"premiums?|income|revenues?|earnings|reserves?|loss(es)?|claims|expenses?|sales|dividends|deposits"
-_QUALIFIERS = {
-    "net",
-    "gross",
-    "direct",
-    "total",
-    "written",
-    "earned",
-    "paid",
-    "incurred",
-    "investment",
-}
 # Words for several columns, or for the start of their names.
 _FAMILIES = {"dta": ("dta",), "rbc": ("tac", "acl", "rbc")}
 _DOUBT = (
@@ -177,40 +39,6 @@ _EXCEPT = re.compile(
 _BARE_DOLLARS = re.compile(
     r"\bin (?:usd|us\$|\$)(?! ?(?:[\w’']*\d|k\b|m|th|b|in\b))|\((?:usd|\$|dollars|actual)\)"
 )
-_HEADING_WORDS = {
-    *[
-        "insurers",
-        "insurer",
-        "companies",
-        "company",
-        "filers",
-        "carriers",
-        "sector",
-        "business",
-        "year",
-        "end",
-        "ended",
-        "ending",
-        "as",
-        "of",
-        "at",
-    ],
-    *[
-        "december",
-        "dec",
-        "fy",
-        "ye",
-        "cy",
-        "y",
-        "statement",
-        "annual",
-        "fiscal",
-        "calendar",
-        "the",
-        "for",
-        "in",
-    ],
-}
 
 
 class Unclear(Exception):
@@ -319,7 +147,7 @@ def _sentence(text: str, is_title: bool, name_of: Namer, said: StatedUnits) -> N
     in_brackets = any(
         UNIT_PHRASE.search(part) for part in re.findall(r"[(\[][^()\[\]]*[)\]]", first)
     )
-    subjects = main.words - _QUALIFIERS - _NO_MONEY
+    subjects = main.words - _WORDS["qualifiers"] - _NO_MONEY
     if subjects and not names and all(re.fullmatch(_OTHER_AMOUNTS, word) for word in subjects):
         raise Unclear
     if (
@@ -399,7 +227,7 @@ def heading(text: str) -> Heading | None:
     words = [
         word
         for word in re.findall(r"[^\W\d]+|\d+|&", re.sub(r"\d{4}", " ", bare))
-        if word not in _HEADING_WORDS
+        if word not in _WORDS["heading"]
     ]
     rest = " ".join(word for word in words if word not in _ALL_AMOUNTS | {"usd"})
     sector = parse_choice(rest, FILINGS.inputs["sector"]) if len(rest) > 1 else None

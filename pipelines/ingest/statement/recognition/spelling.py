@@ -7,21 +7,9 @@ from functools import lru_cache
 
 from pipelines.ingest.statement.cells import POINT_OR_COMMA
 from pipelines.ingest.statement.recognition.model import Letter
+from transforms.word_lists import word_lists
 
-_KNOWN = """
-accident accrual acquisition adjusted adjustment adjustments admission admitted after aggregate
-allowance allowed amount and annual annuity application asset assets authorized based before benefits
-calculation capital carrybacks change code company compensation components concerning continued
-control costs current data december deferred determine discounting dividends dtas dtls electronic
-excluding expected federal financial five fixed following for forward funds gains gross historical
-income information insurance investments level liabilities liability life limitation lines losses net nonadmitted
-notes of offset operating operations ordinary other paid pension per percentage period
-policyholder policyholders premium prior processing ratio realized receivables recoverable
-recovery regards reserve reserves result resulting statement statements statutory subtotal
-subtotals summary surplus tax taxes the thousands threshold through to total totals uncollected
-unearned unpaid unrealized used valuation year years
-"""
-_WORDS = frozenset(_KNOWN.split())
+_WORDS = frozenset(word_lists(__file__)["known"])
 _AMOUNT = r"[-–—(]?\d{1,3}(?:(?:[,.;] ?| [,;])\d{3}(?!\d))+(?:\.\d+)?\)?"
 # An amount ends where its last three digits do, whatever touches it. A "$" is often read as "S".
 _TOKEN = re.compile(

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from expectations.structure import row_name, structure
-from expectations.suite import Suite, agree, between, compare, float_noise, known, one_of
+from expectations.structure import blocking, row_name, structure, warning
+from expectations.suite import agree, between, compare, float_noise, known, one_of
 from transforms.admission.facts import schedule_coverage
 from transforms.arithmetic import both
 from transforms.core.keys import FILING
@@ -57,53 +57,42 @@ def _in_force_beside_bounds(admission: Table) -> pl.DataFrame:
     return rows.collect()
 
 
-_row = row_name("schedules")
+_row, _result = row_name("schedules"), row_name("admission")
 _scheduled_tax = (pl.col("scheduled_reversals") + pl.col("carried_loss")) * pl.col("rate")
 _net, _whole_net = pl.col("net_admitted"), pl.col("adjusted_gross_dta") - pl.col("dtl")
 _parts = pl.col("valuation_allowance") + pl.col("admitted_before_dtl") + pl.col("nonadmitted")
 _taxed = pl.col("binding_limit") != "untaxed"
 
 SUITES = (
-    Suite(
+    blocking(
         "filings",
         "regimes",
-        True,
-        rows=_with_usable_regimes,
-        checks=(
-            one_of(
-                "named_regime_exists",
-                "A regime named on a filing is one that in_force can follow",
-                pl.col("usable"),
-                [True],
-                pl.format(
-                    '{}, {}: the regime "{}" is not one of {}. Correct it, or put its file in the rules folder.',
-                    "filer",
-                    "year",
-                    "regime",
-                    "choices",
-                ),
+        one_of(
+            "named_regime_exists",
+            "A regime named on a filing is one that in_force can follow",
+            pl.col("usable"),
+            [True],
+            pl.format(
+                '{filer}, {year}: the regime "{regime}" is not one of {choices}. '
+                "Correct it, or put its file in the rules folder."
             ),
         ),
+        rows=_with_usable_regimes,
     ),
-    Suite(
+    warning(
         "filings",
         "currency",
-        False,
-        rows=_years_beside_law,
-        checks=(
-            compare(
-                "rules_are_checked_for_year",
-                "The rules were checked for every loaded year",
-                "checked",
-                ">=",
-                "year",
-                pl.format(
-                    "The rules were last checked for {}. {} runs on the same ones: check that they still hold.",
-                    "checked",
-                    "year",
-                ),
+        compare(
+            "rules_are_checked_for_year",
+            "The rules were checked for every loaded year",
+            "checked",
+            ">=",
+            "year",
+            pl.format(
+                "The rules were last checked for {checked}. {year} runs on the same ones: check that they still hold."
             ),
         ),
+        rows=_years_beside_law,
     ),
     structure(
         "schedules",
@@ -147,9 +136,8 @@ SUITES = (
             "==",
             "year",
             pl.format(
-                "{}: loss_carryforward is the balance at the year end. Put it on the row whose tax_year is {}.",
+                "{}: loss_carryforward is the balance at the year end. Put it on the row whose tax_year is {year}.",
                 _row,
-                "year",
             ),
             where=("loss_carryforward", "!="),
         ),
@@ -165,41 +153,36 @@ SUITES = (
             low=0,
         ),
     ),
-    Suite(
+    warning(
         "schedules",
         "plausibility",
-        False,
-        rows=_schedules_beside_filings,
-        checks=(
-            known(
-                "schedule_has_a_filing",
-                "Each schedule belongs to a loaded filing",
-                pl.col("filer"),
-                pl.lit(
-                    "There is a schedule but no filing for this filer and year, so it is not used."
-                ),
-            ),
-            known(
-                "schedule_is_usable",
-                "A schedule has reversals, and income for the ordinary ones of three years",
-                pl.col("schedule_years"),
-                pl.lit(
-                    "The schedule lacks reversals, or the taxable_income of an early one. Only discounting can use it."
-                ),
-            ),
-            between(
-                "schedule_is_within_gross_dta",
-                "The tax on scheduled reversals is within 101% of the gross DTA",
-                _scheduled_tax - 1.01 * pl.col("gross") - 1,
-                pl.format(
-                    "The tax on the scheduled reversals and carried losses is {}, and the gross DTA {}. "
-                    "Check the units.",
-                    dollars(_scheduled_tax),
-                    dollars("gross"),
-                ),
-                high=0,
+        known(
+            "schedule_has_a_filing",
+            "Each schedule belongs to a loaded filing",
+            pl.col("filer"),
+            pl.lit("There is a schedule but no filing for this filer and year, so it is not used."),
+        ),
+        known(
+            "schedule_is_usable",
+            "A schedule has reversals, and income for the ordinary ones of three years",
+            pl.col("schedule_years"),
+            pl.lit(
+                "The schedule lacks reversals, or the taxable_income of an early one. Only discounting can use it."
             ),
         ),
+        between(
+            "schedule_is_within_gross_dta",
+            "The tax on scheduled reversals is within 101% of the gross DTA",
+            _scheduled_tax - 1.01 * pl.col("gross") - 1,
+            pl.format(
+                "The tax on the scheduled reversals and carried losses is {}, and the gross DTA {}. "
+                "Check the units.",
+                dollars(_scheduled_tax),
+                dollars("gross"),
+            ),
+            high=0,
+        ),
+        rows=_schedules_beside_filings,
     ),
     structure(
         "admission",
@@ -210,17 +193,14 @@ SUITES = (
             pl.col("gross_dta"),
             float_noise(pl.col("gross_dta")),
             pl.format(
-                "{}: the parts add to {}, not {}.",
-                row_name("admission"),
-                dollars(_parts),
-                dollars("gross_dta"),
+                "{}: the parts add to {}, not {}.", _result, dollars(_parts), dollars("gross_dta")
             ),
         ),
         between(
             "admission_parts_are_not_negative",
             "No step admits a negative amount",
             ["carryback", "future", "dtl_offset"],
-            pl.format("{}: a step is negative.", row_name("admission")),
+            pl.format("{}: a step is negative.", _result),
             low=-0.005,
         ),
         between(
@@ -229,34 +209,29 @@ SUITES = (
             pl.when(_taxed).then(_net - _whole_net - float_noise(pl.col("gross_dta", "dtl"))),
             pl.format(
                 "{}: the net DTA is {}, and there is only {}.",
-                row_name("admission"),
+                _result,
                 dollars(_net),
                 dollars(_whole_net),
             ),
             high=0,
         ),
     ),
-    Suite(
+    blocking(
         "admission",
         "bounds",
-        True,
-        rows=_in_force_beside_bounds,
-        checks=(
-            between(
-                "bounds_hold_the_rule_in_force",
-                "The rule in force admits no less than no_dta and no more than uncapped",
-                pl.max_horizontal(pl.col("no_dta") - _net, _net - pl.col("uncapped"))
-                - float_noise(pl.col("gross_dta", "dtl")),
-                pl.format(
-                    "{}, {}: the rule in force gives {}, outside the bounds of {} and {}.",
-                    "cocode",
-                    "year",
-                    dollars(_net),
-                    dollars("no_dta"),
-                    dollars("uncapped"),
-                ),
-                high=0,
+        between(
+            "bounds_hold_the_rule_in_force",
+            "The rule in force admits no less than no_dta and no more than uncapped",
+            pl.max_horizontal(pl.col("no_dta") - _net, _net - pl.col("uncapped"))
+            - float_noise(pl.col("gross_dta", "dtl")),
+            pl.format(
+                "{cocode}, {year}: the rule in force gives {}, outside the bounds of {} and {}.",
+                dollars(_net),
+                dollars("no_dta"),
+                dollars("uncapped"),
             ),
+            high=0,
         ),
+        rows=_in_force_beside_bounds,
     ),
 )

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from expectations.suite import Check, Suite, agree, between
+from expectations.structure import warning
+from expectations.suite import Check, agree, between
 from transforms.arithmetic import both, lesser, positive
 from transforms.columns import CHARACTERS, split_lines
 from transforms.core.keys import FILING
@@ -280,4 +281,4 @@ def _as_a_habit(check: Check) -> Check:
 
 
 _RANKED = tuple(_as_a_habit(check) if check.name in _HABITS else check for check in CHECKS)
-SUITES = (Suite("admission", "filing_check", False, _RANKED, _filed_beside_ours),)
+SUITES = (warning("admission", "filing_check", *_RANKED, rows=_filed_beside_ours),)

@@ -2,17 +2,15 @@
 
 import polars as pl
 
-from expectations.structure import structure
-from expectations.suite import Check, Suite, agree, between, known, one_of
+from expectations.structure import structure, warning
+from expectations.suite import Check, agree, between, known, one_of
 from transforms.arithmetic import both
 from transforms.core.keys import FILING
 from transforms.core.ownership import circles
 from transforms.frames import conform
 from transforms.wording import dollars, percent
 
-_ROW = pl.format(
-    "{}, {}: {} is owned by {} in {}", "file", "place", "cocode", "parent_cocode", "year"
-)
+_ROW = pl.format("{file}, {place}: {cocode} is owned by {parent_cocode} in {year}")
 _total_share = pl.col("share").sum().over(FILING)
 
 
@@ -62,73 +60,66 @@ def _add_to_note(name: str, which: str, ending: str) -> Check:
     ).of_size(summed - filed)
 
 
-_ownership = structure(
-    "ownership",
-    between(
-        "share_is_a_fraction",
-        "An owner's share is from 0 to 1",
-        pl.col("share"),
-        pl.format("{} with a share of {}. Write 40% as 0.4.", _ROW, "share"),
-        0,
-        1,
-    ),
-    between(
-        "shares_add_to_one_at_most",
-        "A company's owners hold no more than all of it",
-        _total_share,
-        pl.format(
-            "{}, and its owners' shares add to {}. Correct one; a share of 0 takes an owner away.",
-            _ROW,
-            percent(_total_share),
-        ),
-        high=1 + 1e-9,
-    ),
-    one_of(
-        "ownership_has_no_circle",
-        "No company owns itself, through others or directly",
-        pl.col("on_circle"),
-        [False],
-        pl.format(
-            "{}, which is part of a circle. Correct one of its rows; a share of 0 takes it away.",
-            _ROW,
-        ),
-    ),
-)
-
 SUITES = (
-    Suite("ownership", "structure", True, _ownership.checks, _beside_circles),
+    structure(
+        "ownership",
+        between(
+            "share_is_a_fraction",
+            "An owner's share is from 0 to 1",
+            pl.col("share"),
+            pl.format("{} with a share of {share}. Write 40% as 0.4.", _ROW),
+            0,
+            1,
+        ),
+        between(
+            "shares_add_to_one_at_most",
+            "A company's owners hold no more than all of it",
+            _total_share,
+            pl.format(
+                "{}, and its owners' shares add to {}. Correct one; a share of 0 takes an owner away.",
+                _ROW,
+                percent(_total_share),
+            ),
+            high=1 + 1e-9,
+        ),
+        one_of(
+            "ownership_has_no_circle",
+            "No company owns itself, through others or directly",
+            pl.col("on_circle"),
+            [False],
+            pl.format(
+                "{}, which is part of a circle. Correct one of its rows; a share of 0 takes it away.",
+                _ROW,
+            ),
+        ),
+        rows=_beside_circles,
+    ),
     structure("group_totals"),
     structure("dta_components"),
-    Suite(
+    warning(
         "dta_components",
         "plausibility",
-        False,
-        rows=_components_beside_note,
-        checks=(
-            known(
-                "components_have_a_filing",
-                "Components belong to a loaded filing",
-                pl.col("filer"),
-                pl.format("There are {} components but no filing for this filer and year.", "side"),
-            ),
-            _add_to_note("components_add_to_note9", "", ""),
-            _add_to_note("capital_components_add_to_note9", "capital ", "_capital"),
+        known(
+            "components_have_a_filing",
+            "Components belong to a loaded filing",
+            pl.col("filer"),
+            pl.format("There are {side} components but no filing for this filer and year."),
         ),
+        _add_to_note("components_add_to_note9", "", ""),
+        _add_to_note("capital_components_add_to_note9", "capital ", "_capital"),
+        rows=_components_beside_note,
     ),
-    Suite(
+    warning(
         "dta_dependence",
         "plausibility",
-        False,
-        rows=lambda filings: filings.select(*FILING, "company", "^planning_pct_.*$"),
-        checks=(
-            between(
-                "planning_is_a_percentage",
-                "A tax-planning percentage is from 0 to 100",
-                ["planning_pct_ordinary", "planning_pct_capital"],
-                pl.lit("A tax-planning percentage is not from 0 to 100. Write 40.5% as 40.5."),
-                0,
-                100,
-            ),
+        between(
+            "planning_is_a_percentage",
+            "A tax-planning percentage is from 0 to 100",
+            ["planning_pct_ordinary", "planning_pct_capital"],
+            pl.lit("A tax-planning percentage is not from 0 to 100. Write 40.5% as 40.5."),
+            0,
+            100,
         ),
+        rows=lambda filings: filings.select(*FILING, "company", "^planning_pct_.*$"),
     ),
 )

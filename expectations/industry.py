@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from expectations.structure import row_name, structure
-from expectations.suite import Suite, agree, between, compare, float_noise
+from expectations.structure import blocking, row_name, structure, warning
+from expectations.suite import agree, between, compare, float_noise
 from transforms.arithmetic import ratio
 from transforms.populations import ALL_SECTORS, COMPANIES, companies, populations, with_all_sectors
 from transforms.wording import dollars, percent
@@ -77,71 +77,52 @@ SUITES = (
             pl.format("{}: the parts do not add to the total.", row_name("industry_history")),
         ),
     ),
-    Suite(
+    blocking(
         "industry_history",
         "totals",
-        True,
-        rows=_sectors_beside_total,
-        checks=(
-            agree(
-                "sectors_add_to_all",
-                "The sectors' admitted DTA adds to that of all sectors",
-                pl.col("sectors"),
-                pl.col("total"),
-                float_noise(pl.col("total")),
-                pl.format(
-                    "{}: the sectors add to {}, not {}.",
-                    "year",
-                    dollars("sectors"),
-                    dollars("total"),
-                ),
+        agree(
+            "sectors_add_to_all",
+            "The sectors' admitted DTA adds to that of all sectors",
+            pl.col("sectors"),
+            pl.col("total"),
+            float_noise(pl.col("total")),
+            pl.format(
+                "{year}: the sectors add to {}, not {}.", dollars("sectors"), dollars("total")
             ),
         ),
+        rows=_sectors_beside_total,
     ),
-    Suite(
+    warning(
         "industry_history",
         "coverage",
-        False,
-        rows=_filers_by_year,
-        checks=(
-            between(
-                "filers_do_not_drop",
-                f"A sector has at least {FEWEST_FILERS:.0%} of last year's filers",
-                pl.col("filers") / pl.col("last_filers"),
-                pl.format(
-                    "The count of {} filers is {} in {}, against {} the year before. A file may be missing.",
-                    "sector",
-                    "filers",
-                    "year",
-                    "last_filers",
-                ),
-                low=FEWEST_FILERS,
+        between(
+            "filers_do_not_drop",
+            f"A sector has at least {FEWEST_FILERS:.0%} of last year's filers",
+            pl.col("filers") / pl.col("last_filers"),
+            pl.format(
+                "The count of {sector} filers is {filers} in {year}, against {last_filers} the year before. "
+                "A file may be missing."
             ),
+            low=FEWEST_FILERS,
         ),
+        rows=_filers_by_year,
     ),
-    Suite(
+    warning(
         "industry_history",
         "benchmarks",
-        False,
-        rows=_companies_beside_industry,
-        checks=(
-            between(
-                "companies_match_industry_row",
-                f"Company sums are within {FURTHEST_FROM_INDUSTRY:.0%} of an industry row",
-                (_share - 1).abs().round(12),
-                pl.format(
-                    '{} of the loaded {} companies ({}) is {}, or {} of the {} in "{}".',
-                    "amount",
-                    "sector",
-                    "filers",
-                    dollars("summed"),
-                    percent(_share),
-                    dollars("value"),
-                    "company",
-                ),
-                high=FURTHEST_FROM_INDUSTRY,
+        between(
+            "companies_match_industry_row",
+            f"Company sums are within {FURTHEST_FROM_INDUSTRY:.0%} of an industry row",
+            (_share - 1).abs().round(12),
+            pl.format(
+                '{amount} of the loaded {sector} companies ({filers}) is {}, or {} of the {} in "{company}".',
+                dollars("summed"),
+                percent(_share),
+                dollars("value"),
             ),
+            high=FURTHEST_FROM_INDUSTRY,
         ),
+        rows=_companies_beside_industry,
     ),
     structure(
         "implied_charge",
@@ -159,26 +140,17 @@ SUITES = (
     ),
     structure("company_ratios"),
     structure("capitalization_bands"),
-    Suite(
+    blocking(
         "capitalization_bands",
         "totals",
-        True,
-        rows=_band_counts,
-        checks=(
-            compare(
-                "band_counts_add_up",
-                "Companies in bands and companies left out add to all companies",
-                "companies",
-                "==",
-                "filed",
-                pl.format(
-                    "{}, {}: {} companies are counted, of {}.",
-                    "sector",
-                    "year",
-                    "companies",
-                    "filed",
-                ),
-            ),
+        compare(
+            "band_counts_add_up",
+            "Companies in bands and companies left out add to all companies",
+            "companies",
+            "==",
+            "filed",
+            pl.format("{sector}, {year}: {companies} companies are counted, of {filed}."),
         ),
+        rows=_band_counts,
     ),
 )

@@ -1,16 +1,18 @@
 """Expectations on projections and payout patterns, as they are loaded."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import polars as pl
 
-from expectations.structure import row_name, structure
+from expectations.structure import row_name, structure, warning
 from expectations.suite import Check, Suite, between, known, one_of
 from transforms.columns import tables
 from transforms.valuation.cash_flow import FLOWS, base_scenario
-from transforms.wording import dollars
+from transforms.wording import dollars, first_that_holds
 
 _LEFT_OVER = 0.05
+# The lowest and highest value of each rate. Any other is a rate of interest.
+_RATES, _INTEREST = {"tax_reserve_ratio": (0, 2), "tax_rate": (0, 0.9)}, (-0.2, 0.9)
 
 
 def _series(table: str) -> list[str]:
@@ -31,9 +33,7 @@ def _shape(
         ),
         high=1,
     )
-    lacking = pl.coalesce(
-        pl.when(is_lacking).then(pl.lit(name)) for name, is_lacking in needs.items()
-    )
+    lacking = first_that_holds(needs)
     yield known(
         f"{table}_is_complete",
         "Each row has the values that the model needs",
@@ -41,28 +41,17 @@ def _shape(
         pl.format("{}: {} is missing. Fill it in; a blank is not a zero.", row, lacking),
     )
     for name in rates:
-        low, high = (
-            (0, 2)
-            if name == "tax_reserve_ratio"
-            else (0, 0.9)
-            if name == "tax_rate"
-            else (-0.2, 0.9)
-        )
+        low, high = _RATES.get(name, _INTEREST)
         yield between(
             f"{table}_{name}_is_a_fraction",
             f"{name} is from {low} to {high}",
             pl.col(name),
-            pl.format(
-                "{}: {} is {}. Rates are fractions: write 5% as 0.05.", row, pl.lit(name), name
-            ),
+            pl.format(f"{{}}: {name} is {{}}. Rates are fractions: write 5% as 0.05.", row, name),
             low,
             high,
         )
-    mixed = pl.coalesce(
-        pl.when(pl.col(setting) != pl.col(setting).first(ignore_nulls=True).over(by)).then(
-            pl.lit(setting)
-        )
-        for setting in settings
+    mixed = first_that_holds(
+        {name: pl.col(name) != pl.col(name).first(ignore_nulls=True).over(by) for name in settings}
     )
     yield known(
         f"{table}_settings_agree",
@@ -100,23 +89,18 @@ def _stale_rows(records: pl.DataFrame, table: str) -> pl.DataFrame:
     return ends.with_columns(name=pl.concat_str(by, separator=", "))
 
 
-def _amended_whole(table: str) -> tuple[Check, ...]:
-    message = pl.format(
-        "{}: the latest load ends in year {}, and an earlier one still supplies years to {}. "
-        "To replace it, forget that file.",
-        "name",
-        "latest_end",
-        "end",
-    )
-    return (
-        between(
-            f"{table}_is_amended_whole",
-            "A reloaded projection is not shorter",
-            pl.col("end") - pl.col("latest_end"),
-            message,
-            high=0,
+def _amendments(table: str, rows: Callable[..., pl.DataFrame]) -> Suite:
+    check = between(
+        f"{table}_is_amended_whole",
+        "A reloaded projection is not shorter",
+        pl.col("end") - pl.col("latest_end"),
+        pl.format(
+            "{name}: the latest load ends in year {latest_end}, and an earlier one still supplies "
+            "years to {end}. To replace it, forget that file."
         ),
+        high=0,
     )
+    return warning(table, "amendments", check, rows=rows)
 
 
 _reserve, _start = pl.col("book_reserve"), pl.col("block").is_first_distinct()
@@ -128,6 +112,7 @@ _left = pl.coalesce(
     ),
 )
 _closing = pl.max_horizontal(pl.col("tax_reserve", "policy_liability").abs())
+_loss_overused = pl.col("loss_used").sum() - pl.col("loss_carryforward").max().fill_null(0)
 _scenario = ["block", "scenario"]
 _owed = (pl.col("benefit").sum() - pl.col("interest_credited").sum()).over(_scenario)
 _shares = pl.col("share_paid").sum().over("payout_pattern")
@@ -194,14 +179,9 @@ SUITES = (
         between(
             "loss_used_is_within_the_loss",
             "No more of a loss is used than was carried forward",
-            _at_end(
-                "carve_out_inputs",
-                (pl.col("loss_used").sum() - pl.col("loss_carryforward").max().fill_null(0)).over(
-                    "block"
-                ),
-            ),
+            _at_end("carve_out_inputs", _loss_overused.over("block")),
             pl.format(
-                "{}: loss_used adds to more than loss_carryforward. Correct one of them.", "block"
+                "{block}: loss_used adds to more than loss_carryforward. Correct one of them."
             ),
             high=0.005,
         ),
@@ -234,9 +214,7 @@ SUITES = (
             ),
             [True],
             pl.format(
-                '{}: base_scenario "{}" is not its one base. Name one of its scenarios throughout.',
-                "block",
-                "base_scenario",
+                '{block}: base_scenario "{base_scenario}" is not its one base. Name one of its scenarios throughout.'
             ),
         ),
     ),
@@ -257,33 +235,22 @@ SUITES = (
             "A pattern's shares add to 1, within 1%",
             _at_end("payout_patterns", _shares),
             pl.format(
-                "{}: the shares add to {}, not 1. Give each year's own share as a fraction.",
-                "payout_pattern",
+                "{payout_pattern}: the shares add to {}, not 1. Give each year's own share as a fraction.",
                 _shares.round(4),
             ),
             0.99,
             1.01,
         ),
     ),
-    Suite(
-        "runoff_inputs",
-        "amendments",
-        False,
-        _amended_whole("runoff_inputs"),
-        lambda runoff_records: _stale_rows(runoff_records, "runoff_inputs"),
+    _amendments(
+        "runoff_inputs", lambda runoff_records: _stale_rows(runoff_records, "runoff_inputs")
     ),
-    Suite(
+    _amendments(
         "carve_out_inputs",
-        "amendments",
-        False,
-        _amended_whole("carve_out_inputs"),
         lambda carve_out_records: _stale_rows(carve_out_records, "carve_out_inputs"),
     ),
-    Suite(
+    _amendments(
         "cash_flow_inputs",
-        "amendments",
-        False,
-        _amended_whole("cash_flow_inputs"),
         lambda cash_flow_records: _stale_rows(cash_flow_records, "cash_flow_inputs"),
     ),
 )

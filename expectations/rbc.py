@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from expectations.structure import row_name, structure
-from expectations.suite import Suite, agree, between, float_noise, one_of
+from expectations.structure import row_name, structure, warning
+from expectations.suite import agree, between, float_noise, one_of
 from transforms.wording import dollars
 
 _dta = pl.col("dta_admitted").clip(0)
@@ -23,54 +23,45 @@ SUITES = (
             high=0,
         ),
     ),
-    Suite(
+    warning(
         "rbc_covariance",
         "plausibility",
-        False,
-        checks=(
-            agree(
-                "components_give_the_acl",
-                "The RBC components give the filed ACL within 1%",
-                pl.col("formula_acl"),
-                pl.col("acl"),
-                0.01 * pl.col("acl").abs() + 1,
-                pl.format(
-                    "The RBC components give an ACL of {}, and the filed one is {}.",
-                    dollars("formula_acl"),
-                    dollars("acl"),
-                ),
+        agree(
+            "components_give_the_acl",
+            "The RBC components give the filed ACL within 1%",
+            pl.col("formula_acl"),
+            pl.col("acl"),
+            0.01 * pl.col("acl").abs() + 1,
+            pl.format(
+                "The RBC components give an ACL of {}, and the filed one is {}.",
+                dollars("formula_acl"),
+                dollars("acl"),
             ),
         ),
     ),
-    Suite(
+    warning(
         "surplus_volatility",
         "plausibility",
-        False,
-        checks=(
-            between(
-                "a_loss_does_not_raise_surplus",
-                "A small unrealized loss does not raise surplus",
-                ["fall_with_limits", "fall_if_realizable"],
-                pl.lit(
-                    "A small loss would raise this filer's surplus. That can happen at the edge of a "
-                    "tier, where a shorter horizon leaves out a projected loss. Check its schedule."
-                ),
-                low=-1e-4,
+        between(
+            "a_loss_does_not_raise_surplus",
+            "A small unrealized loss does not raise surplus",
+            ["fall_with_limits", "fall_if_realizable"],
+            pl.lit(
+                "A small loss would raise this filer's surplus. That can happen at the edge of a "
+                "tier, where a shorter horizon leaves out a projected loss. Check its schedule."
             ),
+            low=-1e-4,
         ),
     ),
-    Suite(
+    warning(
         "studies",
         "selection",
-        False,
-        checks=(
-            one_of(
-                "study_finds_its_filers",
-                "A study finds every year and filer that it names",
-                pl.col("not_found"),
-                [""],
-                pl.format("{}: there is no filing for {}.", "study", "not_found"),
-            ),
+        one_of(
+            "study_finds_its_filers",
+            "A study finds every year and filer that it names",
+            pl.col("not_found"),
+            [""],
+            pl.format("{study}: there is no filing for {not_found}."),
         ),
     ),
 )

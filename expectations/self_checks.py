@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from expectations.suite import Suite, agree, float_noise
+from expectations.structure import warning
+from expectations.suite import agree, float_noise
 from transforms.admission.facts import Facts, gather_facts
 from transforms.admission.regimes import admit
 from transforms.columns import CHARACTERS, tables
@@ -90,55 +91,49 @@ def _unchanged_study(rbc_position: Facts) -> pl.DataFrame:
 _net, _noise = pl.col("net_admitted"), float_noise(pl.col("gross_dta", "dtl"))
 
 SUITES = (
-    Suite(
+    warning(
         "admission",
         "self_check",
-        False,
-        rows=_asked_again,
-        checks=(
-            agree(
-                "scaling_scales_the_result",
-                "Scaling every amount scales the net DTA",
-                _net,
-                pl.col("scaled") / _SCALE,
-                _noise,
-                pl.format(
-                    f"The net DTA is {{}}, and in other units it comes to {{}}. {_OUR_FAULT}",
-                    dollars(_net),
-                    dollars(pl.col("scaled") / _SCALE),
-                ),
-            ),
-            agree(
-                "schedule_agrees_with_its_note9",
-                "A schedule, and the Note 9 that it produces, give the same net DTA",
-                _net,
-                pl.col("from_note"),
-                _noise,
-                pl.format(
-                    f"The schedule gives a net DTA of {{}}, and the Note 9 made from it {{}}. {_OUR_FAULT}",
-                    dollars(_net),
-                    dollars("from_note"),
-                ),
+        agree(
+            "scaling_scales_the_result",
+            "Scaling every amount scales the net DTA",
+            _net,
+            pl.col("scaled") / _SCALE,
+            _noise,
+            pl.format(
+                f"The net DTA is {{}}, and in other units it comes to {{}}. {_OUR_FAULT}",
+                dollars(_net),
+                dollars(pl.col("scaled") / _SCALE),
             ),
         ),
+        agree(
+            "schedule_agrees_with_its_note9",
+            "A schedule, and the Note 9 that it produces, give the same net DTA",
+            _net,
+            pl.col("from_note"),
+            _noise,
+            pl.format(
+                f"The schedule gives a net DTA of {{}}, and the Note 9 made from it {{}}. {_OUR_FAULT}",
+                dollars(_net),
+                dollars("from_note"),
+            ),
+        ),
+        rows=_asked_again,
     ),
-    Suite(
+    warning(
         "studies",
         "self_check",
-        False,
-        rows=_unchanged_study,
-        checks=(
-            agree(
-                "unchanged_study_gives_zero",
-                "A study that changes nothing moves no filer's surplus",
-                pl.col("surplus_moved"),
-                pl.lit(0.0),
-                pl.lit(0.0),
-                pl.format(
-                    f"A study that changes nothing moves surplus by {{}}. {_OUR_FAULT}",
-                    dollars("surplus_moved"),
-                ),
+        agree(
+            "unchanged_study_gives_zero",
+            "A study that changes nothing moves no filer's surplus",
+            pl.col("surplus_moved"),
+            pl.lit(0.0),
+            pl.lit(0.0),
+            pl.format(
+                f"A study that changes nothing moves surplus by {{}}. {_OUR_FAULT}",
+                dollars("surplus_moved"),
             ),
         ),
+        rows=_unchanged_study,
     ),
 )

@@ -1,9 +1,23 @@
-"""The checks that follow from the registry alone."""
+"""Make suites, among them that of the checks which follow from the registry alone."""
+
+from collections.abc import Callable, Iterator
 
 import polars as pl
 
 from expectations.suite import Check, Suite, between, known, one_of, unique
 from transforms.columns import FIRST_YEAR, LAST_YEAR, tables
+
+Rows = Callable[..., pl.DataFrame] | None
+
+
+def blocking(table: str, name: str, *checks: Check, rows: Rows = None) -> Suite:
+    """A suite whose failure stops the publication."""
+    return Suite(table, name, True, checks, rows)
+
+
+def warning(table: str, name: str, *checks: Check, rows: Rows = None) -> Suite:
+    """A suite whose failures become findings."""
+    return Suite(table, name, False, checks, rows)
 
 
 def row_name(table: str) -> pl.Expr:
@@ -13,58 +27,35 @@ def row_name(table: str) -> pl.Expr:
     )
 
 
-def key_checks(table: str) -> tuple[Check, ...]:
+def _declared_checks(table: str) -> Iterator[Check]:
+    """A whole and unique key, years in range, and only the declared values in columns that have some."""
     key, row = tables()[table].key, row_name(table)
-    return (
-        unique(
-            f"{table}_key_is_unique",
-            f"One row for each {', '.join(key)}",
-            key,
-            pl.format("{} stands more than once.", row),
-        ),
-        known(
-            f"{table}_key_is_known",
-            f"Every row has its {', '.join(key)}",
-            key,
-            pl.format("{} lacks a part of its key.", row),
-        ),
-    )
-
-
-def input_checks(table: str) -> tuple[Check, ...]:
-    """Years in range, and only the declared values in columns that have some."""
-    checks, row = [], row_name(table)
+    twice = pl.format("{} stands more than once.", row)
+    partial = pl.format("{} lacks a part of its key.", row)
+    yield unique(f"{table}_key_is_unique", f"One row for each {', '.join(key)}", key, twice)
+    yield known(f"{table}_key_is_known", f"Every row has its {', '.join(key)}", key, partial)
     for name in tables()[table].inputs:
         column = tables()[table].columns[name]
         if column.unit == "year":
             span = f"from {FIRST_YEAR} to {LAST_YEAR}"
-            message = pl.format(
-                "{}: the {} is not {}. Correct it.", row, pl.lit(name), pl.lit(span)
-            )
-            checks.append(
-                between(
-                    f"{table}_{name}_is_in_range",
-                    f"The {name} is {span}",
-                    pl.col(name),
-                    message,
-                    FIRST_YEAR,
-                    LAST_YEAR,
-                )
+            yield between(
+                f"{table}_{name}_is_in_range",
+                f"The {name} is {span}",
+                pl.col(name),
+                pl.format(f"{{}}: the {name} is not {span}. Correct it.", row),
+                FIRST_YEAR,
+                LAST_YEAR,
             )
         elif column.values:
             allowed = f"one of {', '.join(column.values)}"
-            message = pl.format('{}: "{}" is not {}.', row, name, pl.lit(allowed))
-            checks.append(
-                one_of(
-                    f"{table}_{name}_is_allowed",
-                    f"The {name} is {allowed}",
-                    pl.col(name),
-                    list(column.values),
-                    message,
-                )
+            yield one_of(
+                f"{table}_{name}_is_allowed",
+                f"The {name} is {allowed}",
+                pl.col(name),
+                list(column.values),
+                pl.format('{}: "{}" is not {}.', row, name, pl.lit(allowed)),
             )
-    return tuple(checks)
 
 
-def structure(table: str, *more: Check) -> Suite:
-    return Suite(table, "structure", True, (*key_checks(table), *input_checks(table), *more))
+def structure(table: str, *more: Check, rows: Rows = None) -> Suite:
+    return blocking(table, "structure", *_declared_checks(table), *more, rows=rows)

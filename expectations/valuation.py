@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from expectations.structure import row_name
-from expectations.suite import Check, Suite, agree, known, one_of
+from expectations.structure import blocking, row_name, warning
+from expectations.suite import Check, agree, known, one_of
 from transforms.core.keys import FILING
 from transforms.wording import dollars
 
@@ -36,95 +36,79 @@ _size = (
 _fund_size = pl.col("asset_value").abs() + pl.col("liability_value").abs()
 
 SUITES = (
-    Suite(
+    blocking(
         "runoff",
         "identities",
-        True,
-        (
-            _identity(
-                "runoff",
-                "discounting_leaves_profit_unchanged",
-                "Book profit is the same under either DTA",
-                pl.col("book_profit"),
-                pl.col("book_profit_with_discounting"),
-                _size,
-            ),
-            _identity(
-                "runoff",
-                "required_capital_absorbs_losses",
-                "With required capital, distributable earnings are 0",
-                pl.col("distributable_earnings"),
-                pl.lit(0.0),
-                _size,
-            ),
-            _identity(
-                "runoff",
-                "required_capital_reconciles",
-                "Required capital is the economic reserve, less the reserve, plus the discounted DTA",
-                pl.col("required_capital"),
-                pl.col("economic_reserve") - _reserve + pl.col("discounted_dta"),
-                _size,
-            ),
+        _identity(
+            "runoff",
+            "discounting_leaves_profit_unchanged",
+            "Book profit is the same under either DTA",
+            pl.col("book_profit"),
+            pl.col("book_profit_with_discounting"),
+            _size,
+        ),
+        _identity(
+            "runoff",
+            "required_capital_absorbs_losses",
+            "With required capital, distributable earnings are 0",
+            pl.col("distributable_earnings"),
+            pl.lit(0.0),
+            _size,
+        ),
+        _identity(
+            "runoff",
+            "required_capital_reconciles",
+            "Required capital is the economic reserve, less the reserve, plus the discounted DTA",
+            pl.col("required_capital"),
+            pl.col("economic_reserve") - _reserve + pl.col("discounted_dta"),
+            _size,
         ),
     ),
-    Suite(
+    warning(
         "runoff",
         "links",
-        False,
-        rows=_linked_blocks,
-        checks=(
-            known(
-                "block_has_a_filing",
-                "A block that names a filer finds its filing",
-                pl.col("filer"),
-                pl.format("The block {} names this filer and year, which are not loaded.", "block"),
-            ),
+        known(
+            "block_has_a_filing",
+            "A block that names a filer finds its filing",
+            pl.col("filer"),
+            pl.format("The block {block} names this filer and year, which are not loaded."),
         ),
+        rows=_linked_blocks,
     ),
-    Suite(
+    warning(
         "carve_out",
         "plausibility",
-        False,
-        (
-            known(
-                "carve_out_has_a_rate",
-                "A block's average tax rate is from 0 to 1",
-                pl.col("average_tax_rate"),
-                pl.format(
-                    "{}: taxable income nearly nets to zero, so there is no average rate and no carve-out.",
-                    "block",
-                ),
+        known(
+            "carve_out_has_a_rate",
+            "A block's average tax rate is from 0 to 1",
+            pl.col("average_tax_rate"),
+            pl.format(
+                "{block}: taxable income nearly nets to zero, so there is no average rate and no carve-out."
             ),
         ),
     ),
-    Suite(
+    blocking(
         "cash_flow_surplus",
         "identities",
-        True,
-        (
-            _identity(
-                "cash_flow_surplus",
-                "surplus_is_the_value_of_dividends",
-                "Cash-flow surplus is the present value of dividends",
-                pl.col("cash_flow_surplus"),
-                pl.col("pv_dividends"),
-                _fund_size,
-            ),
+        _identity(
+            "cash_flow_surplus",
+            "surplus_is_the_value_of_dividends",
+            "Cash-flow surplus is the present value of dividends",
+            pl.col("cash_flow_surplus"),
+            pl.col("pv_dividends"),
+            _fund_size,
         ),
     ),
-    Suite(
+    warning(
         "dta_sources",
         "links",
-        False,
-        rows=_named_patterns,
-        checks=(
-            one_of(
-                "payout_pattern_is_loaded",
-                "A payout pattern that a filing names is loaded",
-                pl.col("loaded"),
-                [True],
-                pl.format('The payout pattern "{}" is not loaded.', "payout_pattern"),
-            ),
+        one_of(
+            "payout_pattern_is_loaded",
+            "A payout pattern that a filing names is loaded",
+            pl.col("loaded"),
+            [True],
+            pl.format('The payout pattern "{payout_pattern}" is not loaded.'),
         ),
+        rows=_named_patterns,
     ),
 )

@@ -80,13 +80,10 @@ def unit_gaps(filing_records: pl.DataFrame) -> pl.DataFrame:
         .then(pl.lit("is usual beside the same filers' surplus"))
         .when(col("against") == col("year"))
         .then(pl.lit("the same filers' amounts in another load"))
-        .otherwise(pl.format("the same filers' amounts for {}", "against"))
+        .otherwise(pl.format("the same filers' amounts for {against}"))
     )
     message = pl.format(
-        "CHECK THE UNITS of {}. Its amounts for {} ({}) are about {} times {} than {}.",
-        "file",
-        "year",
-        "names",
+        "CHECK THE UNITS of {file}. Its amounts for {year} ({names}) are about {} times {} than {}.",
         dollars(col("times").clip(upper_bound=1e15).round_sig_figs(1)),
         pl.when("is_large").then(pl.lit("larger")).otherwise(pl.lit("smaller")),
         beside,

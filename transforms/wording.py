@@ -1,4 +1,6 @@
-"""Amounts and ratios as text, for messages."""
+"""Amounts, ratios and tests as text, for messages and labels."""
+
+from collections.abc import Mapping
 
 import polars as pl
 
@@ -22,3 +24,8 @@ def dollars(amount: pl.Expr | str) -> pl.Expr:
 def percent(fraction: pl.Expr | str) -> pl.Expr:
     value = pl.col(fraction) if isinstance(fraction, str) else fraction
     return ((value * 100).round(1).cast(pl.String) + "%").fill_null("unknown")
+
+
+def first_that_holds(tests: Mapping[str, pl.Expr]) -> pl.Expr:
+    """The label of the first test that holds, or unknown where none does."""
+    return pl.coalesce(pl.when(holds).then(pl.lit(label)) for label, holds in tests.items())

@@ -115,8 +115,7 @@ def split_totals(records: pl.DataFrame, is_long: bool = False) -> tuple[pl.DataF
             )
         total, ordinary, capital = pl.col(line), pl.col(names[0]), pl.col(names[1])
         message = pl.format(
-            "{}: {} is {}, and its ordinary and capital parts add to {}. The parts were loaded.",
-            "place",
+            "{place}: {} is {}, and its ordinary and capital parts add to {}. The parts were loaded.",
             pl.lit(line),
             dollars(total),
             dollars(ordinary + capital),

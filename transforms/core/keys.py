@@ -12,7 +12,7 @@ def filer_key() -> pl.Expr:
     """The company code. An industry row has none, and goes by its name and sector."""
     return (
         pl.when(pl.col("level") == "industry")
-        .then(pl.format("{} ({})", "company", "sector"))
+        .then(pl.format("{company} ({sector})"))
         .otherwise("cocode")
         .alias("filer")
     )

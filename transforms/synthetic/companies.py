@@ -41,7 +41,7 @@ def invent_companies(random: np.random.Generator, count: int, years: range) -> p
         pl.col("strength") * random.lognormal(0, 0.5, total) * np.where(weak, 0.25, 1),
         pl.col("crash") * random.uniform(0.2, 1.8, total),
         cocode="SYN" + number,
-        company=pl.format("Synthetic {} insurer {}", "sector", number),
+        company=pl.format("Synthetic {sector} insurer {}", number),
         weak=weak,
         first_year=first,
         last_year=first + random.geometric(_TURNOVER, total) - 1,

@@ -183,7 +183,7 @@ def misshapen(grid: Grid, layout: Layout, body: pl.DataFrame) -> pl.DataFrame:
         .then(pl.lit("The file may be cut off."))
         .otherwise(pl.lit("A name or an amount with a separator in it needs quotes."))
     )
-    cause = pl.format("the row has {} cells, and the header {}. {}", "fields", layout.width, why)
+    cause = pl.format("the row has {fields} cells, and the header {}. {}", layout.width, why)
     return _faults(body.filter(short | beyond | longer), "", cause)
 
 
@@ -212,8 +212,8 @@ def contradictory(records: pl.DataFrame, kind: Kind, grid: Grid) -> pl.DataFrame
             found.with_columns(row=f"file{own}"),
             "",
             pl.format(
-                "two values for {} of {}: {} here, and {} in {}. Keep one, or load the correction in a later run.",
-                "column_name",
+                "two values for {column_name} of {}: {} here, and {} in {}. "
+                "Keep one, or load the correction in a later run.",
                 key,
                 f"value{own}",
                 f"value{other}",

@@ -78,7 +78,7 @@ def trial(path: Path, dpi: int, whole: bool) -> tuple[int, int, int]:
         *(
             f"  {remark.message}"
             for remark in reading.remarks
-            if "look at these" not in remark.message
+            if remark.check_name != "recognised_figure_has_a_sum"
         ),
     ]
     print("\n".join(lines), flush=True)

@@ -1,6 +1,6 @@
 """What has been read from one statement so far."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
@@ -23,9 +23,6 @@ class PrintedFigure:
     page: int
     unit: float = 1.0
     proof: Proof | None = None
-
-    def proved(self, proof: Proof) -> "PrintedFigure":
-        return replace(self, proof=proof)
 
 
 @dataclass
@@ -57,7 +54,7 @@ class Figures:
         message = f"page {page}: no line for {', '.join(names)} was found in {where}."
         self.findings.append(("statement_line_is_found", f"{message} Give it in a table."))
 
-    def miss_page(self, place: str, cause: str) -> None:
-        remedy = "Or give" if INSTALL in cause else "Give"
+    def miss_page(self, place: str, cause: str, needs_recognition: bool = False) -> None:
+        remedy = f"{INSTALL}. Or give" if needs_recognition else "Give"
         message = f"{place}: {cause}. {remedy} its figures in a table."
         self.findings.append(("statement_page_is_readable", message))

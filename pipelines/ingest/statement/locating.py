@@ -159,8 +159,8 @@ class Locator:
         likely = slowly.towards_note9(self.seeing, self.first.index)
         return self._note_among(slowly.recognised(self.seeing, likely))
 
-    def why_missing(self, name: str, layout: PageLayout | None = None) -> tuple[str, str]:
-        """The place and cause for a page that was searched for in vain."""
+    def why_missing(self, name: str, layout: PageLayout | None = None) -> tuple[str, str, bool]:
+        """The place and cause for a page that was searched for in vain, and whether recognition might find it."""
         opened = self.document.opened | self.seeing.opened
         usual = self.document.bookmarked(layout.bookmark if layout else "notes to")[:1]
         if layout and layout.name in _USUAL_ORDER:
@@ -174,11 +174,14 @@ class Locator:
             for index, page in opened.items()
             if page.unreadable and (page.recognised or page.damaged or not can_see)
         )
-        remedy = "" if can_see else f". {recognition.INSTALL}"
         if there := [index for index in usual if index in unreadable]:
-            return f"page {there[0] + 1}", f"{name} is unreadable, as it has no usable text{remedy}"
+            return (
+                f"page {there[0] + 1}",
+                f"{name} is unreadable, as it has no usable text",
+                not can_see,
+            )
         place = f"pages {min(opened) + 1} to {max(opened) + 1}"
         if later := [str(index + 1) for index in unreadable if index > self.first.index]:
             listed = ", ".join(later[:5]) + (" and others" if later[5:] else "")
-            return place, f"{name} may be on a page that is unreadable ({listed}){remedy}"
-        return place, f"{name} was not found"
+            return place, f"{name} may be on a page that is unreadable ({listed})", not can_see
+        return place, f"{name} was not found", False

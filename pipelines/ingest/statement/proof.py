@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from pipelines.ingest.statement.cells import Doubt, amount
 from pipelines.ingest.statement.figures import Figures, Proof
@@ -76,7 +77,7 @@ def settle(figures: Figures, year: int) -> None:
         if figure.proof is not None and any(
             other.value == figure.value for other in figures.again.get(key, [])
         ):
-            figures.cells[key] = figure.proved(Proof.BY_A_SUM)
+            figures.cells[key] = replace(figure, proof=Proof.BY_A_SUM)
 
     def having(proof: Proof) -> list[tuple[str, int]]:
         return [key for key, figure in figures.cells.items() if figure.proof is proof]

@@ -90,6 +90,8 @@ class Units:
         self._options, self._reading = options, reading
         self._amounts = [one for one in layout.fields if one.column.unit == "dollars"]
         self._whole: list[Unit] = []
+        # The last text that gave the whole table a unit.
+        self._states_whole: Note | None = None
         self._in_footnotes: set[int | None] = set()
         self._columns: dict[str, Unit] = {}
         self._partial: Note | None = None
@@ -130,6 +132,7 @@ class Units:
     def _keep(self, note: Note, said: StatedUnits) -> None:
         if said.whole is not None:
             self._whole.append(Unit(said.whole, _source(note)))
+            self._states_whole = note
         for name, exponent in said.columns.items():
             if self._columns.setdefault(name, Unit(exponent, _source(note))).exponent != exponent:
                 raise unclear(
@@ -174,14 +177,9 @@ class Units:
                 said = StatedUnits()
             stated.append((row, said))
         # Where each block has a title and a header of its own, the first title is the first block's.
-        own_titles = first_title and any(row.before_a_header for row in rows)
+        own_titles = any(row.before_a_header for row in rows)
         holding: Unit | None = None
-        if (
-            first_title
-            and own_titles
-            and self._whole
-            and self._whole[-1].source == _source(first_title)
-        ):
+        if first_title and own_titles and self._states_whole == first_title:
             is_bare = heading(first_title.text) == (None, None)
             holding = None if is_bare else self._whole.pop()
             self._blocks.append((0, holding))

@@ -10,6 +10,7 @@ from transforms.errors import Refusal
 from transforms.frames import conform
 from transforms.implied_charge import TERMS, with_implied_charge
 from transforms.populations import with_all_sectors
+from transforms.wording import first_that_holds
 
 EDGES = (1.0, 2.0, 3.0)
 _PARTS = ("admitted", "nonadmitted", "total")
@@ -46,7 +47,7 @@ def _left_out_reason() -> pl.Expr:
         "tac_missing": pl.col("tac").is_null(),
         "dta_missing": pl.col("dta_total").is_null(),
     }
-    return pl.coalesce(pl.when(applies).then(pl.lit(name)) for name, applies in reasons.items())
+    return first_that_holds(reasons)
 
 
 def company_ratios(company_years: pl.DataFrame, edges: Sequence[float] = EDGES) -> pl.DataFrame:
@@ -61,7 +62,7 @@ def company_ratios(company_years: pl.DataFrame, edges: Sequence[float] = EDGES) 
 def capitalization_bands(
     company_ratios: pl.DataFrame, edges: Sequence[float] = EDGES
 ) -> pl.DataFrame:
-    rows = with_all_sectors(company_ratios)
+    rows, key = with_all_sectors(company_ratios), ["sector", "year", "band"]
     measures = [
         measure.alias(f"{name}_{part}")
         for part in _PARTS
@@ -71,7 +72,7 @@ def capitalization_bands(
             ("weighted", pl.col(f"dta_{part}").sum() / pl.col("surplus").sum()),
         )
     ]
-    filled = rows.group_by("sector", "year", "band").agg(
+    filled = rows.group_by(key).agg(
         *measures, *(known_sum(pl.col(name)).alias(name) for name in TERMS), companies=pl.len()
     )
     every_band = (
@@ -80,12 +81,7 @@ def capitalization_bands(
         .sort("sector", "year")
         .join(pl.DataFrame({"band": band_names(edges)}), how="cross", maintain_order="left_right")
     )
-    bands = every_band.join(
-        with_implied_charge(filled),
-        on=["sector", "year", "band"],
-        how="left",
-        maintain_order="left",
-    )
+    bands = every_band.join(with_implied_charge(filled), on=key, how="left", maintain_order="left")
     return conform(bands.with_columns(pl.col("companies").fill_null(0)), "capitalization_bands")
 
 

@@ -6,7 +6,14 @@ from pipelines.ingest.reading import Remark
 from transforms.columns import split_lines
 from transforms.core.keys import FILER_YEAR, FILING, filer_key
 from transforms.states import state_code
-from transforms.wording import dollars
+from transforms.wording import dollars, first_that_holds
+
+
+def _with_unknown(records: pl.DataFrame, kind: pl.DataType, *names: str) -> pl.DataFrame:
+    """Add those of the columns that the records lack."""
+    return records.with_columns(
+        pl.lit(None, kind).alias(name) for name in names if name not in records
+    )
 
 
 def with_groups_marked(records: pl.DataFrame) -> pl.DataFrame:
@@ -21,21 +28,20 @@ def with_groups_marked(records: pl.DataFrame) -> pl.DataFrame:
     industry = name.str.contains(r"(?i)\bindustry$") & key.str.contains("^I[0-9]")
     if "entity_key" not in records and not records.select((group | industry).any()).item():
         return records
-    lacking = (column for column in ("cocode", "sector", "level") if column not in records)
     sectors = {"pc": "P&C", "life": "Life|L&H", "health": "Health"}
-    named = (
-        pl.when(name.str.contains(rf"(?:{pattern}) (?:Group\)|Industry)$")).then(pl.lit(sector))
-        for sector, pattern in sectors.items()
+    named = first_that_holds(
+        {
+            sector: name.str.contains(rf"(?:{words}) (?:Group\)|Industry)$")
+            for sector, words in sectors.items()
+        }
     )
-    return records.with_columns(
-        pl.lit(None, pl.String).alias(column) for column in lacking
-    ).with_columns(
+    return _with_unknown(records, pl.String(), "cocode", "sector", "level").with_columns(
         level=pl.coalesce(
             "level", pl.when(group).then(pl.lit("group")).when(industry).then(pl.lit("industry"))
         ),
         # A group's row may carry its lead company's code, which must stay that company's.
         cocode=pl.when(group).then(key).otherwise(pl.coalesce("cocode", key)),
-        sector=pl.coalesce("sector", *(pl.when(group | industry).then(sector) for sector in named)),
+        sector=pl.coalesce("sector", pl.when(group | industry).then(named)),
     )
 
 
@@ -50,10 +56,8 @@ def loaded_under_a_key(records: pl.DataFrame) -> list[Remark]:
         return []
     message = (
         f"{keyed['place'][0]}: {keyed['cocode'].n_unique():,} companies have no NAIC code, "
-        f"and are loaded under S&P's key, "
-        "such as "
-        + keyed["cocode"][0]
-        + ". If they are also loaded under their codes, they count twice."
+        f"and are loaded under S&P's key, such as {keyed['cocode'][0]}. "
+        "If they are also loaded under their codes, they count twice."
     )
     return [Remark("company_has_a_naic_code", message)]
 
@@ -82,10 +86,9 @@ def with_state_codes(records: pl.DataFrame) -> tuple[pl.DataFrame, list[Remark]]
 
 def with_filer(records: pl.DataFrame) -> pl.DataFrame:
     """Add the key. A group has no company code of its own, so it may go by its name."""
-    lacking = [name for name in ("cocode", "company", "sector", "level") if name not in records]
     level = pl.col("level")
     return (
-        records.with_columns(pl.lit(None, pl.String).alias(name) for name in lacking)
+        _with_unknown(records, pl.String(), "cocode", "company", "sector", "level")
         .with_columns(
             cocode=pl.when(level == "industry")
             .then(None)
@@ -103,9 +106,7 @@ def split_totals(records: pl.DataFrame, is_long: bool = False) -> tuple[pl.DataF
     records = records.with_columns(note9_unsplit=False)
     for line in (line for line in split_lines() if line in records):
         names = (f"{line}_ordinary", f"{line}_capital")
-        records = records.with_columns(
-            pl.lit(None, pl.Float64).alias(name) for name in names if name not in records
-        )
+        records = _with_unknown(records, pl.Float64(), *names)
         if is_long:
             # The total and its parts are rows of their own. The total's row must see the parts.
             parts = (pl.col(name).drop_nulls().first().over(FILER_YEAR) for name in names)

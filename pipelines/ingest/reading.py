@@ -96,6 +96,9 @@ class Reading:
         self.rows_set_aside += set_aside
         self.rows_skipped += read - loaded - set_aside
 
+    def remark(self, check_name: str, message: str) -> None:
+        self.remarks.append(Remark(check_name, message))
+
     def add_records(self, kind: str, frame: "pl.DataFrame") -> None:
         import polars as pl
 

@@ -48,14 +48,10 @@ def binding_limits(admission: Table) -> pl.DataFrame:
 
 
 def nonadmitted_by_cause(admission: Table) -> pl.DataFrame:
-    split = _net.is_not_null() & (pl.col("basis") != "balance_sheet") | (
-        pl.col("binding_limit") == "untaxed"
-    )
-    split = split.fill_null(False)
-    horizon, limit = (
-        pl.col("nonadmitted_by_horizon").fill_null(0),
-        pl.col("nonadmitted_by_limit").fill_null(0),
-    )
+    computed = _net.is_not_null() & (pl.col("basis") != "balance_sheet")
+    split = (computed | (pl.col("binding_limit") == "untaxed")).fill_null(False)
+    horizon = pl.col("nonadmitted_by_horizon").fill_null(0)
+    limit = pl.col("nonadmitted_by_limit").fill_null(0)
     amounts = {
         "valuation_allowance": pl.col("valuation_allowance"),
         "nonadmitted": pl.col("nonadmitted"),

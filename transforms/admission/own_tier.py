@@ -9,6 +9,7 @@ import polars as pl
 from polars import col, when
 
 from transforms.admission import tiers
+from transforms.admission.machinery.grid import worked_out
 from transforms.admission.paragraph_11 import gate_ratio
 from transforms.admission.shocks import NO_SHOCK
 from transforms.arithmetic import Step, both
@@ -94,9 +95,7 @@ def with_own_terms(filers: pl.LazyFrame, in_force: str, rulebook: Rulebook) -> p
     steps = [{"own_tier": tiers.ONLY_TIER, "own_horizon_source": pl.lit("regime")}]
     if regime.gated:
         steps = _own_tier(regime)
-    found = filers
-    for step in (*steps, tiers.terms(regime, "own_tier")):
-        found = found.with_columns(**step)
+    found = worked_out(filers, [*steps, tiers.terms(regime, "own_tier")])
     found = found.with_columns(
         own_window=float(regime.carryback_years), own_horizon="tier_years", own_share="tier_share"
     ).select(*filers.collect_schema().names(), *_UNKNOWN)

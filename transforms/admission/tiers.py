@@ -67,15 +67,11 @@ def tier_of_ratio(regime: Limits, top: pl.Expr, bottom: pl.Expr) -> pl.Expr:
     return pl.when(top.is_not_null() & bottom.is_not_null()).then(pl.coalesce(by_list))
 
 
-def _lists(regime: Limits) -> list[list[Tier]]:
-    return [regime.tiers, regime.guaranty_tiers, regime.no_rbc_tiers]
-
-
 def have_same_edges(first: Limits, second: Limits) -> bool:
     """Whether a filer in a tier of one regime is in the tier of that number in the other."""
 
     def edges(regime: Limits) -> list[list[dict[str, float]]]:
-        return [[tier.bounds for tier in tiers] for tiers in _lists(regime)]
+        return [[tier.bounds for tier in tiers] for tiers in regime.tier_lists]
 
     return edges(first) == edges(second)
 
@@ -83,7 +79,7 @@ def have_same_edges(first: Limits, second: Limits) -> bool:
 def terms(regime: Limits, number: str = "tier") -> Step:
     """Look up the horizon and the share of the tier whose number stands in that column."""
     rows = [(0.0, 0.0, False)]
-    for tiers in _lists(regime):
+    for tiers in regime.tier_lists:
         rows += [(tier.horizon_years, tier.limit_share, tier is tiers[0]) for tier in tiers]
     kinds = {"tier_years": pl.Float64, "tier_share": pl.Float64, "tier_is_widest": pl.Boolean}
     table = pl.DataFrame(rows, kinds, orient="row")

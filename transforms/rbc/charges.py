@@ -34,11 +34,9 @@ class Terms:
     with_limits: bool = True
 
     def __getitem__(self, name: str) -> pl.Expr:
-        return (
-            self.varied[name]
-            if name in self.varied
-            else pl.lit(getattr(self.rule, name), pl.Float64)
-        )
+        if name in self.varied:
+            return self.varied[name]
+        return pl.lit(getattr(self.rule, name), pl.Float64)
 
 
 def graded_factor(ex_dta_ratio: pl.Expr, terms: Terms) -> pl.Expr:
@@ -146,13 +144,11 @@ def _added_to_acl(rule: Charge, facts: Facts) -> pl.Expr:
     if isinstance(rule, BySector):
         in_r3 = (pl.col("sector") == "pc") & pl.col("has_components")
         return pl.when(in_r3).then(added_inside(_charge, pl.col("rbc_r3"))).otherwise(outside)
-    if isinstance(rule, Placed) and rule.placement != "outside":
-        return (
-            _charge
-            if rule.placement == "acl"
-            else added_inside(_charge, term_with(law, rule.inside or Inside()))
-        )
-    return outside
+    if not isinstance(rule, Placed) or rule.placement == "outside":
+        return outside
+    if rule.placement == "acl":
+        return _charge
+    return added_inside(_charge, term_with(law, rule.inside or Inside()))
 
 
 def with_charge(rows: pl.LazyFrame, terms: Terms, facts: Facts) -> pl.LazyFrame:

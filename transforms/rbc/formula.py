@@ -31,18 +31,17 @@ def _sum(law: RbcLaw, components: list[str]) -> pl.Expr:
 
 def formula_terms(law: RbcLaw) -> dict[str, pl.Expr]:
     """The columns that the functions below read."""
+
+    def squares(_: str, formula: Covariance) -> pl.Expr:
+        return sum((_sum(law, term) ** 2 for term in formula.terms), pl.lit(0.0))
+
+    def credit(_: str, formula: Covariance) -> pl.Expr:
+        return _sum(law, [formula.against_operational] if formula.against_operational else [])
+
     return {
         "rbc_outside": _by_sector(law, lambda _, formula: _sum(law, formula.outside)),
-        "rbc_squares": _by_sector(
-            law,
-            lambda _, formula: sum((_sum(law, term) ** 2 for term in formula.terms), pl.lit(0.0)),
-        ),
-        "rbc_credit": _by_sector(
-            law,
-            lambda _, formula: _sum(
-                law, [formula.against_operational] if formula.against_operational else []
-            ),
-        ),
+        "rbc_squares": _by_sector(law, squares),
+        "rbc_credit": _by_sector(law, credit),
         "operational_risk": in_year(law.operational_risk),
     }
 

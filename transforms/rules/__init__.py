@@ -41,11 +41,7 @@ class Rulebook:
     @property
     def longest_horizon(self) -> int:
         limits = [regime for regime in self.regimes.values() if isinstance(regime, Limits)]
-        tiers = [
-            t
-            for regime in limits
-            for t in regime.tiers + regime.guaranty_tiers + regime.no_rbc_tiers
-        ]
+        tiers = [tier for regime in limits for listed in regime.tier_lists for tier in listed]
         yearly = [
             len(getattr(charge, "yearly_factors", None) or ()) for charge in self.charges.values()
         ]
@@ -78,20 +74,17 @@ def _inherited(
     return base | own
 
 
-def _regime(name: str, file: str, values: Mapping[str, Any]) -> Regime:
+def _rule(file: str, values: Mapping[str, Any], method: str, shapes: Mapping[str, Any]) -> Any:
+    """Read a rule in the shape that its method names."""
+    if method not in shapes:
+        raise Refusal(f'{file}, method: "{method}" is not known. {suggestion(method, shapes)}')
+    return validated(shapes[method], file, values)
+
+
+def _regime(name: str, file: str, values: Mapping[str, Any]) -> Any:
     method = str(values.get("method", "least_of" if "least_of" in values else "limits"))
-    allowed = METHODS.keys() - ({"by_year"} if name != IN_FORCE else set())
-    if method not in allowed:
-        raise Refusal(f'{file}, method: "{method}" is not known. {suggestion(method, allowed)}')
-    return validated(METHODS[method], file, values)
-
-
-def _charge(file: str, values: Mapping[str, Any]) -> Charge:
-    if (method := str(values.get("method"))) not in CHARGE_METHODS:
-        raise Refusal(
-            f'{file}, method: "{method}" is not known. {suggestion(method, CHARGE_METHODS)}'
-        )
-    return validated(CHARGE_METHODS[method], file, values)
+    shapes = {key: shape for key, shape in METHODS.items() if key != "by_year" or name == IN_FORCE}
+    return _rule(file, values, method, shapes)
 
 
 def _check_references(
@@ -128,7 +121,7 @@ def load_rules(own: Mapping[str, bytes] | None = None) -> Rulebook:
     for name in raw:
         file = files.get(name, name)
         if (values := _inherited(name, raw, file)).get("kind") == "charge":
-            charges[name] = _charge(file, values)
+            charges[name] = _rule(file, values, str(values.get("method")), CHARGE_METHODS)
         else:
             regimes[name] = _regime(name, file, values)
     for name in regimes:

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from transforms.rules.parsing import Ratio, Share, Sourced, Strict
+from transforms.rules.parsing import Ratio, Share, Sourced, Strict, by_method
 from transforms.rules.regime import Rule
 from transforms.rules.tax_law import Dated
 
@@ -89,15 +89,7 @@ class Basel(Placed):
 
 
 Charge = NoCharge | Graded | BySector | ByStep | ByComponent | ByTiming | Basel
-CHARGE_METHODS: dict[str, type[Charge]] = {
-    "none": NoCharge,
-    "graded": Graded,
-    "by_sector": BySector,
-    "by_step": ByStep,
-    "by_component": ByComponent,
-    "by_timing": ByTiming,
-    "basel": Basel,
-}
+CHARGE_METHODS: dict[str, type[Charge]] = by_method(Charge)
 
 
 class Covariance(Strict):

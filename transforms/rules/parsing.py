@@ -3,7 +3,7 @@
 import difflib
 import tomllib
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from pydantic import BaseModel, Field, ValidationError
 
@@ -25,6 +25,13 @@ class Sourced(Strict):
 
 
 Model = TypeVar("Model", bound=BaseModel)
+
+
+def by_method(shapes: Any) -> dict[str, Any]:
+    """Each model of a union, under the one value that its `method` may have."""
+    return {
+        get_args(shape.model_fields["method"].annotation)[0]: shape for shape in get_args(shapes)
+    }
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -75,11 +82,8 @@ def validated(model: type[Model], file: str, values: Mapping[str, Any], within: 
             elif mistake["type"] == "value_error":
                 cause = str(mistake["ctx"]["error"])
             else:
-                hint = (
-                    " Ratios are fractions: 15% is 0.15."
-                    if mistake["type"].startswith("less") and "year" not in key
-                    else ""
-                )
+                is_ratio = mistake["type"].startswith("less") and "year" not in key
+                hint = " Ratios are fractions: 15% is 0.15." if is_ratio else ""
                 cause = f"{mistake['input']!r} cannot be used. {mistake['msg']}.{hint}"
             lines.append(f"{file}, {key}: {cause}" if key else f"{file}: {cause}")
         raise Refusal("\n".join(lines)) from None

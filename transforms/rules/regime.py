@@ -4,9 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from transforms.rules.parsing import Ratio, Share, Sourced
+from transforms.rules.parsing import Ratio, Share, Sourced, by_method
 
 Years = Annotated[int, Field(ge=0, le=30)]
+_OPEN_ENDS = {"ratio_above": 1, "ratio_below": -1}
 
 
 class Rule(Sourced):
@@ -46,16 +47,10 @@ class Tier(Sourced):
 
     def span(self) -> tuple[tuple[float, int], tuple[float, int]]:
         """The lowest and highest ratio that fit. The second number orders an open end."""
-        ends = [((edge, int(name == "ratio_above")), name) for name, edge in self.bounds.items()]
-        low = max(
-            (end for end, name in ends if name in ("ratio_above", "ratio_from")), default=(-1.0, 0)
-        )
-        highs = (
-            (end[0], -(name == "ratio_below"))
-            for end, name in ends
-            if name in ("ratio_below", "ratio_up_to")
-        )
-        return low, min(highs, default=(float("inf"), 0))
+        ends = {name: (edge, _OPEN_ENDS.get(name, 0)) for name, edge in self.bounds.items()}
+        lows = [ends[name] for name in ("ratio_above", "ratio_from") if name in ends]
+        highs = [ends[name] for name in ("ratio_below", "ratio_up_to") if name in ends]
+        return max(lows, default=(-1.0, 0)), min(highs, default=(float("inf"), 0))
 
 
 class Election(Sourced):
@@ -78,6 +73,10 @@ class Limits(Rule):
     @property
     def uses(self) -> list[str]:
         return [self.election.otherwise] if self.election else []
+
+    @property
+    def tier_lists(self) -> list[list[Tier]]:
+        return [self.tiers, self.guaranty_tiers, self.no_rbc_tiers]
 
     @property
     def gated(self) -> bool:
@@ -140,12 +139,4 @@ class ByYear(Rule):
 
 Regime = Limits | FixedShare | OffsetOnly | Discounted | AssetAdequacy | LeastOf | ByYear
 IN_FORCE = "in_force"
-METHODS: dict[str, type[Regime]] = {
-    "limits": Limits,
-    "share": FixedShare,
-    "offset_only": OffsetOnly,
-    "discounted": Discounted,
-    "asset_adequacy": AssetAdequacy,
-    "least_of": LeastOf,
-    "by_year": ByYear,
-}
+METHODS: dict[str, type[Regime]] = by_method(Regime)

@@ -11,13 +11,13 @@ from transforms.admission.facts import Facts
 from transforms.arithmetic import Step, both
 from transforms.bands import band
 from transforms.core.keys import FILING
-from transforms.frames import complete, conform, empty, schema, stack
+from transforms.frames import complete, empty, schema, stack
 from transforms.rbc.levels import level_labels, with_level
 from transforms.rules.charge import RbcLaw
 from transforms.studies import summary
 from transforms.studies.batches import Batch, batches
 from transforms.studies.look_through import FIGURES, family, passed_on
-from transforms.studies.spec import ACL_TAX_SHARE, AS_FILED, TAX_RATE, Choices, Study
+from transforms.studies.spec import ACL_TAX_SHARE, AS_FILED, TAX_RATE, Choices, Settings, Study
 
 MOST_DETAIL_ROWS = 2_000_000
 # What the baseline's outcome is called once it stands beside a variant's.
@@ -173,11 +173,8 @@ def _variant_batches(
         return (_details(rows, law) if detailed else rows).select(*dict.fromkeys(wanted))
 
     for batch in batches(position, links, choices, finish):
-        yield (
-            replace(batch, rows=batch.rows.collect(engine="in-memory").lazy())
-            if detailed
-            else batch
-        )
+        rows = batch.rows.collect(engine="in-memory").lazy() if detailed else batch.rows
+        yield replace(batch, rows=rows)
 
 
 def _totals(found: Iterable[Batch], filers: pl.DataFrame, charged: list[int]) -> pl.DataFrame:
@@ -223,34 +220,25 @@ def _shown(value: object) -> str:
 def _variants(study: Study) -> pl.DataFrame:
     """Variant 0 is the baseline."""
     rows = [
-        (
-            number,
-            key,
-            key in study.varied,
-            float(value) if type(value) in (int, float) else None,
-            _shown(value),
-        )
+        {
+            "study": study.name,
+            "variant": number,
+            "parameter": key,
+            "varied": key in study.varied,
+            "value": float(value) if type(value) in (int, float) else None,
+            "text_value": _shown(value),
+        }
         for number, settings in enumerate([study.baseline, *study.variants])
         for key, value in settings.items()
     ]
-    types = {
-        "variant": pl.Int64,
-        "parameter": pl.String,
-        "varied": pl.Boolean,
-        "value": pl.Float64,
-        "text_value": pl.String,
-    }
-    return pl.DataFrame(rows, types, orient="row")
+    return pl.DataFrame(rows, schema("study_variants"))
 
 
 def _labels(study: Study) -> pl.Series:
-    return pl.Series(
-        [
-            ", ".join(f"{key.split('.')[-1]}={_shown(settings[key])}" for key in study.varied)
-            or study.name
-            for settings in study.variants
-        ]
-    )
+    def label(settings: Settings) -> str:
+        return ", ".join(f"{key.split('.')[-1]}={_shown(settings[key])}" for key in study.varied)
+
+    return pl.Series([label(settings) or study.name for settings in study.variants])
 
 
 def run_study(
@@ -307,7 +295,7 @@ def run_study(
     }
     return StudyTables(
         complete(pl.DataFrame([about]), "studies"),
-        conform(_variants(study).with_columns(study=named["study"]), "study_variants"),
+        _variants(study),
         stack(details, "study_results").sort("variant", *FILING),
         stack(summaries, "study_summary"),
         stack(along_links, "study_look_through").sort("variant", *FILING, "subsidiary"),

@@ -100,15 +100,11 @@ def _nested(key: str, value: Any) -> dict[str, Any]:
 def charge_rule(settings: Settings, rulebook: Rulebook, file: str = "") -> Charge | None:
     """The named rule with the study's changes, or None where ACL stays as filed."""
     name = settings.get("charge_rule", AS_FILED)
-    changes = {
-        key.removeprefix("charge."): value
-        for key, value in settings.items()
-        if key.startswith("charge.")
-    }
     if name == AS_FILED:
         return None
     rule = rulebook.charges[name]
-    own = {key: value for key, value in changes.items() if key in type(rule).model_fields}
+    keys = {f"charge.{term}": term for term in type(rule).model_fields}
+    own = {keys[key]: value for key, value in settings.items() if key in keys}
     changed = validated(type(rule), file, dict(rule) | own, within="charge")
     if changed.unstated:
         raise Refusal(
@@ -127,20 +123,12 @@ def _check_names(
         for name in (name for name in choices.get(key, ()) if name not in known):
             raise Refusal(f'{file}, {key}: "{name}" is not known. {suggestion(name, known)}')
     rules = [rulebook.charges[name] for name in choices.get("charge_rule", ()) if name != AS_FILED]
-    keys = {key for rule in rules for key in type(rule).model_fields} - {
-        *BaseCharge.model_fields,
-        "method",
-        "inside",
-    }
-    for key in (
-        key for key in own if key.startswith("charge.") and key.removeprefix("charge.") not in keys
-    ):
-        hint = (
-            suggestion(key.removeprefix("charge."), keys)
-            if keys
-            else "Name a charge_rule that has it."
-        )
-        raise Refusal(f"{file}, {key}: the study's charge rule has no such key. {hint}")
+    keys = {key for rule in rules for key in type(rule).model_fields}
+    keys -= {*BaseCharge.model_fields, "method", "inside"}
+    for key in own:
+        if key.startswith("charge.") and (term := key.removeprefix("charge.")) not in keys:
+            hint = suggestion(term, keys) if keys else "Name a charge_rule that has it."
+            raise Refusal(f"{file}, {key}: the study's charge rule has no such key. {hint}")
     if len(losses := [key for key in LOSSES if key in choices]) > 1:
         raise Refusal(
             f"{file}, {losses[1]}: there is already {losses[0]}. State the loss in one way."

@@ -55,7 +55,7 @@ _AMOUNTS = {
 # An amount is unknown, not 0, where this count is 0.
 _KNOWN_IF = {
     **dict.fromkeys(("surplus_change", "surplus_change_estimated", "loss"), "computed"),
-    **dict.fromkeys(("tac_before", "acl_before", "tac_after", "acl_after"), "filers_with_ratio"),
+    **dict.fromkeys(_CAPITAL, "filers_with_ratio"),
     "charge": "charged",
 }
 

@@ -48,6 +48,14 @@ def invent_companies(random: np.random.Generator, count: int, years: range) -> p
     )
 
 
+def per_company(
+    random: np.random.Generator, rows: pl.DataFrame, low: float, high: float
+) -> pl.Expr:
+    """One draw for each company, the same in all its years."""
+    company = rows["cocode"].rle_id().to_numpy()
+    return pl.lit(random.uniform(low, high, company[-1] + 1)[company])
+
+
 def invent_balance_sheets(
     random: np.random.Generator, companies: pl.DataFrame, years: range
 ) -> pl.DataFrame:

@@ -6,6 +6,7 @@ from polars import col
 
 from transforms.arithmetic import positive
 from transforms.core.keys import FILING
+from transforms.synthetic.companies import per_company
 
 # Enough for a roll-forward. A full history would have a million rows.
 _YEARS = 2
@@ -24,10 +25,9 @@ _SHARES = {
 
 def with_tax_planning(random: np.random.Generator, rows: pl.DataFrame) -> pl.DataFrame:
     """Few use it for the ordinary DTA, and more for the capital one. It is disclosed from 2012."""
-    company = rows["cocode"].rle_id().to_numpy()
 
     def lasting(low: float, high: float) -> pl.Expr:
-        drawn = pl.lit(random.uniform(low, high, company[-1] + 1)[company])
+        drawn = per_company(random, rows, low, high)
         return pl.when(col("year") >= 2012).then(positive(drawn).round())
 
     return rows.with_columns(
@@ -38,7 +38,6 @@ def with_tax_planning(random: np.random.Generator, rows: pl.DataFrame) -> pl.Dat
 def invent_components(random: np.random.Generator, filings: pl.DataFrame) -> pl.DataFrame:
     """They add to the gross DTA and the DTL of each character, to the dollar."""
     rows = filings.filter(col("year") > col("year").max() - _YEARS)
-    company = rows["cocode"].rle_id().to_numpy()
     left = {
         "asset": col("gross_dta_ordinary") - col("dta_carryforwards"),
         "liability": col("dtl_ordinary"),
@@ -50,11 +49,9 @@ def invent_components(random: np.random.Generator, filings: pl.DataFrame) -> pl.
     }
     whole = dict(left)
     for (side, component), shares in _SHARES.items():
-        own = random.uniform(0.6, 1.2, company[-1] + 1)[company] * random.uniform(
-            0.95, 1.05, rows.height
-        )
+        own = per_company(random, rows, 0.6, 1.2) * pl.lit(random.uniform(0.95, 1.05, rows.height))
         usual = col("sector").replace_strict(shares, default=0.0)
-        amounts[side, "ordinary", component] = (whole[side] * usual * pl.lit(own)).floor()
+        amounts[side, "ordinary", component] = (whole[side] * usual * own).floor()
         left[side] -= amounts[side, "ordinary", component]
     amounts |= {(side, "ordinary", "other"): amount for side, amount in left.items()}
     parts = (

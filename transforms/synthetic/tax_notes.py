@@ -1,5 +1,7 @@
 """Invented Note 9 lines and schedules. Each filer applies the rule in force correctly."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 
@@ -12,6 +14,7 @@ from transforms.frames import complete
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE
 from transforms.rules.tax_law import in_year
+from transforms.synthetic.companies import per_company
 
 _SCHEDULED_SHARE = 0.04
 
@@ -24,10 +27,7 @@ def invent_tax_positions(
     def between(low: float, high: float) -> pl.Expr:
         return pl.lit(random.uniform(low, high, rows.height))
 
-    def lasting(low: float, high: float) -> pl.Expr:
-        """One draw for each company, the same in all its years."""
-        company = rows["cocode"].rle_id().to_numpy()
-        return pl.lit(random.uniform(low, high, company[-1] + 1)[company])
+    lasting = partial(per_company, random, rows)
 
     law, trend, core = rulebook.tax_law, pl.col("trend"), pl.col("core_surplus")
     # A life blank may be taxed as non-life. One in 29 is, by its number and not by a draw.

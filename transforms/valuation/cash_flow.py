@@ -79,8 +79,10 @@ def _fund(flows: dict[str, Yearly], scenarios: pl.DataFrame) -> dict[str, Yearly
             "dividend": dividend,
             "fund": fund,
             "statutory_surplus": surplus,
+            "net_flow": net_flow,
+            "reinvested": earned - new_cash,
         }
-        for name, amount in (row | {"net_flow": net_flow, "reinvested": earned - new_cash}).items():
+        for name, amount in row.items():
             years.setdefault(name, []).append(amount)
     return years
 
@@ -101,30 +103,15 @@ def _same_length(rows: pl.DataFrame, scenarios: pl.DataFrame, length: int) -> Ca
     factors = _discount_factors(rates, kept, to_horizon)
 
     def assets(interest: Yearly, repaid: Yearly) -> pl.Series:
-        return _value(
-            (
-                received * share + back
-                for received, share, back in zip(interest, kept, repaid, strict=True)
-            ),
-            factors,
-        )
+        terms = zip(interest, kept, repaid, strict=True)
+        return _value((received * share + back for received, share, back in terms), factors)
 
     fund = _fund(flows, scenarios)
-    lowest = pl.DataFrame(
-        {
-            str(n): year
-            for n, year in enumerate([scenarios["opening_surplus"], *fund["statutory_surplus"]])
-        }
-    )
+    relief = (rate * interest for rate, interest in zip(tax_rates, credited, strict=True))
+    outflows = (paid - saved for paid, saved in zip(benefit, relief, strict=True))
     values = scenarios.with_columns(
         asset_value=opening + assets(income, principal),
-        liability_value=_value(
-            (
-                paid - rate * interest
-                for paid, rate, interest in zip(benefit, tax_rates, credited, strict=True)
-            ),
-            factors,
-        ),
+        liability_value=_value(outflows, factors),
         pv_dividends=_value(fund["dividend"], factors),
         before_tax_surplus=opening
         + _value(
@@ -135,7 +122,7 @@ def _same_length(rows: pl.DataFrame, scenarios: pl.DataFrame, length: int) -> Ca
         segregated_value=pl.when("is_segregated").then(
             assets(*(flows[name] for name in _SEGREGATED)) if segregated else 0.0
         ),
-        lowest_statutory_surplus=lowest.min_horizontal(),
+        lowest_statutory_surplus=pl.min_horizontal("opening_surplus", *fund["statutory_surplus"]),
     )
     years = {
         name: pl.concat(amounts)

@@ -66,11 +66,8 @@ def _profits(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _capital(rows: pl.DataFrame) -> pl.DataFrame:
-    capital, gross, own_dta = (
-        pl.col("required_capital"),
-        pl.col("capital_with_own_dta"),
-        pl.col("dta_on_capital"),
-    )
+    capital, gross = pl.col("required_capital"), pl.col("capital_with_own_dta")
+    own_dta = pl.col("dta_on_capital")
     return (
         rows.with_columns(
             required_capital=present_value(-pl.col("book_profit"), _after_tax),

@@ -69,13 +69,8 @@ def dta_sources(
         (statutory * in_year(law.tax_reserve_share)).clip(lower_bound=pl.col("surrender_value")),
         statutory,
     )
-    amounts = (
-        "unearned_premium",
-        "loss_reserves",
-        "life_reserves",
-        "health_reserves",
-        *(f"{business}_premium" for business in _PREMIUMS),
-    )
+    reserves = ("unearned_premium", "loss_reserves", "life_reserves", "health_reserves")
+    amounts = (*reserves, *(f"{business}_premium" for business in _PREMIUMS))
     given = filings.filter(pl.any_horizontal(pl.col(amounts).is_not_null()))
     rows = (
         given.join(factors, on="payout_pattern", how="left", maintain_order="left")

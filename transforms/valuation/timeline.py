@@ -3,9 +3,9 @@
 import polars as pl
 
 
-def setting(name: str, default: object = None, by: str | list[str] = "block") -> pl.Expr:
+def setting(name: str, default: object = None) -> pl.Expr:
     """A value that holds for a whole block, and may stand on any of its rows."""
-    given = pl.col(name).first(ignore_nulls=True).over(by)
+    given = pl.col(name).first(ignore_nulls=True).over("block")
     return given if default is None else given.fill_null(pl.lit(default))
 
 
@@ -13,9 +13,9 @@ def is_given(name: str) -> pl.Expr:
     return pl.col(name).is_not_null().any().over("block")
 
 
-def later(amount: pl.Expr, years: int = 1) -> pl.Expr:
-    """The amount so many rows on; past the end, all has run off."""
-    return amount.shift(-years, fill_value=0.0).over("block")
+def later(amount: pl.Expr) -> pl.Expr:
+    """The amount in the next row; past the end, all has run off."""
+    return amount.shift(-1, fill_value=0.0).over("block")
 
 
 def so_far(amount: pl.Expr) -> pl.Expr:

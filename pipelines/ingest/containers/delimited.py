@@ -65,11 +65,9 @@ def _split_quickly(data: bytes, separator: str) -> pl.DataFrame | None:
         )
     except pl.exceptions.PolarsError:
         return None
-    return (
-        cells.with_columns(fields=fields).with_row_index("row", 1)
-        if cells.height == len(lines)
-        else None
-    )
+    if cells.height != len(lines):
+        return None
+    return cells.with_columns(fields=fields).with_row_index("row", 1)
 
 
 def _split_carefully(text: str, separator: str) -> pl.DataFrame:

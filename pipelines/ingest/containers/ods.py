@@ -6,7 +6,7 @@ from typing import Any
 from pipelines.ingest.containers.packed import attributes, parse_xml, tag_of
 from pipelines.ingest.containers.sheet import NO_VALUE, Font, Run, Sheet, Style, error_text
 from pipelines.ingest.files.limits import LIMITS, within_table_limits
-from pipelines.ingest.tables.grid import Grid, Merge
+from pipelines.ingest.tables.grid import Grid
 
 
 def _excel_format(style: Any) -> str:
@@ -23,11 +23,8 @@ def _excel_format(style: Any) -> str:
 
 class _Styles:
     def __init__(self, roots: list[Any]) -> None:
-        found = (
-            one
-            for root in roots
-            for one in root.iter("{*}style", "{*}number-style", "{*}currency-style")
-        )
+        kinds = ("{*}style", "{*}number-style", "{*}currency-style")
+        found = (style for root in roots for style in root.iter(*kinds))
         self._named = {attributes(style).get("name"): style for style in found}
         self._known: dict[tuple[str | None, Font], Style] = {}
 
@@ -81,10 +78,10 @@ def _value(cell: Any, style: Style, styles: _Styles) -> tuple[Any, Style]:
     runs = [run for line in lines for run in line][:-1]
     if kind == "error":
         return [(error_text("".join(text for text, _ in runs)), style.font)], style
-    if kind in ("float", "currency", "percentage"):
-        return float(about["value"]), style._replace(
-            number_format="0%"
-        ) if kind == "percentage" else style
+    if kind == "percentage":
+        return float(about["value"]), style._replace(number_format="0%")
+    if kind in ("float", "currency"):
+        return float(about["value"]), style
     if kind == "boolean":
         return about["boolean-value"] == "true", style
     if kind == "date":
@@ -119,12 +116,8 @@ def _grid(table: Any, styles: _Styles) -> Grid:
             within_table_limits(rows.stop - 1, left)
             down, wide = (int(about.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
             if down * wide > 1:
-                sheet.merges.append(
-                    Merge(top, top + down - 1, across.start, across.start + wide - 1)
-                )
-            sheet.asides += [
-                (top, " ".join(note.itertext()).strip()) for note in cell.iterfind("{*}annotation")
-            ]
+                sheet.merge(top, across.start, down, wide)
+            sheet.put_aside(top, cell.iterfind("{*}annotation"))
             for column in across:
                 usual = of_row.get("default-cell-style-name") or (
                     columns[column] if column < len(columns) else {}
@@ -137,10 +130,7 @@ def _grid(table: Any, styles: _Styles) -> Grid:
         if of_row.get("visibility", "visible") != "visible":
             sheet.hidden_rows += rows[:100_000]
         top = rows.stop
-    sheet.asides += [
-        (0, " ".join(box.itertext()).strip())
-        for box in table.iter("{*}text-box", "{*}custom-shape")
-    ]
+    sheet.put_aside(0, table.iter("{*}text-box", "{*}custom-shape"))
     return sheet.grid()
 
 

@@ -23,9 +23,8 @@ _OPENERS: dict[bytes, Any] = {
 
 def unpacked(data: bytes) -> bytes:
     """What a gzip, bzip2 or xz file holds. Any other file comes back as it is."""
-    if not (
-        opener := next((one for start, one in _OPENERS.items() if re.match(start, data)), None)
-    ):
+    openers = (opener for start, opener in _OPENERS.items() if re.match(start, data))
+    if not (opener := next(openers, None)):
         return data
     content = io.BytesIO()
     try:

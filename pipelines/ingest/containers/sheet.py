@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -80,14 +80,10 @@ class Sheet:
     _cells: list[tuple[int, int, str]] = field(default_factory=list)
 
     def text_of(self, value: float | bool | list[Run], style: Style, row: int) -> str:
-        if not isinstance(value, list):
-            is_flag = isinstance(value, bool)
-            shown = (
-                str(value).upper()
-                if is_flag
-                else number_text(value, style.number_format, self.from_1904)
-            )
-            value = [(shown, style.font)]
+        if isinstance(value, bool):
+            value = [(str(value).upper(), style.font)]
+        elif not isinstance(value, list):
+            value = [(number_text(value, style.number_format, self.from_1904), style.font)]
         text, struck = live_text(value)
         if struck:
             self.asides.append((row, STRUCK + struck))
@@ -103,6 +99,13 @@ class Sheet:
                 within_limit("columns", column + 1)
                 within_limit("rows", row)
                 within_table_limits(len(self._cells) // 100, 100 * _LISTED)
+
+    def merge(self, row: int, column: int, down: int, wide: int) -> None:
+        self.merges.append(Merge(row, row + down - 1, column, column + wide - 1))
+
+    def put_aside(self, row: int, elements: Iterable[Any]) -> None:
+        """Keep the text of comments or boxes."""
+        self.asides += [(row, " ".join(element.itertext()).strip()) for element in elements]
 
     def grid(self, cells: pl.DataFrame | None = None) -> Grid:
         """Of the cells that were put, or of these."""

@@ -60,10 +60,8 @@ def from_pandas(frame: Any) -> pl.DataFrame:
         try:
             columns.append(pl.Series(str(name), pyarrow.array(column, from_pandas=True)))
         except (pyarrow.ArrowException, OverflowError):
-            texts = [
-                None if absent else str(value)
-                for value, absent in zip(column, column.isna(), strict=True)
-            ]
+            pairs = zip(column, column.isna(), strict=True)
+            texts = [None if absent else str(value) for value, absent in pairs]
             columns.append(pl.Series(str(name), texts, pl.String))
     return pl.DataFrame(columns)
 

@@ -7,7 +7,7 @@ from typing import Any
 from pipelines.ingest.containers.markup import Markup, Spans
 from pipelines.ingest.containers.sheet import Font, Run, Sheet, Style
 from pipelines.ingest.reading import NoTable
-from pipelines.ingest.tables.grid import Grid, Merge
+from pipelines.ingest.tables.grid import Grid
 
 
 class WebPage(Markup):
@@ -24,12 +24,8 @@ class WebPage(Markup):
     def _end_paragraph(self) -> None:
         if any(text.strip() for text, _ in self._waiting):
             self._row += 1
-            self.sheet.put(
-                self._row,
-                0,
-                [(re.sub(r"\s+", " ", text), font) for text, font in self._waiting],
-                Style(),
-            )
+            runs = [(re.sub(r"\s+", " ", text), font) for text, font in self._waiting]
+            self.sheet.put(self._row, 0, runs, Style())
         self._waiting = []
 
     def _table_row(self, row: Any, font: Font) -> None:
@@ -41,9 +37,7 @@ class WebPage(Markup):
             if self.is_hidden(cell):
                 self.sheet.hidden_columns.add(column)
             if wide * down > 1:
-                self.sheet.merges.append(
-                    Merge(self._row, self._row + down - 1, column, column + wide - 1)
-                )
+                self.sheet.merge(self._row, column, down, wide)
 
     def _walk(self, element: Any, around: Font) -> None:
         font = self.font(element, around)

@@ -13,16 +13,11 @@ def read_xlsb(data: bytes, reading: Reading) -> list[Grid]:
     book, grids = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
     for about in book.sheets_metadata:
         sheet = Sheet(about.name, about.visible != SheetVisibleEnum.Visible)
-        for row, values in enumerate(
-            book.get_sheet_by_name(about.name).to_python(skip_empty_area=False), 1
-        ):
+        rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+        for row, values in enumerate(rows, 1):
             for column, value in enumerate(values):
-                sheet.put(
-                    row,
-                    column,
-                    value if isinstance(value, int | float) else [(str(value), Font())],
-                    Style(),
-                )
+                content = value if isinstance(value, int | float) else [(str(value), Font())]
+                sheet.put(row, column, content, Style())
         grids.append(sheet.grid())
     reading.notices.append(
         "only the values of an xlsb file are seen, not its number formats, strike-through, superscripts, "

@@ -69,11 +69,8 @@ def read_xlsx(parts: Parts, main: str) -> list[Grid]:
         is_on(attributes(root.find("{*}calcPr")).get("fullCalcOnLoad")),
     )
     from_1904 = is_on(attributes(root.find("{*}workbookPr")).get("date1904"))
-    others, sheets, grids = (
-        parts.related(main, "chartsheet", "dialogsheet", "xlMacrosheet"),
-        parts.related(main, "worksheet"),
-        [],
-    )
+    others = parts.related(main, "chartsheet", "dialogsheet", "xlMacrosheet")
+    sheets, grids = parts.related(main, "worksheet"), []
     for about in map(attributes, root.iterfind("{*}sheets/{*}sheet")):
         if about["id"] in others:
             continue

@@ -6,7 +6,7 @@ are all of the usual form, and lxml any others. Both give the same list of raw c
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import IO, Any
@@ -92,16 +92,10 @@ class Book:
         )
         return pl.Series(list(texts), dtype=pl.String)
 
-    def styles_with(self, what: str) -> list[int]:
-        tests = {
-            "font": [any(style.font) for style in self.styles],
-            "format": [
-                look_of(style.number_format)._replace(divides=False) != Look()
-                for style in self.styles
-            ],
-            "division": [look_of(style.number_format).divides for style in self.styles],
-        }
-        return [number for number, has in enumerate(tests[what]) if has]
+    def styles_with(self, test: Callable[[Font, Look], bool]) -> list[int]:
+        """The numbers of the styles whose font and number format pass the test."""
+        styles = enumerate(self.styles)
+        return [at for at, style in styles if test(style.font, look_of(style.number_format))]
 
 
 def _usual_cells(rows: bytes, sheet: Sheet) -> pl.DataFrame | None:
@@ -194,14 +188,16 @@ def _as_text(raw: pl.DataFrame, book: Book, sheet: Sheet) -> pl.DataFrame:
         .then(shared)
         .otherwise(pl.coalesce(shortest, value))
     )
-    if dividing := book.styles_with("division"):
+    if dividing := book.styles_with(lambda _, look: look.divides):
         sheet.scaled.update(raw.filter(is_number & col("style").is_in(dividing))["column"].unique())
+    marked = book.styles_with(lambda font, _: any(font))
+    formatted = book.styles_with(lambda _, look: look._replace(divides=False) != Look())
     is_special = ~col("unsaved") & (
         col("text").is_null()
         | (kind == "b")
         | (kind == "e")
-        | col("style").is_in(book.styles_with("font"))
-        | (is_number & col("style").is_in(book.styles_with("format")))
+        | col("style").is_in(marked)
+        | (is_number & col("style").is_in(formatted))
     )
     key, at = ["style", "kind", "value"], raw.select(is_special).to_series().arg_true()
     if len(at):

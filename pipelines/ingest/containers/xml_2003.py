@@ -6,7 +6,7 @@ from typing import Any
 from pipelines.ingest.containers.packed import attributes, parse_xml, tag_of
 from pipelines.ingest.containers.sheet import NO_VALUE, Font, Run, Sheet, Style, error_text
 from pipelines.ingest.files.limits import LIMITS
-from pipelines.ingest.tables.grid import Grid, Merge
+from pipelines.ingest.tables.grid import Grid
 
 _NAMED_FORMATS = {"Percent": "0%", "Euro Currency": '0"€"'} | dict.fromkeys(
     ("General Number", "Currency", "Fixed", "Standard", "Scientific"), ""
@@ -17,10 +17,8 @@ def _styles(root: Any) -> dict[str | None, Style]:
     styles: dict[str | None, Style] = {}
     for style in root.iterfind("{*}Styles/{*}Style"):
         parent = styles.get(attributes(style).get("Parent", "Default"), Style())
-        font, code = (
-            attributes(style.find("{*}Font")),
-            attributes(style.find("{*}NumberFormat")).get("Format"),
-        )
+        font = attributes(style.find("{*}Font"))
+        code = attributes(style.find("{*}NumberFormat")).get("Format")
         own = Font(font.get("StrikeThrough") == "1", font.get("VerticalAlign", "None") != "None")
         styles[attributes(style).get("ID")] = Style(
             own if font else parent.font,
@@ -47,12 +45,10 @@ def _value(cell: Any, font: Font) -> Any:
         return float(text)
     if kind == "Boolean":
         return text == "1"
+    if kind == "Error":
+        return [(error_text(text), font)]
     # Rich text gives each part's font in full.
-    return (
-        [(error_text(text), font)]
-        if kind == "Error"
-        else list(_runs(data, Font() if len(data) else font))
-    )
+    return list(_runs(data, Font() if len(data) else font))
 
 
 def _numbered(elements: Iterator[Any], span: str) -> Iterator[tuple[range, Any, dict[str, str]]]:
@@ -82,14 +78,8 @@ def _grid(source: Any, styles: dict[str | None, Style]) -> Grid:
             style = styles.get(name or "Default", Style())
             sheet.put(top, places.start - 1, _value(cell, style.font), style)
             if len(places) > 1 or "MergeDown" in about:
-                sheet.merges.append(
-                    Merge(
-                        top, top + int(about.get("MergeDown", 0)), places.start - 1, places.stop - 2
-                    )
-                )
-            sheet.asides += [
-                (top, " ".join(note.itertext()).strip()) for note in cell.iterfind("{*}Comment")
-            ]
+                sheet.merge(top, places.start - 1, 1 + int(about.get("MergeDown", 0)), len(places))
+            sheet.put_aside(top, cell.iterfind("{*}Comment"))
     return sheet.grid()
 
 

@@ -33,14 +33,9 @@ def _unit(name: str) -> int | None:
     words = _words(name)
     ending = _UNIT_AT_END.search(words)
     phrase = UNIT_PHRASE.search(ending[0]) if ending else None
-    if (
-        not ending
-        or not phrase
-        or speaks_of_scale(words[: ending.start()])
-        or re.search(r"\b(not|except)\b", words)
-    ):
+    if not ending or not phrase or speaks_of_scale(words[: ending.start()]):
         return None
-    return exponent_of(phrase)
+    return None if re.search(r"\b(not|except)\b", words) else exponent_of(phrase)
 
 
 def name_says(name: str) -> NameSays:

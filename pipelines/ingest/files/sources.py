@@ -136,10 +136,8 @@ def _add_zip(found: Found, packed_file: Source) -> None:
         inner = entry.filename
         if not inner.endswith("/") and not is_clutter(inner) and not is_options(inner):
             own = (members[one] for one in option_names(inner) if one in members)
-            _add(
-                found,
-                Source(f"{name}/{inner}", path, number, False, (*packed_file.option_files, *own)),
-            )
+            option_files = (*packed_file.option_files, *own)
+            _add(found, Source(f"{name}/{inner}", path, number, option_files=option_files))
     options = (
         one.name for inner, one in members.items() if is_options(inner) and not is_clutter(inner)
     )

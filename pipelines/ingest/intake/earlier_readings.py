@@ -7,7 +7,7 @@ from pipelines.home.folder import Home
 from pipelines.home.publications import opened
 from pipelines.ingest.filing_rows import with_state_codes
 from pipelines.ingest.kinds import KINDS
-from pipelines.ingest.reading import Problem, Reading, Remark
+from pipelines.ingest.reading import Problem, Reading
 from transforms.errors import Refusal
 
 _COUNTS = ("rows_read", "rows_loaded", "rows_set_aside", "rows_skipped")
@@ -16,21 +16,14 @@ _COUNTS = ("rows_read", "rows_loaded", "rows_set_aside", "rows_skipped")
 def _published(home: Home, load: Load) -> Reading | None:
     reading, own = Reading(), f"WHERE load_id = {load.load_id}"
     with opened(home) as connection:
-        if not (
-            counts := connection.sql(
-                f"SELECT {', '.join(_COUNTS)} FROM loads {own} AND rows_loaded > 0"
-            ).fetchall()
-        ):
+        query = f"SELECT {', '.join(_COUNTS)} FROM loads {own} AND rows_loaded > 0"
+        if not (counts := connection.sql(query).fetchall()):
             return None
         vars(reading).update(zip(_COUNTS, counts[0], strict=True))
         present = {name for (name,) in connection.sql("SHOW TABLES").fetchall()}
         for kind in (kind for kind in KINDS.values() if kind.records in present):
-            rows = pl.DataFrame(
-                connection.sql(
-                    f"SELECT * EXCLUDE (load_id, batch, file) FROM {kind.records} {own}"
-                ).pl()
-            )
-            if rows.height:
+            query = f"SELECT * EXCLUDE (load_id, batch, file) FROM {kind.records} {own}"
+            if (rows := pl.DataFrame(connection.sql(query).pl())).height:
                 reading.records[kind.name] = with_state_codes(rows)[0]
         aside = connection.sql(
             f"SELECT place, '', reason, content FROM rejected_rows {own}"
@@ -51,5 +44,5 @@ def as_published(home: Home, load: Load, cause: str) -> Reading:
         f"load {load.load_id}: it stays as an earlier version read it, but would now be refused. {cause} "
         f"Check its figures. Then load it with options, or correct it and run dtabridge forget {load.load_id}."
     )
-    reading.remarks.append(Remark("archived_file_is_still_readable", message))
+    reading.remark("archived_file_is_still_readable", message)
     return reading

@@ -79,11 +79,8 @@ def _read_in_worker(job: Job) -> Reading | Unreadable:
 def _results(
     jobs: Sequence[Job], workers: int, progress: Progress
 ) -> Iterator[Reading | Unreadable]:
-    if (
-        workers < 2
-        or sum(source.name.lower().endswith(_SINGLE_CORE) for source, _ in jobs)
-        < _FEWEST_FOR_WORKERS
-    ):
+    slow = sum(source.name.lower().endswith(_SINGLE_CORE) for source, _ in jobs)
+    if workers < 2 or slow < _FEWEST_FOR_WORKERS:
         yield from (_read(job, progress.say) for job in jobs)
         return
     context = multiprocessing.get_context("spawn")

@@ -10,6 +10,7 @@ from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.lines import Line
 from pipelines.ingest.statement.note_text import NoteTable
 from pipelines.ingest.statement.proof import ROUNDING
+from pipelines.ingest.statement.words import read_the_same
 from transforms.composition.components import OTHER, component_of
 
 _SIDES = {
@@ -19,6 +20,7 @@ _SIDES = {
 _CHARACTER = re.compile(r"(?:^|\b\w )(ordinary|capital)( (deferred tax \w+|dt[al]s?))?$")
 _SUBTOTAL = re.compile(r"sub ?total|total\b|gross (ordinary |capital )?(deferred|dt[al])")
 _END = re.compile(r"net (admitted )?(deferred (income )?tax|dt[al])")
+_KEY = ("years_later", "side", "character", "component")
 Amounts = dict[int, float]
 
 
@@ -145,7 +147,7 @@ def _is_named(line: Line) -> bool:
     if line.caption.startswith(OTHER) or component_of(line.text) != OTHER:
         return True
     words = [word for word in line.caption_words if re.search("[a-z]{4}", word.text)]
-    return bool(words) and all(word.reads_the_same() for word in words if word.reads_the_same)
+    return bool(words) and read_the_same(words)
 
 
 def _proved_years(lists: list[_List], years: list[int], figures: Figures) -> list[int]:
@@ -192,21 +194,10 @@ def read_components(tables: Iterable[NoteTable], years: list[int], figures: Figu
             # Some filers print their liabilities in brackets.
             sign = -1 if listed.side == "liability" and total < 0 else 1
             for line, value in items:
-                words = (
-                    line.text.removeprefix("Differences in ").strip(
-                        ". " if line.recognised else " "
-                    )
-                    or "(no caption)"
-                )
-                row = rows.setdefault(
-                    (age, listed.side, listed.character, words),
-                    {
-                        "years_later": age,
-                        "side": listed.side,
-                        "character": listed.character,
-                        "component": words,
-                    }
-                    | {"amount": 0.0, "printed_unit": listed.unit, "place": f"page {line.page}"},
-                )
+                caption = line.text.removeprefix("Differences in ")
+                words = caption.strip(". " if line.recognised else " ") or "(no caption)"
+                key = (age, listed.side, listed.character, words)
+                new = {"amount": 0.0, "printed_unit": listed.unit, "place": f"page {line.page}"}
+                row = rows.setdefault(key, dict(zip(_KEY, key, strict=True)) | new)
                 row["amount"] = round(row["amount"] + sign * value * listed.unit, 2)
     figures.rows["dta_components"] = list(rows.values())

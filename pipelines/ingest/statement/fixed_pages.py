@@ -62,16 +62,12 @@ def _figures(
     }
     values = _values(line, layout)
     for column in line.columns:
-        name, value = wanted.get(column.part), values[column.years_later, column.part]
-        if (
-            name
-            and value is not None
-            and column.years_later is not None
-            and column.years_later in filed
-        ):
+        age = column.years_later
+        name, value = wanted.get(column.part), values[age, column.part]
+        if name and value is not None and age is not None and age in filed:
             proof = _proof(line, column, lines, layout) if line.recognised else None
             size = abs(value) if name == "net_dtl" else value
-            figures[name, column.years_later] = PrintedFigure(size, line.page, proof=proof)
+            figures[name, age] = PrintedFigure(size, line.page, proof=proof)
     return figures
 
 
@@ -120,11 +116,7 @@ def _lines(page: Page, layout: PageLayout, year: int) -> list[Line]:
         text for line in lines for column, text in line.cells.items() if column.years_later == 0
     )
     if not any(is_cell(text) and re.search("[1-9]", text) for text in current):
-        raise Doubt(
-            "it has no amounts that are legible"
-            if page.recognised
-            else "it has no amounts that are text"
-        )
+        raise Doubt(f"it has no amounts that are {'legible' if page.recognised else 'text'}")
     return lines
 
 
@@ -144,10 +136,8 @@ def _columns(
     parts = [part for _, part in layout.columns]
     columns = [PrintedColumn(*about) for about in zip(centres, ages, parts, strict=True)]
     for date in dates:
-        if (
-            min(columns, key=lambda column: abs(column.centre - date.centre)).years_later
-            != date.years_later
-        ):
+        nearest = min(columns, key=lambda column: abs(column.centre - date.centre))
+        if nearest.years_later != date.years_later:
             raise Doubt(f"its columns are not headed as those of a {year} statement")
     return columns
 

@@ -13,7 +13,7 @@ from pipelines.ingest.statement.blanks import Blank, PageLayout, blanks
 from pipelines.ingest.statement.document import Page
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.schedule_y_rows import Entity
-from pipelines.ingest.statement.words import Row, plain
+from pipelines.ingest.statement.words import Row, plain, read_the_same
 from pipelines.ingest.tables.cells import parse_codes
 from transforms.states import state_code
 
@@ -54,10 +54,7 @@ def refuse_other_statements(pages: Iterable[Page]) -> None:
 
 def _sure(row: Row, digits: str) -> int | None:
     """A recognised year or code has no sum, so two readings of it must agree."""
-    words = [word for word in row.words if digits in word.text]
-    return (
-        int(digits) if all(word.reads_the_same() for word in words if word.reads_the_same) else None
-    )
+    return int(digits) if read_the_same(word for word in row.words if digits in word.text) else None
 
 
 def running_head(page: Page) -> tuple[int | None, str | None]:
@@ -226,8 +223,9 @@ def given_code(options: ReadOptions) -> Codes | None:
     return Codes(given) if given else None
 
 
-def ask_for(unknown: Sequence[str]) -> str:
-    """One message for all the options that are needed."""
+def ask_for(**options: object) -> str:
+    """One message for all of these options that have no value."""
+    unknown = [name for name, value in options.items() if not value]
     words = {
         "cocode": "its NAIC company code",
         "year": "which year it is for",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from pipelines.ingest.statement.cells import is_cell
-from pipelines.ingest.statement.words import Row, Word, plain
+from pipelines.ingest.statement.words import Row, Word, plain, read_the_same
 
 _PARAGRAPH = r"(?:[§¶] ?)?10\.? ?\(?[a-e]\b"
 _LABEL = re.compile(
@@ -51,9 +51,7 @@ class Line:
     def reads_the_same(self, columns: Sequence[PrintedColumn]) -> bool:
         """Whether a second reading agrees on each amount that was recognised in these columns."""
         words = (word for column in (*columns, None) for word in self.words.get(column, []))
-        return all(
-            word.reads_the_same() for word in words if word.reads_the_same and word.text != "XXX"
-        )
+        return read_the_same(word for word in words if word.text != "XXX")
 
     @property
     def caption(self) -> str:
@@ -150,8 +148,5 @@ def _overflow(words: Sequence[Word], count: int) -> int:
     while 0 < end < len(words) and words[end].follows(words[end - 1]):
         end += 1
     run = words[count:end]
-    return (
-        len(run)
-        if any(re.search("[A-Za-z]", word.text) and not is_cell(word.text) for word in run)
-        else 0
-    )
+    has_words = any(re.search("[A-Za-z]", word.text) and not is_cell(word.text) for word in run)
+    return len(run) if has_words else 0

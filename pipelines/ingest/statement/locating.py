@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cached_property
 
 from pipelines.home.progress import Progress
 from pipelines.ingest.reading import Unreadable
@@ -24,18 +25,13 @@ class Locator:
 
     def __init__(self, document: Document, progress: Progress) -> None:
         self.document, self._progress = document, progress
-        self._seeing: Document | None = None
         self.first = self._first_page()
 
-    @property
+    @cached_property
     def seeing(self) -> Document:
         """The document with recognition, where that is installed."""
-        if self._seeing is None:
-            can_see = recognition.is_installed()
-            self._seeing = (
-                RecognisingDocument(self.document, self._progress) if can_see else self.document
-            )
-        return self._seeing
+        can_see = recognition.is_installed()
+        return RecognisingDocument(self.document, self._progress) if can_see else self.document
 
     def _legible(self, page: Page) -> Page:
         """A page may have its captions as text, and its amounts in a font that cannot be read."""
@@ -57,12 +53,9 @@ class Locator:
             is_wanted = search.is_notes(page) or search.is_page(page, shared_page("five_year"))
             if is_wanted and identity.running_head(page)[0]:
                 return page
-        raise Unreadable(self._why_no_statement())
+        raise Unreadable(self._why_no_statement([*map(self.seeing.page, front)]))
 
-    def _why_no_statement(self) -> str:
-        pages = [
-            self.seeing.page(index) for index in range(min(slowly.FRONT, self.document.length))
-        ]
+    def _why_no_statement(self, pages: list[Page]) -> str:
         if not pages or any(page.damaged for page in pages):
             return DAMAGED
         if 2 * sum(page.unreadable and not page.recognised for page in pages) > len(pages):
@@ -87,11 +80,8 @@ class Locator:
     def front(self) -> list[Page]:
         """Before the jurat may come a covering letter, or the end of another company's statement."""
         before = range(max(self.first.index - _FRONT_PAGES, 0), self.first.index)
-        return [
-            page
-            for page in map(self.document.page, before)
-            if not page.unreadable and self._is_ours(page)
-        ]
+        pages = map(self.document.page, before)
+        return [page for page in pages if not page.unreadable and self._is_ours(page)]
 
     def recognised_jurat(self) -> list[Page]:
         before = range(self.first.index - 1, self.first.index - 1 - _RECOGNISED_FRONT_PAGES, -1)
@@ -100,11 +90,8 @@ class Locator:
         return [jurat] if jurat and self._is_ours(jurat) else []
 
     def _marked(self, layout: PageLayout) -> list[int]:
-        return [
-            index
-            for index in self.document.bookmarked(layout.bookmark)
-            if index >= self.first.index
-        ][:2]
+        marked = self.document.bookmarked(layout.bookmark)
+        return [index for index in marked if index >= self.first.index][:2]
 
     def _among(self, pages: Iterable[Page], layout: PageLayout) -> Page | None:
         return next(

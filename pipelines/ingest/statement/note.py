@@ -69,8 +69,9 @@ def read_admission(
         _keep_nonadmitted(entries, years_later, figures)
         if net := entries.get("net_admitted"):
             for name, value in (("dta_admitted", net.dollars), ("net_dtl", -net.dollars)):
-                again = PrintedFigure(max(value, 0.0), net.line.page, net.unit, net.proof)
-                figures.again.setdefault((name, years_later), []).append(again)
+                figures.again.setdefault((name, years_later), []).append(
+                    net.figure(max(value, 0.0))
+                )
     filed = [years_later for years_later, entries in years.items() if entries]
     read_planning(printed, filed, figures)
     if filed:
@@ -86,23 +87,23 @@ def _proof_of_election(elects: bool, entries: Year) -> Proof | None:
     return Proof.BY_A_SUM if elects == has_amounts else Proof.NONE
 
 
+def _net_dta(entries: Year) -> float:
+    less = sum(entries[name].dollars for name in ("valuation_allowance", "dtl") if name in entries)
+    return entries["gross_dta"].dollars - less
+
+
 def _keep_nonadmitted(entries: Year, years_later: int, figures: Figures) -> None:
     """Where the Assets page does not give it, as for the prior year. It must fit the admitted DTA."""
     entry = entries.get("nonadmitted")
     if not entry or figures.value("dta_nonadmitted", years_later) is not None:
         return
     booked = figures.booked_dta(years_later)
-    if booked is not None and {"gross_dta", "dtl"} <= entries.keys():
-        less = sum(
-            entries[name].dollars for name in ("valuation_allowance", "dtl") if name in entries
-        )
-        if abs(entries["gross_dta"].dollars - less - entry.dollars - booked) > 5 * entry.unit:
-            cause = "does not lead from the gross DTA to the net DTA on the balance sheet"
-            figures.doubt_line(entry.line.page, entry.line.text, cause)
-            return
-    figures.cells["dta_nonadmitted", years_later] = PrintedFigure(
-        entry.dollars, entry.line.page, entry.unit, entry.proof
-    )
+    can_check = booked is not None and {"gross_dta", "dtl"} <= entries.keys()
+    if can_check and abs(_net_dta(entries) - entry.dollars - (booked or 0)) > 5 * entry.unit:
+        cause = "does not lead from the gross DTA to the net DTA on the balance sheet"
+        figures.doubt_line(entry.line.page, entry.line.text, cause)
+        return
+    figures.cells["dta_nonadmitted", years_later] = entry.figure(entry.dollars)
 
 
 def _keep(entries: Year, years_later: int, figures: Figures) -> None:
@@ -114,18 +115,15 @@ def _keep(entries: Year, years_later: int, figures: Figures) -> None:
             }
             for column, value in (split or {name: entry.parts["total"]}).items():
                 scaled = value if kind.percent else round(value * entry.unit, 2)
-                figures.cells[column, years_later] = PrintedFigure(
-                    scaled, entry.line.page, entry.unit, entry.proof
-                )
+                figures.cells[column, years_later] = entry.figure(scaled)
 
 
 def _in_another_unit(entries: Year, figures: Figures) -> bool:
     booked = figures.booked_dta(0)
     if booked is None or "gross_dta" not in entries:
         return False
-    less = sum(entries[name].dollars for name in ("valuation_allowance", "dtl") if name in entries)
     sheet = booked + (figures.value("dta_nonadmitted") or 0)
-    return _thousandfold(entries["gross_dta"].dollars - less, sheet)
+    return _thousandfold(_net_dta(entries), sheet)
 
 
 def _drop_surplus_in_another_unit(years: dict[int, Year], figures: Figures) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from pipelines.ingest.statement.blanks import NoteLine, note_layout
 from pipelines.ingest.statement.cells import Doubt, amount, require_sum
-from pipelines.ingest.statement.figures import Figures, Proof
+from pipelines.ingest.statement.figures import Figures, PrintedFigure, Proof
 from pipelines.ingest.statement.lines import Line
 from pipelines.ingest.statement.note_text import NoteTable
 
@@ -36,6 +36,10 @@ class Entry:
     @property
     def dollars(self) -> float:
         return self.parts["total"] * self.unit
+
+    def figure(self, value: float) -> PrintedFigure:
+        """A value that comes from this line, with the line's page, unit and proof."""
+        return PrintedFigure(value, self.line.page, self.unit, self.proof)
 
 
 Year = dict[str, Entry]
@@ -151,11 +155,8 @@ def _parts(cells: dict[str, str], kind: NoteLine) -> dict[str, float]:
     ordinary, capital = ordinary or 0.0, capital or 0.0
     if total is not None:
         require_sum(ordinary, "plus", capital, total, "ordinary plus capital")
-    return {
-        "ordinary": ordinary,
-        "capital": capital,
-        "total": ordinary + capital if total is None else total,
-    }
+    total = ordinary + capital if total is None else total
+    return {"ordinary": ordinary, "capital": capital, "total": total}
 
 
 def _checked(entries: dict[int | None, Entry], kind: NoteLine) -> dict[int, Entry]:

@@ -15,15 +15,17 @@ FILED = tuple(f"filed_{step}" for step in (*_STEPS, *_BOUNDS))
 ELECTED = tuple(f"elected_{step}" for step in _STEPS)
 
 
+def _steps_of(year: Year, prefix: str) -> Year:
+    names = {step: f"{prefix}_{step}" for step in (*_STEPS, *_BOUNDS)}
+    return {step: year[name] for step, name in names.items() if name in year}
+
+
 def with_paragraph_10e(year: Year, booked: float | None, elects: bool | None) -> Year:
     elected = [year[name] for name in ELECTED if name in year]
     if elects is False or not any(entry.dollars for entry in elected):
         return year
     slack = 10 * elected[0].unit
-    whole = {
-        step: year[f"elected_{step}"] for step in (*_STEPS, *_BOUNDS) if f"elected_{step}" in year
-    }
-    basic = {step: year[f"filed_{step}"] for step in (*_STEPS, *_BOUNDS) if f"filed_{step}" in year}
+    whole, basic = _steps_of(year, "elected"), _steps_of(year, "filed")
     added = {step: _sum(basic[step], whole[step]) for step in basic if step in whole}
     admitted = _admitted(year, booked)
     for steps in (whole, added) if elects else (basic, whole, added):

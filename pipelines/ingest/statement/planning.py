@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from pipelines.ingest.statement.cells import Doubt, amount
-from pipelines.ingest.statement.figures import Figures, PrintedFigure, Proof
+from pipelines.ingest.statement.figures import Figures, PrintedFigure
 from pipelines.ingest.statement.lines import Line
 from pipelines.ingest.statement.note_text import NoteTable
 from pipelines.ingest.statement.proof import judged
@@ -37,11 +37,6 @@ def _percentages(line: Line) -> dict[tuple[int | None, str], float]:
     return found
 
 
-def _proof(line: Line, years_later: int, character: str) -> Proof:
-    own = [one for one in line.columns if (one.years_later, one.part) == (years_later, character)]
-    return judged([], line, own, has_check=False)
-
-
 def read_planning(tables: Iterable[NoteTable], years: list[int], figures: Figures) -> None:
     """`years` are those, counted back from the statement's, that the rest of the note gives."""
     for line in (line for table in tables for line in table.lines if _CAPTION.match(line.caption)):
@@ -52,7 +47,12 @@ def read_planning(tables: Iterable[NoteTable], years: list[int], figures: Figure
             continue
         for (years_later, character), value in found.items():
             if years_later is not None and years_later in years:
-                proof = _proof(line, years_later, character) if line.recognised else None
+                own = [
+                    column
+                    for column in line.columns
+                    if (column.years_later, column.part) == (years_later, character)
+                ]
+                proof = judged([], line, own, has_check=False) if line.recognised else None
                 figures.cells[f"planning_pct_{character}", years_later] = PrintedFigure(
                     value, line.page, proof=proof
                 )

@@ -46,10 +46,8 @@ def column_gaps(lines: Sequence[Line], line: Line, column: PrintedColumn) -> Ite
 
     A total adds up a run of the lines just above it, or the line above it and one more.
     """
-    values, own = (
-        _column(lines, column),
-        next(at for at, other in enumerate(lines) if other is line),
-    )
+    values = _column(lines, column)
+    own = next(at for at, other in enumerate(lines) if other is line)
     for end in range(max(own, 1), len(lines)):
         if not (values[end] and _TOTAL.match(lines[end].caption)):
             continue

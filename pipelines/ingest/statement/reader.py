@@ -64,8 +64,7 @@ def _read(locator: Locator, options: ReadOptions) -> tuple[dict[str, Any], Figur
         codes = identity.codes(front, [], first, year)
     filed_on = identity.blank_and_sector(front, liabilities, find, options)
     if not (codes and year and filed_on):
-        known = {"cocode": codes, "year": year, "sector": filed_on}
-        raise Unreadable(identity.ask_for([name for name, value in known.items() if not value]))
+        raise Unreadable(identity.ask_for(cocode=codes, year=year, sector=filed_on))
     blank, sector = filed_on
 
     def read(page: Page | None, layout: PageLayout) -> None:
@@ -87,15 +86,9 @@ def _read(locator: Locator, options: ReadOptions) -> tuple[dict[str, Any], Figur
     if not figures.cells:
         raise Unreadable(f"no figure in it can be read: {figures.findings[0][1]}")
     listed = read_schedule_y(document, first, last, year, codes, figures)
-    filer = {
-        "cocode": codes.cocode,
-        "year": year,
-        "company": company,
-        "sector": sector,
-    }
-    return filer | identity.confirmed(
-        identity.printed_state(front), codes, listed, figures
-    ), figures
+    filer = {"cocode": codes.cocode, "year": year, "company": company, "sector": sector}
+    state_and_group = identity.confirmed(identity.printed_state(front), codes, listed, figures)
+    return filer | state_and_group, figures
 
 
 def _use_second_printing_of_surplus(figures: Figures) -> None:

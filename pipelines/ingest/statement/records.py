@@ -13,6 +13,11 @@ _TYPES = {
     **dict.fromkeys(("year", "years_later"), pl.Int32()),
     **dict.fromkeys(("elects_10r", "recognised", "audited"), pl.Boolean()),
 }
+# The columns of an owner's row whose type its values may not show.
+_MAY_BE_EMPTY = {
+    "share": pl.Float64(),
+    **dict.fromkeys(("parent_cocode", "company", "group_code"), pl.String()),
+}
 
 
 def add_figures(filer: dict[str, Any], figures: Figures, reading: Reading) -> None:
@@ -25,8 +30,7 @@ def add_figures(filer: dict[str, Any], figures: Figures, reading: Reading) -> No
         Remark(*finding, filer["cocode"], filer["year"]) for finding in figures.findings
     ]
     reading.remarks += remarks
-    reading.rows_read += records.height
-    reading.rows_loaded += records.height
+    reading.count(read=records.height, loaded=records.height)
 
 
 def _records(filer: dict[str, Any], figures: Figures) -> pl.DataFrame:
@@ -58,11 +62,5 @@ def _other_records(filer: dict[str, Any], rows: list[dict[str, Any]]) -> pl.Data
         | row
         for row in rows
     ]
-    texts = dict.fromkeys(("parent_cocode", "company", "group_code"), pl.String) | {
-        "share": pl.Float64
-    }
-    return pl.DataFrame(
-        whole,
-        schema_overrides={name: kind for name, kind in texts.items() if name in whole[0]},
-        infer_schema_length=None,
-    )
+    types = {name: kind for name, kind in _MAY_BE_EMPTY.items() if name in whole[0]}
+    return pl.DataFrame(whole, schema_overrides=types, infer_schema_length=None)

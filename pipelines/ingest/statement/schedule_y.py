@@ -146,17 +146,12 @@ def read_schedule_y(
             "company": entity.name,
             "group_code": entity.group_code,
             "in_schedule_y": True,
+            "place": f"page {entity.page}",
         }
         # A row without an owner says that no insurer owns this one.
         links: list[tuple[str | None, float | None]] = [*owners.items()] or [(None, None)]
         rows += [
-            about
-            | {
-                "parent_cocode": owner,
-                "share": share,
-                "years_later": years_later,
-                "place": f"page {entity.page}",
-            }
+            about | {"parent_cocode": owner, "share": share, "years_later": years_later}
             for owner, share in links
             for years_later in years
         ]

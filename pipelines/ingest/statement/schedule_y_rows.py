@@ -8,16 +8,8 @@ from pipelines.ingest.statement.document import Page
 from pipelines.ingest.statement.words import Row
 
 # The blank's numbers for the columns that we read. Years differ only in those after the last.
-_GROUP, _COCODE, _NAME, _DOMICILE, _RELATION, _OWNER, _CONTROL, _PERCENT = (
-    1,
-    3,
-    8,
-    9,
-    10,
-    11,
-    12,
-    13,
-)
+_GROUP, _COCODE = 1, 3
+_NAME, _DOMICILE, _RELATION, _OWNER, _CONTROL, _PERCENT = range(8, 14)
 
 
 @dataclass(frozen=True)
@@ -100,16 +92,8 @@ def _entity(page: int, main: dict[int, str], lines: Sequence[dict[int, str]]) ->
     percent = float(printed[0]) if printed else None
     if control and "own" not in control:
         percent = 0.0
-    cocode = code(_COCODE)
-    return Entity(
-        page,
-        whole(_NAME),
-        cocode and cocode.zfill(5),
-        code(_GROUP),
-        main[_DOMICILE],
-        whole(_OWNER),
-        percent,
-    )
+    cocode = (digits := code(_COCODE)) and digits.zfill(5)
+    return Entity(page, whole(_NAME), cocode, code(_GROUP), main[_DOMICILE], whole(_OWNER), percent)
 
 
 def readings(pages: Sequence[Page]) -> list[list[Entity]]:

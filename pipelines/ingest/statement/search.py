@@ -20,13 +20,18 @@ _NOTES = re.compile("notesto(the)?financialstatement")
 _BEFORE_FIVE_YEAR = re.compile(f"{_NOTES.pattern}|generalinterrogatories")
 
 
-def candidates(document: Document, *likely: Iterable[int], start: int = 0) -> Iterator[Page]:
-    """The likely pages and then all the rest from `start`, each once."""
+def each_once(document: Document, *indexes: Iterable[int]) -> Iterator[Page]:
+    """Open these pages in order, without those that came before or are not there."""
     seen = set()
-    for index in chain(*likely, range(start, min(start + REACH, document.length))):
+    for index in chain(*indexes):
         if index not in seen and 0 <= index < document.length:
             seen.add(index)
             yield document.page(index)
+
+
+def candidates(document: Document, *likely: Iterable[int], start: int = 0) -> Iterator[Page]:
+    """The likely pages and then all the rest from `start`, each once."""
+    return each_once(document, *likely, range(start, start + REACH))
 
 
 def title_row(rows: Sequence[Row], layout: PageLayout) -> int | None:

@@ -4,7 +4,7 @@ import ctypes
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import Any
@@ -56,6 +56,11 @@ class Row:
     @property
     def plain(self) -> str:
         return plain(self.text)
+
+
+def read_the_same(words: Iterable[Word]) -> bool:
+    """Whether a second reading agrees on each of these words that was recognised."""
+    return all(word.reads_the_same() for word in words if word.reads_the_same)
 
 
 def plain(text: str) -> str:

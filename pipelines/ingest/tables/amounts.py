@@ -87,16 +87,8 @@ def split_own_units(text: pl.Series) -> tuple[pl.Series, pl.Series]:
     """Each cell without a unit of its own, as in $1.25M or (40K), and that unit."""
     parts = text.str.extract_groups(r"^(.*[0-9]\)?) ?([A-Za-z]{1,9})(\)?)$").struct.unnest()
     # A lone b or m may be a footnote mark.
-    units = {
-        word: unit_alone(word)
-        for word in parts["2"].drop_nulls().unique()
-        if word not in ("b", "m")
-    }
-    known = {
-        word: unit
-        for word, unit in units.items()
-        if unit is not None and unit >= 0 and word != "USD"
-    }
+    words = set(parts["2"].drop_nulls().unique()) - {"b", "m", "USD"}
+    known = {word: unit for word in words if (unit := unit_alone(word)) is not None and unit >= 0}
     own = parts["2"].replace_strict(known, default=None, return_dtype=pl.Int8)
     return (parts["1"] + parts["3"]).zip_with(own.is_not_null(), text), own
 

@@ -43,9 +43,7 @@ def on_periods(layout: Layout, others: OtherRows) -> Iterator[Remark]:
 
 def on_blank_units(grid: Grid, layout: Layout, item_cell: str | None) -> Iterator[Remark]:
     """A unit that is written once may be meant for the rows below it too."""
-    amounts = [
-        one for one in layout.fields if one.column.unit == "dollars" and one.exponent is None
-    ]
+    amounts = [field for field in layout.amounts if field.exponent is None]
     for field in (one for one in layout.fields if one.column is ROW_UNIT and amounts):
         rows = layout.body.filter(pl.any_horizontal(col(one.cell).is_not_null() for one in amounts))
         if item_cell:
@@ -74,7 +72,7 @@ def on_spread_units(grid: Grid, layout: Layout) -> Iterator[Remark]:
 
     That is right for a merged cell that was saved as CSV, and wrong if only surplus was meant.
     """
-    by_cell = {one.cell: one for one in layout.fields if one.column.unit == "dollars"}
+    by_cell = {field.cell: field for field in layout.amounts}
     for number, row in layout.above.items():
         merged = {merge.left for merge in grid.merges if merge.top == number}
         starts = [index for index, cell in enumerate(row) if cell]

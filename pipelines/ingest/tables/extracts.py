@@ -80,13 +80,8 @@ def read_extract(
                 parse_rows(rows, shared + group, context, name.year - years_back, years_back)
             )
         elif not years_back:
-            reading.remarks.append(
-                Remark(
-                    "line_not_found",
-                    f"line {line}: the mapping names it, and no row has it.",
-                    year=name.year,
-                )
-            )
+            message = f"line {line}: the mapping names it, and no row has it."
+            reading.remarks.append(Remark("line_not_found", message, year=name.year))
     if not parts:
         raise Unreadable(
             f"it has none of the lines {', '.join(extract.lines)}. "

@@ -77,6 +77,10 @@ class Grid:
     def prefix(self) -> str:
         return f'sheet "{self.sheet}", ' if self.sheet else ""
 
+    def rows(self, count: int | None = None) -> list[list[str | None]]:
+        """The texts of the first rows, or of all."""
+        return [list(row) for row in self.cells.slice(0, count).select(self.names).rows()]
+
     def place(self, row: int) -> str:
         return self.prefix + (f"column {column_letters(row - 1)}" if self.turned else f"row {row}")
 
@@ -98,7 +102,7 @@ def without_blanks(grid: Grid) -> Grid:
 
 
 def grid_of_rows(rows: Sequence[Sequence[str | None]]) -> pl.DataFrame:
-    width = max(1, *map(len, rows), 1)
+    width = max([1, *map(len, rows)])
     within_table_limits(len(rows), width)
     padded = [[*row, *[None] * (width - len(row))] for row in rows]
     cells = pl.DataFrame(

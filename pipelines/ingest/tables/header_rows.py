@@ -42,10 +42,7 @@ def best_header(rows: Sequence[Cells], vocabulary: Vocabulary) -> tuple[int, int
         score = vocabulary.count([re.sub(YEAR_IN_HEADER, "", cell.lower()) for cell in cells])
         # A long table with years side by side may have no known header but the code.
         if score == 1 and len(cells) > 2 and is_period(cells[-1]) and not _has_numbers(cells[:2]):
-            score += any(
-                (found := vocabulary.match(cell, FILINGS)) and found[0].name == "cocode"
-                for cell in cells
-            )
+            score += "cocode" in vocabulary.names_of(cells, FILINGS)
         if score > best[1]:
             best = (index, score)
     return best
@@ -74,12 +71,9 @@ def rows_below(rows: Sequence[Cells], at: int, vocabulary: Vocabulary, spread: C
     """How many rows under the anchor belong to the header: S&P's codes and periods, units, sub-headers."""
     kind = vocabulary.kind(filled(rows[at]))
     named = [(vocabulary.match(cell, kind) if cell else None) for cell in rows[at]]
-    naming = [
-        i
-        for i, found in enumerate(named)
-        if found and found[0].name in ("company", "cocode", "block", "year")
-    ]
-    companies = [i for i, found in enumerate(named) if found and found[0].name == "company"]
+    names = [vocabulary.name_of(cell, kind) for cell in rows[at]]
+    naming = [i for i, name in enumerate(names) if name in ("company", "cocode", "block", "year")]
+    companies = [i for i, name in enumerate(names) if name == "company"]
     count = 0
     for offset, row in enumerate(rows[at + 1 : at + 4], 1):
         cells = filled(row)
@@ -160,8 +154,9 @@ def with_units_spread(row: Cells, anchor: Cells, vocabulary: Vocabulary, kind: K
         before = cells[-1] if cells else None
         if not cell and not name and before and unit_alone(before) is not None:
             cell = before
-        found = vocabulary.match(cell or "", kind)
-        is_label = name and vocabulary.match(name, kind) and found and found[0] is ROW_UNIT
+        is_label = (
+            vocabulary.name_of(name, kind) and vocabulary.name_of(cell, kind) == ROW_UNIT.name
+        )
         cells.append(None if is_label else cell)
     return cells
 
@@ -182,12 +177,8 @@ def refuse_data_above(
             is_filing = bool(
                 re.fullmatch(r"[A-Za-z]*\d{4,5}|[A-Za-z]+\d+", cells.get("cocode", ""))
             )
-        if (
-            is_filing
-            and cells.get("cocode")
-            and not is_period(cells["cocode"])
-            and _has_numbers(amounts)
-        ):
+        code = cells.get("cocode")
+        if is_filing and code and not is_period(code) and _has_numbers(amounts):
             raise Unreadable(
                 "a row of data stands above the header. Move the header to the top.",
                 grid.place(number),

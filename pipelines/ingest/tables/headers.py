@@ -102,14 +102,22 @@ class Vocabulary:
         found = match(target, kind)
         return found and (found[0], split_unit(header)[1] if found[1] is None else found[1])
 
+    def name_of(self, header: str | None, kind: Kind) -> str | None:
+        """The name of the column that a cell heads, if it heads one."""
+        found = self.match(header, kind) if header else None
+        return found[0].name if found else None
+
+    def names_of(self, headers: Sequence[str], kind: Kind) -> set[str]:
+        return {name for header in headers if (name := self.name_of(header, kind))}
+
+    def amount_called(self, kind: Kind, words: str) -> str | None:
+        """The name of the amount column that some words stand for, where they state no unit."""
+        found = self.match(words, kind)
+        return found[0].name if found and found[0].unit == "dollars" and found[1] is None else None
+
     def _scores(self, headers: Sequence[str]) -> dict[Kind, int]:
-        return {
-            kind: len(
-                {found[0].name for header in headers if (found := self.match(header, kind))}
-                - {ROW_UNIT.name, CURRENCY.name}
-            )
-            for kind in KINDS.values()
-        }
+        not_kept = {ROW_UNIT.name, CURRENCY.name}
+        return {kind: len(self.names_of(headers, kind) - not_kept) for kind in KINDS.values()}
 
     def count(self, headers: Sequence[str]) -> int:
         """How many different columns these cells name."""
@@ -119,17 +127,15 @@ class Vocabulary:
         """The kind that knows most of these headers, among those whose own columns are there."""
         scores = self._scores(headers)
 
-        def named(kind: Kind) -> set[str]:
-            return {found[0].name for header in headers if (found := self.match(header, kind))}
-
         def has_signature(kind: Kind) -> bool:
+            named = self.names_of(headers, kind)
             # A filing may name its parent too. It is a table of owners if it has nothing more.
             if kind is OWNERSHIP:
-                only_owners = named(FILINGS) <= named(kind)
-                return "parent_cocode" in named(kind) and ("share" in named(kind) or only_owners)
+                only_owners = self.names_of(headers, FILINGS) <= named
+                return "parent_cocode" in named and ("share" in named or only_owners)
             if kind is COMPONENTS:
-                return named(kind) >= {*kind.signature}
-            return not named(kind).isdisjoint(kind.signature)
+                return named >= {*kind.signature}
+            return not named.isdisjoint(kind.signature)
 
         fitting = [
             kind for kind in scores if has_signature(kind) or kind not in (OWNERSHIP, COMPONENTS)

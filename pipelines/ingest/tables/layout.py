@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -70,8 +70,13 @@ class Layout:
     above: dict[int, Cells] = dataclasses.field(default_factory=dict)
 
     @property
-    def amounts(self) -> int:
-        return sum(one.column.unit == "dollars" for one in self.fields)
+    def amounts(self) -> list[Field]:
+        return [field for field in self.fields if field.column.unit == "dollars"]
+
+    def by_block(self, values: Mapping[int, object], kind: pl.DataType) -> pl.Series:
+        """For each row, the value of its block. `values` goes by the number of a block's first row."""
+        at = pl.Series([-1, *values]).search_sorted(self.body["row"], "right") - 1
+        return pl.Series([None, *values.values()], dtype=kind).gather(at)
 
 
 def _year(text: str, place: str) -> int:
@@ -87,14 +92,9 @@ def field_of(
 ) -> Field | None:
     """`parts` are a column's header cells from the top down: names, a unit and a period."""
     units = [unit_alone(part) for part in parts]
-    periods = [
-        part for part, unit in zip(parts, units, strict=True) if unit is None and is_period(part)
-    ]
-    words = [
-        part
-        for part, unit in zip(parts, units, strict=True)
-        if unit is None and part not in periods
-    ]
+    no_units = [part for part, unit in zip(parts, units, strict=True) if unit is None]
+    periods = [part for part in no_units if is_period(part)]
+    words = [part for part in no_units if part not in periods]
     for text in dict.fromkeys(
         [" ".join(words), " ".join(words[-2:]), " ".join(reversed(words)), *reversed(words)]
     ):
@@ -138,14 +138,8 @@ def field_of(
             f'"{text}" has a unit that {column.name} cannot have. Correct the header.', place
         )
     year = _year(periods[-1], place) if periods else None
-    return Field(
-        cell,
-        f"{text} {periods[-1]}" if periods and periods[-1] not in text.lower() else text,
-        column,
-        next(fitting, None),
-        year,
-        tuple(parts),
-    )
+    header = f"{text} {periods[-1]}" if periods and periods[-1] not in text.lower() else text
+    return Field(cell, header, column, next(fitting, None), year, tuple(parts))
 
 
 def _fields(grid: Grid, layout: Layout, block: Sequence[Cells], vocabulary: Vocabulary) -> None:
@@ -176,7 +170,7 @@ def _refuse_twins(fields: Sequence[Field], place: str) -> None:
 def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | None:
     """None where no row has `fewest` known headers."""
     top = grid.cells.head(_SEARCHED_ROWS)
-    rows: list[Cells] = [list(row) for row in top.select(grid.names).rows()]
+    rows = grid.rows(_SEARCHED_ROWS)
     numbers = top["row"].to_list()
     at, score = best_header(rows, vocabulary)
     if score < fewest:
@@ -207,6 +201,11 @@ def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | Non
             for row in (anchor, *below)
         ),
     ]
+    titles = [
+        Note(grid.place(numbers[index]), " ".join(filled(row)))
+        for index, row in enumerate(rows[:at])
+        if index < start or (rows[index][first_column] and len(filled(row)) == 2)
+    ]
     layout = Layout(
         kind=kind,
         fields=[],
@@ -215,15 +214,10 @@ def find_layout(grid: Grid, vocabulary: Vocabulary, fewest: int) -> Layout | Non
         width=max(index for index, has_header in enumerate(own) if has_header) + 1,
         fields_in_header=top["fields"][at],
         header_rows=rows[start : end + 1],
-        titles=[
-            Note(grid.place(numbers[index]), " ".join(filled(row)))
-            for index, row in enumerate(rows[:at])
-            if index < start or (rows[index][first_column] and len(filled(row)) == 2)
-        ],
+        titles=[*grid.titles, *titles],
         place=grid.place(numbers[at]),
         above={numbers[index]: rows[index] for index in range(start, at)},
     )
-    layout.titles = [*grid.titles, *layout.titles]
     _fields(grid, layout, block, vocabulary)
     if (
         any(field.column.name == "year" for field in layout.fields)

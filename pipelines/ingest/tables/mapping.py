@@ -79,14 +79,11 @@ class MappingFile(Strict):
         return self
 
     def extract_for(self, name: ExtractName) -> Extract | None:
-        fitting = (
-            extract
-            for extract in self.extracts
-            if extract.table == name.table
-            and name.sector in extract.sectors
-            and extract.from_year <= name.year <= extract.to_year
-        )
-        return next(fitting, None)
+        for extract in self.extracts:
+            in_years = extract.from_year <= name.year <= extract.to_year
+            if extract.table == name.table and name.sector in extract.sectors and in_years:
+                return extract
+        return None
 
 
 @cache

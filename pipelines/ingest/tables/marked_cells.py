@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 from polars import col
 
-from pipelines.ingest.reading import Reading, Remark
+from pipelines.ingest.reading import Reading
 from pipelines.ingest.tables.grid import BAD_CELL, STRUCK, Grid, cell_name
 from pipelines.ingest.tables.layout import Layout
 
@@ -28,9 +28,7 @@ def without_struck_rows(grid: Grid, reading: Reading) -> Grid:
         return grid
     struck = pl.all_horizontal(col(grid.names).str.starts_with(STRUCK).fill_null(True))
     if rows := grid.cells.filter(struck)["row"].to_list():
-        reading.remarks.append(
-            Remark("struck_out", f"{_rows(grid, rows)}: struck through, and not loaded.")
-        )
+        reading.remark("struck_out", f"{_rows(grid, rows)}: struck through, and not loaded.")
         reading.count(read=len(rows))
     return replace(grid, cells=grid.cells.filter(~struck))
 
@@ -38,17 +36,11 @@ def without_struck_rows(grid: Grid, reading: Reading) -> Grid:
 def note_hidden(grid: Grid, layout: Layout, reading: Reading) -> None:
     if rows := layout.body.filter(col("row").is_in(list(grid.hidden_rows)))["row"].to_list():
         places = ", ".join(map(grid.place, rows[:10])) if grid.turned else _rows(grid, rows)
-        reading.remarks.append(
-            Remark("hidden_cells", f"{places}: hidden, and loaded all the same.")
-        )
-    reading.remarks += [
-        Remark(
-            "hidden_cells",
-            f'{layout.place}: "{one.header}" is hidden, and was loaded all the same.',
-        )
-        for one in layout.fields
-        if one.cell in grid.hidden_columns
-    ]
+        reading.remark("hidden_cells", f"{places}: hidden, and loaded all the same.")
+    for field in layout.fields:
+        if field.cell in grid.hidden_columns:
+            message = f'{layout.place}: "{field.header}" is hidden, and was loaded all the same.'
+            reading.remark("hidden_cells", message)
 
 
 def with_struck_cells_refused(grid: Grid, body: pl.DataFrame) -> pl.DataFrame:

@@ -85,11 +85,8 @@ def _names_and_words(text: str, name_of: Namer) -> Iterator[tuple[bool, str]]:
 
 
 def _clause(text: str, name_of: Namer) -> _Clause:
-    text = (
-        _BARE_DOLLARS.sub(" in dollars ", text)
-        if not UNIT_PHRASE.search(_BARE_DOLLARS.sub("", text))
-        else text
-    )
+    if not UNIT_PHRASE.search(_BARE_DOLLARS.sub("", text)):
+        text = _BARE_DOLLARS.sub(" in dollars ", text)
     order: list[int | str] = []
     words, start = set(), 0
     for phrase in [*UNIT_PHRASE.finditer(text), None]:

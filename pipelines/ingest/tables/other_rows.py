@@ -113,7 +113,9 @@ def _require_same_table(
     is_header = vocabulary.count(words) > max(2, len(words) / 2)
     units = {unit_alone(word) for word in words}
     if is_header or (
-        len(words) > 1 and None not in units and (len(units) > 1 or len(words) < layout.amounts)
+        len(words) > 1
+        and None not in units
+        and (len(units) > 1 or len(words) < len(layout.amounts))
     ):
         raise Unreadable(
             "a second table starts here, with another header. Give it a sheet or a file of its own.",
@@ -135,7 +137,7 @@ def split_other_rows(grid: Grid, layout: Layout, vocabulary: Vocabulary) -> Othe
     found = OtherRows(totals=[noted(number, cells) for number, *cells in totals.iter_rows()])
     body = without(layout.body, totals["row"].to_list())
     numbers = [*_without_data(grid, layout, body)["row"], *_only_look_like_data(grid, layout, body)]
-    repeats = [*(row for row in layout.header_rows if any(row))]
+    repeats = [row for row in layout.header_rows if any(row)]
     others = body.filter(col("row").is_in(numbers)).select("row", *grid.names).rows()
     layout.body = without(body, numbers)
     data = layout.body["row"].to_list() if others else []

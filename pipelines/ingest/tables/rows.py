@@ -15,6 +15,7 @@ from pipelines.ingest.tables.layout import Field, Layout
 from pipelines.ingest.tables.scales import PERCENT, unit_alone
 from pipelines.ingest.tables.units import BLOCK_UNIT
 from transforms.core.merge import disagreements
+from transforms.wording import first_that_holds
 
 _FACTORS = {"1": 0, "1000": 3, "1000000": 6}
 FAULTS = {"row": pl.UInt32(), "column": pl.String(), "cause": pl.String()}
@@ -72,11 +73,8 @@ def _row_units(
             '"{}" is not US dollars, or thousands or millions of them.',
             pl.col(field.cell).str.slice(0, 80),
         )
-        faults.append(
-            _faults(
-                body.filter(found.is_null() & ~is_unknown(text, field.column)), field.header, cause
-            )
-        )
+        unread = body.filter(found.is_null() & ~is_unknown(text, field.column))
+        faults.append(_faults(unread, field.header, cause))
         # "USD" names the currency, and leaves the scale to what else is said.
         found = found.set(
             text.str.contains(r"(?i)^(usd|us ?\$)$").fill_null(False)
@@ -89,8 +87,10 @@ def _row_units(
 
 def _exponents(
     body: pl.DataFrame, field: Field, context: Context, of_rows: pl.Series | None
-) -> int | pl.Series:
+) -> int | pl.Series | None:
     """An amount's unit: its row's, else its column's, its block's or the sheet's."""
+    if field.column.unit != "dollars":
+        return field.exponent
     wider: int | pl.Series = context.exponent if field.exponent is None else field.exponent
     if field.exponent is None and BLOCK_UNIT in body:
         wider = body[BLOCK_UNIT].fill_null(wider)
@@ -127,11 +127,7 @@ def parse_rows(
         column, text = field.column, body[field.cell]
         if column.name in context.values:
             text = text.replace(context.values[column.name])
-        exponent = (
-            _exponents(body, field, context, of_rows)
-            if column.unit == "dollars"
-            else field.exponent
-        )
+        exponent = _exponents(body, field, context, of_rows)
         parsed = _parsed(text, field, exponent, context, of_rows)
         if column.unit == "text" or parsed.null_count() > text.null_count():
             unmarked = without_marks(text, column)
@@ -141,11 +137,8 @@ def parse_rows(
             printed[exponent if isinstance(exponent, int) else -len(printed)] = pl.lit(exponent)
         values.append(parsed.alias(column.name))
         if parsed.null_count() > text.null_count():
-            faults.append(
-                _bad_cells(
-                    body.filter(parsed.is_null() & ~is_unknown(text, column)), field, context
-                )
-            )
+            unread = body.filter(parsed.is_null() & ~is_unknown(text, column))
+            faults.append(_bad_cells(unread, field, context))
     records = pl.DataFrame(values)
     if context.kind is FILINGS:
         records = with_groups_marked(records)
@@ -190,13 +183,11 @@ def misshapen(grid: Grid, layout: Layout, body: pl.DataFrame) -> pl.DataFrame:
 def keyless(records: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     filer = "the company code is missing (an industry row needs a company and a sector instead)."
     causes = {name: filer if name == "filer" else f"the {name} is missing." for name in kind.key}
-    cause = pl.coalesce(
-        pl.when(pl.col(name).is_null()).then(pl.lit(words)) for name, words in causes.items()
-    )
+    cause = first_that_holds({words: pl.col(name).is_null() for name, words in causes.items()})
     return _faults(records.filter(pl.any_horizontal(pl.col(kind.key).is_null())), "", cause)
 
 
-def contradictory(records: pl.DataFrame, kind: Kind, grid: Grid) -> pl.DataFrame:
+def contradictory(records: pl.DataFrame, kind: Kind) -> pl.DataFrame:
     """Both rows of each pair that gives one cell two values: neither can be preferred."""
     if records.select(pl.struct(kind.key).hash().n_unique()).item() == records.height:
         return pl.DataFrame(schema=FAULTS)

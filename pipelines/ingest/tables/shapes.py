@@ -59,21 +59,14 @@ def turned(grid: Grid, vocabulary: Vocabulary) -> Grid | None:
     is_long = across[1] >= 2 and labelled and across[0] < labelled[0]
     if is_long or len(labelled) < 2 or len(labelled) <= across[1]:
         return None
-    rows, numbers = (
-        [list(row) for row in grid.cells.select(grid.names).rows()],
-        grid.cells["row"].to_list(),
-    )
+    rows, numbers = grid.rows(), grid.cells["row"].to_list()
     with_cells = [
         at
         for at, row in enumerate(rows)
         if any(row[column + 1 :]) and (at in labelled or _has_a_number(row[column + 1 :]))
     ]
     first, last = min(with_cells[0], labelled[0]), max(with_cells[-1], labelled[-1])
-    if (
-        first
-        and all(is_period(cell) for cell in rows[first - 1][column + 1 :] if cell)
-        and any(rows[first - 1][column + 1 :])
-    ):
+    if first and (over := filled(rows[first - 1][column + 1 :])) and all(map(is_period, over)):
         first -= 1
     inside = [at for at in range(first, last + 1) if at in labelled or any(rows[at][column + 1 :])]
 
@@ -82,16 +75,10 @@ def turned(grid: Grid, vocabulary: Vocabulary) -> Grid | None:
 
     corner: list[Note] = []
     top = [cell for cell in rows[first][column + 1 :] if cell]
-    has_years = any(
-        (found := vocabulary.match(rows[at][column] or "", FILINGS)) and found[0].name == "year"
-        for at in labelled
-    )
+    has_years = any(vocabulary.name_of(rows[at][column], FILINGS) == "year" for at in labelled)
     if first not in labelled and not has_years and sum(map(is_period, top)) >= max(len(top) - 1, 1):
-        corner = (
-            [Note(grid.place(numbers[first]), rows[first][column] or "")]
-            if rows[first][column]
-            else []
-        )
+        if label := rows[first][column]:
+            corner = [Note(grid.place(numbers[first]), label)]
         rows[first][column] = "year"
     place_of = {numbers[at]: place for place, at in enumerate(inside)}
     return replace(
@@ -117,13 +104,13 @@ def turned(grid: Grid, vocabulary: Vocabulary) -> Grid | None:
 
 def with_pivot_header_joined(grid: Grid, vocabulary: Vocabulary) -> Grid:
     """pandas heads a pivot with the amounts' names, then "year" and the years, and then the keys' names."""
-    rows: list[Cells] = [list(row) for row in grid.cells.head(3).select(grid.names).rows()]
+    rows = grid.rows(3)
     if len(rows) < 3 or not (keys := len(filled(rows[2]))):
         return grid
     names, years, key_names = rows
     labels, periods = filled(years[:keys]), filled(years[keys:])
-    label = vocabulary.match(labels[0], FILINGS) if len(labels) == 1 else None
-    if not (label and label[0].name == "year" and periods and all(map(is_period, periods))):
+    is_year = len(labels) == 1 and vocabulary.name_of(labels[0], FILINGS) == "year"
+    if not (is_year and periods and all(map(is_period, periods))):
         return grid
     if any(names[:keys]) or any(key_names[keys:]):
         return grid

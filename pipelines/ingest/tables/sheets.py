@@ -3,16 +3,17 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
 from pipelines.ingest.files.names import NameSays
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.options import ReadOptions
-from pipelines.ingest.reading import NoTable, Reading, Remark, Unreadable
+from pipelines.ingest.reading import NoTable, Reading, Unreadable
 from pipelines.ingest.tables.extracts import read_extract
 from pipelines.ingest.tables.grid import Grid, Note, grid_of_rows, without_blanks
-from pipelines.ingest.tables.headers import Vocabulary, match, squeeze
+from pipelines.ingest.tables.headers import Vocabulary, squeeze
 from pipelines.ingest.tables.layout import Layout, find_layout
 from pipelines.ingest.tables.mapping import MappingFile
 from pipelines.ingest.tables.marked_cells import without_struck_rows
@@ -41,17 +42,10 @@ def _with_header(grid: Grid, header: list[str]) -> Grid:
     return replace(grid, cells=pl.concat([top, grid.cells], how="diagonal_relaxed"))
 
 
-def _amount_called(words: str) -> str | None:
-    found = match(words, FILINGS)
-    return found[0].name if found and found[0].unit == "dollars" and found[1] is None else None
-
-
 def _take_unit(note: Note, unit: FileUnit) -> None:
     with suppress(Unclear):
-        said, source = (
-            units_said(note.text, False, _amount_called),
-            f'{note.place}: "{note.text[:80]}"',
-        )
+        said = units_said(note.text, False, partial(Vocabulary({}).amount_called, FILINGS))
+        source = f'{note.place}: "{note.text[:80]}"'
         if said.whole is None or not unit.unit or unit.unit.exponent == said.whole:
             unit.unit = unit.unit if said.whole is None else Unit(said.whole, source)
             unit.columns |= {
@@ -74,12 +68,9 @@ def _pass_over(grid: Grid, unit: FileUnit, reading: Reading) -> None:
     has_figures = sum(top[name].str.contains(r"^-?[0-9.]+$").sum() for name in grid.names) > 5
     message = f'sheet "{grid.sheet}" {"is hidden" if grid.hidden else "has no known header"}, and was not loaded.'
     if has_figures or (grid.hidden and scales):
-        said = (
-            f' It says "{scales[0].text[:80]}", which was not applied to other sheets.'
-            if scales
-            else ""
-        )
-        reading.remarks.append(Remark("sheet_not_loaded", message + said))
+        if scales:
+            message += f' It says "{scales[0].text[:80]}", which was not applied to other sheets.'
+        reading.remark("sheet_not_loaded", message)
         return
     reading.notices.append(message)
     reading.ignored += [f'{note.place}: "{note.text[:80]}"' for note in notes if note not in scales]
@@ -106,11 +97,8 @@ def _table_in(grid: Grid, file: File, fewest: int) -> tuple[Grid, Layout] | None
 
 
 def _read_tables(grids: list[Grid], file: File, reading: Reading) -> None:
-    fewest = (
-        1
-        if len(grids) == 1 and (file.options.cocode or file.options.year or file.name.partitions)
-        else 2
-    )
+    key_is_given = file.options.cocode or file.options.year or file.name.partitions
+    fewest = 1 if len(grids) == 1 and key_is_given else 2
     tables = [_table_in(grid, file, fewest) for grid in grids]
     if not any(tables):
         raise NoTable(_NO_HEADER)

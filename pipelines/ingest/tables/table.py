@@ -92,13 +92,7 @@ def _fill_from_headings(layout: Layout, headings: Sequence[OtherRow]) -> None:
             ):
                 stated.setdefault(start, None)
         if stated and not (name == "year" and any(one.year for one in layout.fields)):
-            at = pl.Series([-1, *stated]).search_sorted(layout.body["row"], "right") - 1
-            _fill(
-                layout,
-                name,
-                pl.Series([None, *stated.values()], dtype=pl.String).gather(at),
-                f"the headings' {name}",
-            )
+            _fill(layout, name, layout.by_block(stated, pl.String()), f"the headings' {name}")
 
 
 def _fill_from_folders(layout: Layout, file: File, reading: Reading) -> None:
@@ -195,7 +189,7 @@ def settle(
 
     faults = pl.concat([shape, without(pl.concat(found), shape)])
     faults = pl.concat([faults, keyless(without(records, faults), kind)])
-    faults = pl.concat([faults, contradictory(without(records, faults), kind, grid)]).unique()
+    faults = pl.concat([faults, contradictory(without(records, faults), kind)]).unique()
     records = without(records, faults)
     loaded, aside = records["row"].n_unique(), faults["row"].n_unique()
     if kind is FILINGS:

@@ -8,6 +8,7 @@ Text that speaks of a scale and is not understood refuses the file, unless --uni
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import polars as pl
@@ -86,9 +87,10 @@ class Units:
         options: ReadOptions,
         reading: Reading,
     ) -> None:
-        self._grid, self._layout, self._vocabulary = grid, layout, vocabulary
+        self._grid, self._layout = grid, layout
+        self._name_of = partial(vocabulary.amount_called, layout.kind)
         self._options, self._reading = options, reading
-        self._amounts = [one for one in layout.fields if one.column.unit == "dollars"]
+        self._amounts = layout.amounts
         self._whole: list[Unit] = []
         # The last text that gave the whole table a unit.
         self._states_whole: Note | None = None
@@ -102,10 +104,6 @@ class Units:
         self._in_dollars: Note | None = None
         # The row at which each block starts, and its unit if it has one.
         self._blocks: list[tuple[int, Unit | None]] = []
-
-    def _name_of(self, words: str) -> str | None:
-        found = self._vocabulary.match(words, self._layout.kind)
-        return found[0].name if found and found[0].unit == "dollars" and found[1] is None else None
 
     def ignore(self, note: Note) -> None:
         if note.text.startswith(STRUCK):
@@ -257,15 +255,9 @@ class Units:
         if is_scaled and not self._options.units and (note := self._in_dollars or file.in_dollars):
             raise unclear(note, "seems to put some amounts in dollars, and it is not clear which")
         if blocks:
-            starts = pl.Series([0, *(start for start, _ in self._blocks)])
-            exponents = pl.Series(
-                [None, *(unit.exponent if unit else None for _, unit in self._blocks)],
-                dtype=pl.Int8,
-            )
-            at = starts.search_sorted(self._layout.body["row"], "right") - 1
-            self._layout.body = self._layout.body.with_columns(
-                exponents.gather(at).alias(BLOCK_UNIT)
-            )
+            exponents = {start: unit.exponent if unit else None for start, unit in self._blocks}
+            of_rows = self._layout.by_block(exponents, pl.Int8()).alias(BLOCK_UNIT)
+            self._layout.body = self._layout.body.with_columns(of_rows)
         self._tell(amounts, sheet, blocks)
         return fields, sheet.exponent
 
@@ -282,9 +274,8 @@ class Units:
                 otherwise if one.exponent is None else one.exponent
             ):
                 raise Unreadable(
-                    f'{self._grid.prefix}"{one.header}" has a unit, and a number format that '
-                    f"divides its cells, so what they "
-                    "hold is not what they show. Clear the format, and state the true unit."
+                    f'{self._grid.prefix}"{one.header}" has a unit, and a number format that divides its cells, '
+                    "so what they hold is not what they show. Clear the format, and state the true unit."
                 )
 
     def _tell(

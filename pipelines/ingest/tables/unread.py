@@ -51,10 +51,8 @@ def _first_with_a_scale(grid: Grid, body: pl.DataFrame, cell: str) -> Note | Non
 
 def unknown_column(place: str, header: str, layout: Layout, what: str = "column") -> Remark:
     if header.startswith(STRUCK):
-        return Remark(
-            "struck_out",
-            f'{place}: the {what} "{header[1:]}" is struck through, and was not loaded.',
-        )
+        message = f'{place}: the {what} "{header[1:]}" is struck through, and was not loaded.'
+        return Remark("struck_out", message)
     return Remark(
         "unknown_column",
         f'{place}: the {what} "{header}" is not known, and was not loaded. The nearest known '
@@ -89,10 +87,8 @@ def account_for_columns(grid: Grid, layout: Layout, units: Units, reading: Readi
             reading.remarks.append(unknown_column(layout.place, shown, layout))
         else:
             which = f"a row ({index + 1})" if grid.turned else f"column {column_letters(index)}"
-            reading.remarks.append(
-                Remark(
-                    "unknown_column", f"{layout.place}: {which} has no header, and was not loaded."
-                )
+            reading.remark(
+                "unknown_column", f"{layout.place}: {which} has no header, and was not loaded."
             )
     return lost
 
@@ -107,12 +103,7 @@ def account_for_names(grid: Grid, layout: Layout, units: Units) -> None:
 
 def account_for_header(grid: Grid, layout: Layout, units: Units) -> None:
     """A unit in the header of a name or a code is the table's. Any other scale there must be a column's own."""
-    used = {
-        word
-        for one in layout.fields
-        if one.column.unit == "dollars" and one.exponent is not None
-        for word in one.words
-    }
+    used = {word for field in layout.amounts if field.exponent is not None for word in field.words}
     used |= {word for words in layout.unread.values() for word in words}
     titles = " ".join(title.text for title in layout.titles)
     corner = {one.header for one in layout.fields if one.column.sql_type != "DOUBLE"}

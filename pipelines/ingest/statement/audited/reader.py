@@ -155,8 +155,7 @@ def read_audited(text: bytes, options: ReadOptions, reading: Reading) -> bool:
     unit = unit_of(sheet, has_scale, options, reading, figures)
     codes, sector = identity.given_code(options), options.sector or sheet.sector
     if not (codes and sector and unit):
-        known = {"cocode": codes, "sector": sector, "units": unit}
-        cause = identity.ask_for([name for name, value in known.items() if not value])
+        cause = identity.ask_for(cocode=codes, sector=sector, units=unit)
         raise (
             Unreadable(cause) if codes or not sheet.company else NeedsCode.of(sheet.company, cause)
         )

@@ -11,10 +11,8 @@ from pipelines.ingest.statement.words import Row, Word
 
 # Captions lie left of the first, and each column of a table's grid is as wide as the second.
 CAPTION, _COLUMN, _HEIGHT = 200.0, 40.0, 5.0
-_BREAK_BEFORE, _BREAK_AFTER = (
-    re.compile("break-before:(always|page)"),
-    re.compile("break-after:(always|page)"),
-)
+_BREAK_BEFORE = re.compile("break-before:(always|page)")
+_BREAK_AFTER = re.compile("break-after:(always|page)")
 _SIGNS = re.compile(r"[$%]|\.{2,}|…|[\u200b\ufeff]")
 _FOOTNOTE = re.compile(r"(?<=[\d)]) ?(\([a-z\d]\)|\*+)$")
 
@@ -44,6 +42,10 @@ def _words(text: str, left: float, right: float, baseline: float) -> list[Word]:
         Word(word, left + index * width, left + (index + 1) * width, baseline, _HEIGHT)
         for index, word in enumerate(texts)
     ]
+
+
+def _caption_words(text: str, baseline: float) -> list[Word]:
+    return _words(text, 0, min(len(text.split()), CAPTION / 2), baseline) if text else []
 
 
 def _joined(cells: list[_Cell]) -> list[_Cell]:
@@ -85,10 +87,8 @@ class _Layout(Markup):
     def _paragraph(self, text: str) -> None:
         if text.strip():
             self._baseline += 10 * _HEIGHT
-            words = _words(text, 0, min(len(text.split()), CAPTION / 2), self._baseline)
-            self.blocks.append(
-                Block([Row(tuple(words), self._page, self._baseline, is_prose=True)])
-            )
+            words = tuple(_caption_words(text, self._baseline))
+            self.blocks.append(Block([Row(words, self._page, self._baseline, is_prose=True)]))
 
     def _end_paragraph(self) -> None:
         self._paragraph("".join(self._waiting))
@@ -124,11 +124,7 @@ class _Layout(Markup):
             self._baseline += _HEIGHT if may_run_on else 10 * _HEIGHT
             over = [cell for cell in cells if cell.first and cell.last >= start]
             caption = " ".join(cell.text for cell in cells if cell not in over)
-            words = (
-                _words(caption, 0, min(len(caption.split()), CAPTION / 2), self._baseline)
-                if caption
-                else []
-            )
+            words = _caption_words(caption, self._baseline)
             for cell in over:
                 left, right = (CAPTION + _COLUMN * column for column in (cell.first, cell.last + 1))
                 is_amount = is_cell(cell.text) and not re.fullmatch(r"(19|20)\d\d", cell.text)

@@ -132,12 +132,8 @@ def without_rules(picture: Image) -> Image:
 def _phrase(marks: Image, letters: Image) -> Phrase:
     left, right = marks[:, 0].min(), (marks[:, 0] + marks[:, 2]).max()
     baseline = float(np.median(letters[:, 1] + letters[:, 3]))
-    return Phrase(
-        int(left),
-        int(right),
-        baseline,
-        max(float(np.percentile(baseline - letters[:, 1], 85)), _SMALLEST_LETTER),
-    )
+    size = max(float(np.percentile(baseline - letters[:, 1], 85)), _SMALLEST_LETTER)
+    return Phrase(int(left), int(right), baseline, size)
 
 
 def phrases(picture: Image) -> list[Phrase]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from pipelines.ingest.statement.document import Document, Page
-from pipelines.ingest.statement.search import is_notes
+from pipelines.ingest.statement.search import each_once, is_notes
 
 # The Assets page is among the first of these, and the five-year page within the second of it.
 FRONT, REACH = 15, 150
@@ -42,12 +42,7 @@ def towards_note9(document: Document, start: int) -> Iterator[int]:
 
 def recognised(document: Document, *likely: Iterable[int]) -> Iterator[Page]:
     """Each of these pages once, where it has no text of its own."""
-    seen = set()
-    for index in chain(*likely):
-        if index not in seen and 0 <= index < document.length:
-            seen.add(index)
-            if (page := document.page(index)).recognised:
-                yield page
+    return (page for page in each_once(document, *likely) if page.recognised)
 
 
 def outside_the_notes(document: Document, indexes: Iterable[int]) -> Iterator[int]:

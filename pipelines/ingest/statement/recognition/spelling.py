@@ -9,7 +9,7 @@ from pipelines.ingest.statement.cells import POINT_OR_COMMA
 from pipelines.ingest.statement.recognition.model import Letter
 from transforms.word_lists import word_lists
 
-_WORDS = frozenset(word_lists(__file__)["known"])
+_WORDS: frozenset[str] = frozenset(word_lists(__file__)["known"])
 _AMOUNT = r"[-–—(]?\d{1,3}(?:(?:[,.;] ?| [,;])\d{3}(?!\d))+(?:\.\d+)?\)?"
 # An amount ends where its last three digits do, whatever touches it. A "$" is often read as "S".
 _TOKEN = re.compile(

@@ -10,6 +10,7 @@ from pipelines.ingest.statement.headings import periods
 from pipelines.ingest.statement.lines import Line, lines_of
 from pipelines.ingest.statement.note_text import stated_units
 from pipelines.ingest.statement.words import Row
+from transforms.word_lists import word_lists
 
 _TITLE = re.compile(
     r"statements? of (admitted assets|financial (position|condition))|balance sheets?"
@@ -17,24 +18,7 @@ _TITLE = re.compile(
 _NOT_AUDITED = re.compile(
     r"unaudited|pro forma|\b(january|february|march|april|may|june|july|august|september|october|november) \d"
 )
-_SURPLUS = (
-    r"total (statutory )?(capital (stock )?and surplus|(policyholders? )?surplus"
-    r"|surplus as regards policyholders)$"
-)
-_DEFERRED = r"(net )?(admitted )?(net )?deferred (federal )?(income )?tax(es)?"
-_LINES = {
-    "admitted_assets": r"total (net )?(admitted )?assets$",
-    "dta_admitted": rf"{_DEFERRED}( assets?)?( net)?$|net dtas?$",
-    "net_dtl": rf"{_DEFERRED}( liabilit(y|ies))?( net)?$|net dtls?$",
-    "edp": "(electronic data processing|edp) equipment",
-    "avr": "(asset valuation reserves?( avr)?|avr)$",
-    "surplus": _SURPLUS,
-}
-_SECTORS = {
-    "life": "asset valuation reserve|interest maintenance reserve|reserves? for life",
-    "pc": "loss adjustment expenses?\\b.*unearned premium",
-    "health": "claims unpaid",
-}
+_LINES, _SECTORS = word_lists(__file__)["lines"], word_lists(__file__)["sectors"]
 _HEAD_ROWS = 8
 _NOTE_CITED = re.compile(r"( see)?( notes?)?( \d\d?[a-z]?| and(?= \d))+$")
 

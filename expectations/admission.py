@@ -11,7 +11,7 @@ from transforms.frames import Table
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE
 from transforms.valuation.filer_blocks import with_block_reversals
-from transforms.wording import dollars
+from transforms.wording import dollars, with_dollars
 
 
 def _with_usable_regimes(filings: pl.DataFrame, rulebook: Rulebook) -> pl.DataFrame:
@@ -174,11 +174,11 @@ SUITES = (
             "schedule_is_within_gross_dta",
             "The tax on scheduled reversals is within 101% of the gross DTA",
             _scheduled_tax - 1.01 * pl.col("gross") - 1,
-            pl.format(
+            with_dollars(
                 "The tax on the scheduled reversals and carried losses is {}, and the gross DTA {}. "
                 "Check the units.",
-                dollars(_scheduled_tax),
-                dollars("gross"),
+                _scheduled_tax,
+                "gross",
             ),
             high=0,
         ),
@@ -224,11 +224,11 @@ SUITES = (
             "The rule in force admits no less than no_dta and no more than uncapped",
             pl.max_horizontal(pl.col("no_dta") - _net, _net - pl.col("uncapped"))
             - float_noise(pl.col("gross_dta", "dtl")),
-            pl.format(
+            with_dollars(
                 "{cocode}, {year}: the rule in force gives {}, outside the bounds of {} and {}.",
-                dollars(_net),
-                dollars("no_dta"),
-                dollars("uncapped"),
+                _net,
+                "no_dta",
+                "uncapped",
             ),
             high=0,
         ),

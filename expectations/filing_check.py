@@ -14,7 +14,7 @@ from transforms.columns import CHARACTERS, split_lines
 from transforms.core.keys import FILING
 from transforms.frames import Table
 from transforms.rules.regime import IN_FORCE
-from transforms.wording import dollars, percent
+from transforms.wording import percent, with_dollars
 
 _NOTE = [f"{line}_{character}" for line in split_lines() for character in CHARACTERS]
 _unit = pl.col("unit")
@@ -67,11 +67,11 @@ def _differs(
     name: str, description: str, first: tuple[str, pl.Expr], second: tuple[str, pl.Expr], terms: int
 ) -> Check:
     (first_words, one), (second_words, other) = first, second
-    message = pl.format(
+    message = with_dollars(
         f"{first_words} {{}}, and {second_words} {{}}: a difference of {{}}.",
-        dollars(one),
-        dollars(other),
-        dollars((one - other).abs()),
+        one,
+        other,
+        (one - other).abs(),
     )
     return agree(name, description, one, other, terms * _unit, message).of_size(one - other)
 
@@ -80,11 +80,11 @@ def _within(
     name: str, description: str, part: tuple[str, pl.Expr], whole: tuple[str, pl.Expr], terms: int
 ) -> Check:
     (part_words, amount), (whole_words, most) = part, whole
-    message = pl.format(
+    message = with_dollars(
         f"{part_words} {{}}, which is {{}} more than {whole_words} {{}}.",
-        dollars(amount),
-        dollars(amount - most),
-        dollars(most),
+        amount,
+        amount - most,
+        most,
     )
     return between(name, description, amount - most - terms * _unit, message, high=0).of_size(
         amount - most
@@ -121,12 +121,12 @@ def _as_booked(net: pl.Expr) -> pl.Expr:
 _sheet_total, _note_total = _booked + pl.col("dta_nonadmitted"), _adjusted - both("dtl")
 _with_allowance = _note_total + both("valuation_allowance")
 _allowance_inside = (pl.col("year") <= 2009) & ((_with_allowance - _sheet_total).abs() <= 8 * _unit)
+_comparable = ~_allowance_inside & (_says_dtl | (pl.col("dta_admitted") > 0))
 _independent = pl.col("surplus_source").is_in(["balance_sheet", "prior_statement"])
 _ratio = pl.when((pl.col("gate") == "rbc") | (pl.col("gate") == "no_rbc")).then("gate_ratio")
 _filed_ratio = pl.col("filed_ratio_pct") / 100
-_ratio_rounding = 0.005 + ((2 + _ratio.abs()) * pl.col("printed_unit") / pl.col("acl")).fill_null(
-    0
-).clip(0, 1)
+_ratio_slip = (2 + _ratio.abs()) * pl.col("printed_unit") / pl.col("acl")
+_ratio_rounding = 0.005 + _ratio_slip.fill_null(0).clip(0, 1)
 
 
 def _stated_without_dta(name: str, words: str) -> Check:
@@ -155,10 +155,10 @@ CHECKS = (
         "life_has_no_ordinary_carryback",
         "A filer taxed as life files no ordinary step (a) from year-end 2017",
         _life_carryback,
-        pl.format(
+        with_dollars(
             "The ordinary step (a) is {}, yet a life insurer's ordinary loss cannot be carried back "
             "from year-end 2017. If this filer is taxed as non-life, set taxed_as to nonlife.",
-            dollars(_life_carryback),
+            _life_carryback,
         ),
         high=0,
     ).of_size(_life_carryback),
@@ -166,9 +166,9 @@ CHECKS = (
         "note9_is_not_negative",
         "No Note 9 amount is negative",
         _NOTE,
-        pl.format(
+        with_dollars(
             "A Note 9 amount is {}. DTLs and allowances are positive here; that line was not used.",
-            dollars(pl.min_horizontal(_NOTE)),
+            pl.min_horizontal(_NOTE),
         ),
         low=0,
     ).of_size(pl.min_horizontal(_NOTE)),
@@ -204,12 +204,7 @@ CHECKS = (
     _differs(
         "note9_total_matches_assets",
         "Note 9's net DTA is the admitted and non-admitted DTA on the balance sheet",
-        (
-            "Note 9's adjusted gross DTA less the DTL is",
-            pl.when(~_allowance_inside & (_says_dtl | (pl.col("dta_admitted") > 0))).then(
-                _note_total
-            ),
-        ),
+        ("Note 9's adjusted gross DTA less the DTL is", pl.when(_comparable).then(_note_total)),
         ("the balance sheet's admitted and non-admitted DTA add to", _sheet_total),
         8,
     ),

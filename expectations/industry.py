@@ -6,7 +6,7 @@ from expectations.structure import blocking, row_name, structure, warning
 from expectations.suite import agree, between, compare, float_noise
 from transforms.arithmetic import ratio
 from transforms.populations import ALL_SECTORS, COMPANIES, companies, populations, with_all_sectors
-from transforms.wording import dollars, percent
+from transforms.wording import dollars, percent, with_dollars
 
 FEWEST_FILERS = 0.75
 FURTHEST_FROM_INDUSTRY = 0.10
@@ -86,9 +86,7 @@ SUITES = (
             pl.col("sectors"),
             pl.col("total"),
             float_noise(pl.col("total")),
-            pl.format(
-                "{year}: the sectors add to {}, not {}.", dollars("sectors"), dollars("total")
-            ),
+            with_dollars("{year}: the sectors add to {}, not {}.", "sectors", "total"),
         ),
         rows=_sectors_beside_total,
     ),

@@ -4,7 +4,7 @@ import polars as pl
 
 from expectations.structure import row_name, structure, warning
 from expectations.suite import agree, between, float_noise, one_of
-from transforms.wording import dollars
+from transforms.wording import dollars, with_dollars
 
 _dta = pl.col("dta_admitted").clip(0)
 
@@ -32,10 +32,10 @@ SUITES = (
             pl.col("formula_acl"),
             pl.col("acl"),
             0.01 * pl.col("acl").abs() + 1,
-            pl.format(
+            with_dollars(
                 "The RBC components give an ACL of {}, and the filed one is {}.",
-                dollars("formula_acl"),
-                dollars("acl"),
+                "formula_acl",
+                "acl",
             ),
         ),
     ),

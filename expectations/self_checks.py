@@ -18,7 +18,7 @@ from transforms.frames import Table, empty
 from transforms.rules import Rulebook
 from transforms.rules.regime import IN_FORCE
 from transforms.studies.outcome import outcome
-from transforms.wording import dollars
+from transforms.wording import with_dollars
 
 # A power of two, so that scaling is exact in binary.
 _SCALE = 1024
@@ -62,12 +62,8 @@ def _asked_again(
     # A run-off block's amounts are not scaled here, so its filer is passed over.
     latest = _latest(filings).join(runoff, on="cocode", how="anti")
     schedules = schedules.join(latest, on=FILING, how="semi")
-    ours = (
-        admission.lazy()
-        .filter(regime=IN_FORCE)
-        .join(latest.lazy(), on=FILING, how="semi")
-        .collect()
-    )
+    in_force = admission.lazy().filter(regime=IN_FORCE)
+    ours = in_force.join(latest.lazy(), on=FILING, how="semi").collect()
     # Note 9 cannot show the narrower regime's DTA, on which an election turns.
     scheduled = ours.filter(pl.col("basis") == "schedule", pl.col("gate").is_in(["rbc", "no_rbc"]))
     return (
@@ -100,10 +96,10 @@ SUITES = (
             _net,
             pl.col("scaled") / _SCALE,
             _noise,
-            pl.format(
+            with_dollars(
                 f"The net DTA is {{}}, and in other units it comes to {{}}. {_OUR_FAULT}",
-                dollars(_net),
-                dollars(pl.col("scaled") / _SCALE),
+                _net,
+                pl.col("scaled") / _SCALE,
             ),
         ),
         agree(
@@ -112,10 +108,10 @@ SUITES = (
             _net,
             pl.col("from_note"),
             _noise,
-            pl.format(
+            with_dollars(
                 f"The schedule gives a net DTA of {{}}, and the Note 9 made from it {{}}. {_OUR_FAULT}",
-                dollars(_net),
-                dollars("from_note"),
+                _net,
+                "from_note",
             ),
         ),
         rows=_asked_again,
@@ -129,9 +125,8 @@ SUITES = (
             pl.col("surplus_moved"),
             pl.lit(0.0),
             pl.lit(0.0),
-            pl.format(
-                f"A study that changes nothing moves surplus by {{}}. {_OUR_FAULT}",
-                dollars("surplus_moved"),
+            with_dollars(
+                f"A study that changes nothing moves surplus by {{}}. {_OUR_FAULT}", "surplus_moved"
             ),
         ),
         rows=_unchanged_study,

@@ -21,6 +21,11 @@ def dollars(amount: pl.Expr | str) -> pl.Expr:
     return (sign + pl.when(value.abs() < 1000).then(small).otherwise(grouped)).fill_null("unknown")
 
 
+def with_dollars(text: str, *amounts: pl.Expr | str) -> pl.Expr:
+    """Fill each {} of the text with an amount in dollars, and each {name} with that column."""
+    return pl.format(text, *map(dollars, amounts))
+
+
 def percent(fraction: pl.Expr | str) -> pl.Expr:
     value = pl.col(fraction) if isinstance(fraction, str) else fraction
     return ((value * 100).round(1).cast(pl.String) + "%").fill_null("unknown")

@@ -9,13 +9,7 @@ def dollars(amount: pl.Expr | str) -> pl.Expr:
     """1234567.8 as 1,234,568. An amount under 1,000 keeps its cents."""
     value = pl.col(amount) if isinstance(amount, str) else amount
     digits = value.abs().round(0, "half_away_from_zero").cast(pl.Int128, strict=False)
-    grouped = (
-        digits.cast(pl.String)
-        .str.reverse()
-        .str.replace_all(r"(\d{3})", "${1},")
-        .str.strip_suffix(",")
-        .str.reverse()
-    )
+    grouped = pl.format("{:,}", digits)
     small = value.abs().round(2).cast(pl.String).str.strip_suffix(".0")
     sign = pl.when(value <= -0.005).then(pl.lit("-")).otherwise(pl.lit(""))
     return (sign + pl.when(value.abs() < 1000).then(small).otherwise(grouped)).fill_null("unknown")

@@ -47,6 +47,8 @@ _OWNERS = {
     "transforms/frames.py": "readers",
     "transforms/rules/parsing.py": "readers",
     "transforms/states.py": "readers",
+    "transforms/states.toml": "readers",
+    "transforms/word_lists.py": "readers",
     "transforms/wording.py": "readers",
 }
 _LIBRARIES = {

@@ -13,7 +13,7 @@ from pipelines.ingest.options import ReadOptions
 from transforms.admission.facts import gather_facts
 from transforms.columns import CHARACTERS
 from transforms.core import merge
-from transforms.core.keys import filer_key
+from transforms.core.merge import filer_key
 from transforms.frames import complete, schema
 from transforms.rbc.position import rbc_position
 from transforms.rules import load_rules

@@ -49,5 +49,6 @@ def test_a_version_holds_all_the_code_that_its_work_imports(modules, allowed):
     imported = {name for module in modules for name in graph.find_upstream_modules(module)}
     paths = {name.replace(".", "/") + ".py" for name in imported}
     files = [path if path in source_files() else path[:-3] + "/__init__.py" for path in paths]
+    files += [lists for path in files if (lists := path[:-3] + ".toml") in source_files()]
     assert len(files) > 50
     assert [path for path in files if owner(path) not in allowed] == []

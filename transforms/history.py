@@ -3,7 +3,8 @@
 import polars as pl
 
 from transforms.arithmetic import known_sum, ratio
-from transforms.core.keys import FILER_YEAR, filer_key
+from transforms.core.keys import FILER_YEAR
+from transforms.core.merge import filer_key
 from transforms.frames import conform
 from transforms.populations import with_consolidated
 from transforms.rules import Rulebook

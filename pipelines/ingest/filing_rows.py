@@ -4,7 +4,8 @@ import polars as pl
 
 from pipelines.ingest.reading import Remark
 from transforms.columns import split_lines
-from transforms.core.keys import FILER_YEAR, FILING, filer_key
+from transforms.core.keys import FILER_YEAR, FILING
+from transforms.core.merge import filer_key
 from transforms.states import state_code
 from transforms.wording import dollars, first_that_holds
 

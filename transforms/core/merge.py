@@ -13,6 +13,16 @@ from transforms.frames import conform
 _LASTING = ("company", "sector", "level", "synthetic")
 
 
+def filer_key() -> pl.Expr:
+    """The company code. An industry row has none, and goes by its name and sector."""
+    return (
+        pl.when(pl.col("level") == "industry")
+        .then(pl.format("{company} ({sector})"))
+        .otherwise("cocode")
+        .alias("filer")
+    )
+
+
 def by_precedence(records: pl.DataFrame) -> pl.DataFrame:
     """Weakest first. An audited statement yields to all else, and a later statement to the year's own.
 

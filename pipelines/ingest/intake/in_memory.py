@@ -22,7 +22,8 @@ from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
 from transforms.columns import tables
-from transforms.core.keys import FILING, filer_key
+from transforms.core.keys import FILING
+from transforms.core.merge import filer_key
 from transforms.core.ownership import ownership
 from transforms.errors import Refusal
 from transforms.frames import complete, empty, schema

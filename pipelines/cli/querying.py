@@ -77,10 +77,18 @@ def sql(
     publication: PublicationOption = None,
     home: HomeOption = None,
 ) -> None:
-    """Query the warehouse, read-only. With no query, list the views and ready-made queries."""
+    """Query the warehouse, read-only. With no query, list the views."""
     from pipelines.cli.printing import print_result
     from pipelines.present.export import SUFFIXES, export
-    from pipelines.present.query import Result, fetch, reading, ready_made, spelled_out, views
+    from pipelines.present.query import (
+        Result,
+        contents,
+        fetch,
+        reading,
+        ready_made,
+        spelled_out,
+        views,
+    )
 
     if output and (output.suffix.lower() not in SUFFIXES or query is None):
         raise typer.BadParameter(
@@ -88,13 +96,12 @@ def sql(
         )
     with reading(Home.at(home), publication) as connection:
         if query is None:
-            listing = Result(
-                ["name", "kind", "gives"],
-                [(name, "view", gives) for name, gives in views(connection).items()],
-            )
-            for name, text in ready_made().items():
-                listing.rows.append((name, "query", text.splitlines()[0].removeprefix("-- ")))
-            print_result(listing, form)
+            queries = ready_made()
+            listing = [
+                (view.name, "query" if view.name in queries else "view", view.meaning, view.layer)
+                for view in contents(connection)
+            ]
+            print_result(Result(["name", "kind", "gives", "layer"], listing), form)
             return
         query = _query_text(query)
         for given in own or ():

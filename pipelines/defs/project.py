@@ -66,7 +66,7 @@ def project(files: Mapping[str, bytes]) -> Project:
     checked = {
         key.to_user_string() for check in checks for key in check.keys_by_input_name.values()
     }
-    last = (*audit.assets_after_checks(checked), publish.warehouse_asset(list(table_of)))
+    last = (*audit.assets_after_checks(checked), *publish.assets_of_all_tables(table_of))
     described = partial(_described, table_of=table_of)
     definitions = [
         *(asset.map_asset_specs(described) for asset in (*assets.values(), *last)),

@@ -1,7 +1,7 @@
 """The views in SQL, the finished warehouse, its report, and the one asset that publishes."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from dagster import ResourceParam
 
 from pipelines.defs.resources import Session
 from pipelines.home.catalog import now
+from pipelines.home.files import digest
 from pipelines.home.folder import REPORTS, format_version
 from pipelines.present.report import write_report
 from pipelines.staging import publisher
@@ -20,7 +21,7 @@ from pipelines.staging.sql_views import OUR_VIEWS, SqlView, views_read
 from pipelines.staging.store import Staging
 from pipelines.version import VERSION, code_versions
 from pipelines.worker import WORKER
-from transforms.columns import tables
+from transforms.columns import Table, by_layer, tables
 from transforms.errors import Refusal
 from transforms.frames import schema
 
@@ -45,13 +46,23 @@ def publication_stamp(stamp: ResourceParam[Stamp]) -> pl.DataFrame:
     return pl.DataFrame([row], schema("publication"), orient="row")
 
 
-def warehouse_asset(with_a_table: Iterable[str]) -> dg.AssetsDefinition:
-    @dg.asset(deps=with_a_table, group_name="publish", kinds={"duckdb"})
+def assets_of_all_tables(table_of: Mapping[str, Table]) -> list[dg.AssetsDefinition]:
+    """`table_of` has each asset's table, which a home's own views add to."""
+    rows = [
+        (table.name, table.layer, table.meaning, ", ".join(table.key) or None, table.start_here)
+        for table in by_layer(table_of.values())
+    ]
+
+    @dg.asset(deps=["archive"], group_name="publish", code_version=digest(repr(rows).encode()))
+    def contents() -> pl.DataFrame:
+        return pl.DataFrame(rows, schema("contents"), orient="row")
+
+    @dg.asset(deps=list(table_of), group_name="publish", kinds={"duckdb"})
     def warehouse(staging: ResourceParam[Staging]) -> Path:
         """The staging file, with every table in it."""
         return staging.finished_warehouse()
 
-    return warehouse
+    return [contents, warehouse]
 
 
 @dg.asset(deps=["warehouse"], code_version=code_versions().presentation)

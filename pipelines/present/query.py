@@ -10,6 +10,7 @@ import duckdb
 from pipelines.home.folder import Home
 from pipelines.home.publications import opened
 from pipelines.version import DATA
+from transforms.columns import Table, by_layer, own_table, tables
 from transforms.errors import Refusal
 
 
@@ -23,7 +24,7 @@ class Result:
 
 
 def ready_made() -> dict[str, str]:
-    """The queries in sql/queries by name. The first line of each says what it gives."""
+    """The queries in sql/queries by name. Each is a view too, but not in a publication of 0.2.0 or before."""
     paths = sorted((DATA / "sql" / "queries").glob("*.sql"))
     return {path.stem: path.read_text("utf-8") for path in paths}
 
@@ -53,6 +54,13 @@ def views(connection: duckdb.DuckDBPyConnection) -> dict[str, str]:
     listing = """SELECT table_name, comment FROM duckdb_tables() WHERE NOT temporary
         UNION ALL SELECT view_name, comment FROM duckdb_views() WHERE NOT internal AND NOT temporary ORDER BY 1"""
     return {name: comment or "" for name, comment in fetch(connection, listing).rows}
+
+
+def contents(connection: duckdb.DuckDBPyConnection) -> list[Table]:
+    """The views and ready-made queries, as the view `contents` lists them. Earlier releases published none."""
+    found = views(connection)
+    names = found.keys() | ready_made().keys()
+    return by_layer(tables().get(name) or own_table(name, found[name]) for name in names)
 
 
 def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDBPyRelation:

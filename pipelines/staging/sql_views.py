@@ -11,7 +11,7 @@ import duckdb
 import polars as pl
 
 from pipelines.home.publications import seal
-from pipelines.present.query import literal, relation
+from pipelines.present.query import literal, ready_made, relation
 from pipelines.version import DATA
 from transforms.columns import tables
 from transforms.errors import Refusal
@@ -41,7 +41,7 @@ class SqlView(str):
 OUR_VIEWS = {
     path.stem: Template(path.read_text("utf-8")).substitute(_column_lists())
     for path in sorted((DATA / "sql" / "views").glob("*.sql"))
-}
+} | ready_made()
 
 
 @contextmanager

@@ -5,7 +5,7 @@ dictionary all read it. It imports no frame library, so that light commands can 
 """
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -37,6 +37,7 @@ SUBSETS = {
     "by_company": "keeps the rows of the chosen companies, or those that meet its subset_where",
     "recomputed": "is a total, and is worked out again from those rows",
     "by_study": "comes from running the home's studies again",
+    "follows": "is a view in SQL, and shows what the tables that it reads do",
     "whole": "is about no company, or is ownership, whose chains pass through those left out",
     "empty": "has no part in such a report",
 }
@@ -193,3 +194,16 @@ def tables() -> dict[str, Table]:
 def own_table(name: str, meaning: str) -> Table:
     """A view of the user's own, whose columns are whatever its query gives."""
     return Table(name, meaning, "own", "empty", "", False, (), {}, (), "")
+
+
+def by_layer(listed: Iterable[Table]) -> list[Table]:
+    """Within each layer, the few that most people need come first. The first of all is company_years."""
+    return sorted(
+        listed,
+        key=lambda table: (
+            list(LAYERS).index(table.layer),
+            not table.start_here,
+            table.name != "company_years",
+            table.name,
+        ),
+    )

@@ -1,11 +1,15 @@
+import json
 import subprocess
 import sys
+from itertools import groupby
 
+import duckdb
 import openpyxl
 import polars as pl
 import pytest
 
 from pipelines.present.query import ready_made
+from transforms.columns import tables
 
 
 def test_with_no_query_it_lists_the_views_and_the_ready_made_queries(published):
@@ -17,6 +21,33 @@ def test_with_no_query_it_lists_the_views_and_the_ready_made_queries(published):
 def test_each_ready_made_query_runs(published, name):
     done = published("sql", name, "--format", "csv")
     assert (done.code, done.err) == (0, "")
+
+
+def test_a_plain_client_has_every_view_that_contents_lists_with_its_declared_columns(published):
+    with duckdb.connect(published.home / "warehouse.duckdb", read_only=True) as plain:
+        listed = plain.sql("SELECT name, layer FROM contents").fetchall()
+        assert sorted(name for name, _ in listed) == [
+            name for (name,) in plain.sql("SHOW TABLES").fetchall()
+        ]
+        for name, table in tables().items():
+            described = plain.sql(
+                f"SELECT column_name, column_type FROM (DESCRIBE {name})"
+            ).fetchall()
+            assert described == [
+                (column.name, column.sql_type) for column in table.columns.values()
+            ]
+        life = "FROM implied_charge_latest WHERE population LIKE 'Academy%' AND sector = 'life'"
+        assert plain.sql(f"SELECT round(implied_charge, 4) {life}").fetchall() == [(0.1437,)]
+    assert listed[0] == ("company_years", "core")
+    assert [layer for layer, _ in groupby(layer for _, layer in listed)] == [
+        "core",
+        "result",
+        "input",
+        "audit",
+        "working",
+    ]
+    printed = json.loads(published("sql", "--format", "json").out)
+    assert [(row["name"], row["layer"]) for row in printed] == listed
 
 
 def test_json_has_numbers_as_numbers_and_loses_no_column(published):

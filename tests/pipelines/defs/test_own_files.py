@@ -60,6 +60,18 @@ def test_the_examples_are_published_archived_and_checked_and_a_blocking_suite_st
     ) == [1]
 
 
+def test_an_own_view_may_read_a_ready_made_query_or_take_its_name_and_contents_lists_it(started):
+    started.write("home/sql/most_reliant.sql", "-- Ours.\nSELECT cocode FROM most_exposed LIMIT 1")
+    started.run()
+    assert started.rows("FROM most_reliant") == [{"cocode": "40001"}]
+    assert started.rows("SELECT name, description FROM contents WHERE layer = 'own'") == [
+        {"name": "most_reliant", "description": "Ours."}
+    ]
+    (started.home / "sql" / "most_reliant.sql").unlink()
+    started.run()
+    assert len(started.rows("FROM most_reliant")) == 3
+
+
 def test_an_inbox_file_that_fails_a_users_blocking_suite_is_rejected_alone(started):
     started.write("home/expectations/large.json", suite(blocking=True))
     started.write("home/inbox/small.csv", MORE)

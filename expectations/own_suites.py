@@ -12,7 +12,9 @@ from expectations.runner import Caller, call_here
 from expectations.suite import Outcome
 from expectations.suites import SUITES
 from transforms.columns import tables
+from transforms.core.keys import FILING
 from transforms.errors import Refusal
+from transforms.finding_ids import finding_ids
 from transforms.frames import complete, schema, stack
 from transforms.rules.parsing import toml_text
 
@@ -69,16 +71,18 @@ def _in_words(judgement: Judgement) -> str:
 
 def _failures(suite: OwnSuite, judgement: Judgement, rows: pl.DataFrame) -> pl.DataFrame:
     failed = f"{_in_words(judgement).rstrip('.')}. This fails in {suite.view}"
+    asked = repr((suite.name, judgement.expectation, sorted(judgement.arguments.items())))
     if not judgement.rows:
         observed = (
             "" if judgement.observed is None else f", where it is {str(judgement.observed)[:200]}"
         )
-        return pl.DataFrame({"message": [f"{failed}{observed}."]})
+        ids = finding_ids(asked, pl.DataFrame({"observed": [str(judgement.observed)]}))
+        return pl.DataFrame({"finding_id": ids, "message": [f"{failed}{observed}."]})
     given = judgement.arguments
     judged = [given.get(key) for key in ("column", "column_A", "column_B")] + list(
         given.get("column_list", ())
     )
-    key = tables()[suite.view].key if suite.view in tables() else ("cocode", "year")
+    key = tables()[suite.view].key if suite.view in tables() else FILING
     shown = [name for name in dict.fromkeys([*key, *judged]) if name in rows.columns]
     found = rows[judgement.rows]
     cells = (
@@ -90,7 +94,10 @@ def _failures(suite: OwnSuite, judgement: Judgement, rows: pl.DataFrame) -> pl.D
         for name in ("cocode", "company", "sector", "year", "synthetic")
         if name in rows.columns
     )
-    return found.select(*whose, message=pl.Series([f"{failed}, for {text}." for text in cells]))
+    ids = finding_ids(asked, found.select(shown) if shown else found)
+    return found.select(
+        *whose, ids, message=pl.Series([f"{failed}, for {text}." for text in cells])
+    )
 
 
 def run_own_suite(suite: OwnSuite, rows: pl.DataFrame, call: Caller = call_here) -> Outcome:

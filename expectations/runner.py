@@ -9,10 +9,24 @@ import polars as pl
 from expectations.engine import failing_rows
 from expectations.suite import Check, Outcome, Suite
 from transforms.columns import tables as declared
+from transforms.core.keys import FILING
+from transforms.finding_ids import finding_ids
 from transforms.frames import Table, complete, empty, portions, schema, stack
 
 # Calls a function of expectations/engine.py with its arguments, here or in another process.
 Caller = Callable[..., Any]
+# What a failing row is about. With the values that were judged, it gives the finding's id.
+_SUBJECTS = (
+    *FILING,
+    "filer",
+    "population",
+    "block",
+    "scenario",
+    "study",
+    "side",
+    "column_name",
+    "load_id",
+)
 
 
 def call_here(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -42,7 +56,11 @@ def _failed_rows(
     }
     if suite.blocking:
         return _whole(rows.with_columns(**worded))[positions]
-    return _whole(rows)[positions].with_columns(**worded)
+    failed = _whole(rows)[positions]
+    judged = [name for expectation in check.expectations for name in expectation.columns]
+    about = _SUBJECTS if "cocode" in failed else (*_SUBJECTS, "company", "sector")
+    facts = {*about, *judged, *check.fails.meta.root_names()}.intersection(failed.columns)
+    return failed.with_columns(finding_ids(check.name, failed.select(*facts)), **worded)
 
 
 def _rows(suite: Suite, tables: Mapping[str, Any]) -> pl.LazyFrame:
@@ -97,9 +115,9 @@ def _validated(suite: Suite, rows: pl.LazyFrame, call: Caller) -> list[tuple[int
     if wanted:
         # pandas takes categories far more quickly than text.
         texts = (
-            pl.col(one.name).cast(pl.Enum(one.drop_nulls().unique()))
-            for one in judged
-            if one.dtype == pl.String
+            pl.col(column.name).cast(pl.Enum(column.drop_nulls().unique()))
+            for column in judged
+            if column.dtype == pl.String
         )
         table = judged.drop(applies).with_columns(texts).to_arrow()
         asked = [

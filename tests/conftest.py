@@ -3,6 +3,7 @@ import io
 import json
 import shutil
 import sys
+from dataclasses import replace
 from unittest import mock
 
 import pytest
@@ -92,6 +93,24 @@ def edit_source(monkeypatch):
 
     yield edit
     version.code_versions.cache_clear()
+
+
+@pytest.fixture
+def new_wording(monkeypatch):
+    """From here on, every check and reader words its findings otherwise."""
+    from expectations import runner
+    from pipelines.ingest.intake import records
+
+    failed_rows, remarks = runner._failed_rows, records.remarks
+
+    def reworded(suite, check, *others):
+        return failed_rows(suite, replace(check, message="Note: " + check.message), *others)
+
+    def of_readers(loaded):
+        return remarks([(replace(load, file="A file"), reading) for load, reading in loaded])
+
+    monkeypatch.setattr(runner, "_failed_rows", reworded)
+    monkeypatch.setattr(records, "remarks", of_readers)
 
 
 @pytest.fixture

@@ -1,15 +1,13 @@
 """The `findings` view: one finding for one cause, the largest for its filer's surplus first."""
 
-import hashlib
-from collections.abc import Mapping
-
 import polars as pl
 from polars import col, when
 
 from transforms.columns import UNIT_CHECKS
+from transforms.core.keys import FILING
+from transforms.finding_ids import Dismissals, dismissed_because, hashed
 from transforms.frames import conform
 
-_FILING = ["cocode", "year"]
 _RESULT, _BASE = "recomputed_matches_filed", "adjusted surplus"
 # Checks that fail together for one reason. The first of them that fails names the finding.
 _CAUSES = {
@@ -30,7 +28,7 @@ def _one_for_each_cause(findings: pl.DataFrame) -> pl.DataFrame:
     cause_of = {check: cause for cause, checks in _CAUSES.items() for check in checks}
     rank = {check: place for place, check in enumerate(cause_of)}
     check, cause = col("check_name"), col("cause")
-    gap = col("amount").filter(check == _RESULT).first().over(_FILING)
+    gap = col("amount").filter(check == _RESULT).first().over(FILING)
     same_gap = check.str.starts_with("note9_") & ((col("amount") - gap).abs() <= 0.001 * gap)
     explains = gap.is_not_null() & (same_gap | ((cause == _BASE) & (col("severity") == "warning")))
     return (
@@ -47,10 +45,11 @@ def _one_for_each_cause(findings: pl.DataFrame) -> pl.DataFrame:
             "check_name",
             "message",
         )
-        .group_by(*_FILING, "cause", maintain_order=True)
+        .group_by(*FILING, "cause", maintain_order=True)
         .agg(
             pl.exclude("message", "related_checks").first(),
             col("message").unique(maintain_order=True).str.join(" "),
+            ids="finding_id",
             related_checks=check.unique(maintain_order=True)
             .slice(1)
             .str.join(", ")
@@ -59,33 +58,26 @@ def _one_for_each_cause(findings: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _id(*parts: object) -> str:
-    """The message has the amounts, so a finding whose amounts change is a new one."""
-    return "F" + hashlib.sha256(repr(parts).encode()).hexdigest()[:9].upper()
-
-
 def ranked_findings(
-    findings: pl.DataFrame, filings: pl.DataFrame, dismissals: Mapping[str, str]
+    findings: pl.DataFrame, filings: pl.DataFrame, dismissals: Dismissals
 ) -> pl.DataFrame:
     known = ("company", "sector", "synthetic")
     filers = filings.drop_nulls("cocode").group_by("cocode").agg(col(known).last())
     rows = (
         _one_for_each_cause(findings)
         .join(filers, on="cocode", how="left", suffix="_filed")
-        .join(filings.select(*_FILING, "surplus"), on=_FILING, how="left")
+        .join(filings.select(*FILING, "surplus"), on=FILING, how="left")
         .with_columns(pl.coalesce(name, f"{name}_filed") for name in known)
     )
-    ids = pl.Series(
-        [_id(*row) for row in rows.select("check_name", *_FILING, "message").rows()],
-        dtype=pl.String,
+    ids = (
+        of_checks[0] if len(of_checks) == 1 else hashed(*sorted(of_checks))
+        for of_checks in rows["ids"].to_list()
     )
     rows = rows.with_columns(
-        finding_id=ids,
+        finding_id=pl.Series(ids, dtype=pl.String),
         share_of_surplus=when(col("surplus") != 0).then(col("amount") / col("surplus").abs()),
-        dismissed_because=ids.replace_strict(
-            dict(dismissals), default=None, return_dtype=pl.String
-        ),
     )
+    rows = rows.with_columns(dismissed_because=dismissed_because(rows, dismissals))
     return conform(rows, "findings").sort(
         col("dismissed_because").is_not_null(),
         col("severity") == "note",

@@ -16,6 +16,7 @@ from pipelines.staging.store import Staging
 from pipelines.worker import WORKER
 from transforms import changes as moves
 from transforms.errors import Refusal
+from transforms.finding_ids import Dismissals
 from transforms.findings import ranked_findings
 from transforms.frames import empty, stack
 
@@ -33,7 +34,7 @@ def assets_after_checks(checked: Set[str]) -> list[dg.AssetsDefinition]:
         filings: pl.DataFrame,
         outcomes: Outcomes,
         readings: ResourceParam[Loaded],
-        dismissals: ResourceParam[dict[str, str]],
+        dismissals: ResourceParam[Dismissals],
     ) -> pl.DataFrame:
         # With the last check done, the worker's next job is the report.
         WORKER.meanwhile(warm_up)

@@ -1,6 +1,7 @@
 """All that a run is given, frozen before its first asset."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pipelines.home.catalog import Load
@@ -9,7 +10,10 @@ from pipelines.home.folder import WAREHOUSE, Home
 from pipelines.ingest.intake.draft import Draft
 from pipelines.ingest.intake.loads import read_archive
 from pipelines.ingest.intake.records import Loaded
+from pipelines.present.comparison import published_tables
 from pipelines.version import code_versions
+from transforms.errors import Refusal
+from transforms.finding_ids import Dismissals
 from transforms.rules import Rulebook, load_rules
 
 
@@ -43,7 +47,7 @@ class Plan:
     loads: Sequence[Load]
     readings: Loaded
     rulebook: Rulebook
-    dismissals: Mapping[str, str]
+    dismissals: Dismissals
     report_year: int | None
     last_publication: LastPublication | None
     stamp: Stamp
@@ -65,6 +69,17 @@ def _last_publication(draft: Draft) -> LastPublication | None:
     )
 
 
+def _dismissals(draft: Draft) -> Dismissals:
+    """A finding with no amount is known again in new words only while the loads stand."""
+    why = dict(draft.dismissals)
+    if why and (last := draft.previous):
+        with suppress(Refusal):
+            rows = published_tables(draft.home, last.publication_id, ["findings"])["findings"]
+            loads_stand = draft.loads == draft.catalog.loads()
+            return Dismissals(why, rows if loads_stand else rows.drop_nulls("amount"))
+    return Dismissals(why)
+
+
 def freeze(draft: Draft, publishes_now: bool) -> Plan:
     rule_files = draft.own_files("rules")
     rulebook = load_rules(rule_files)
@@ -81,7 +96,7 @@ def freeze(draft: Draft, publishes_now: bool) -> Plan:
         loads=tuple(draft.loads),
         readings=readings,
         rulebook=rulebook,
-        dismissals=dict(draft.dismissals),
+        dismissals=_dismissals(draft),
         report_year=draft.report_year,
         last_publication=last,
         stamp=stamp,

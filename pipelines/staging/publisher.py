@@ -9,6 +9,7 @@ from pipelines.home.folder import PUBLISHED
 from pipelines.home.settings import Settings
 from pipelines.ingest.intake.draft import Draft
 from pipelines.staging.store import Staging
+from transforms.finding_ids import under_present_ids
 
 
 def to_keep(publications: Sequence[Publication], settings: Settings) -> set[int]:
@@ -49,7 +50,8 @@ def publish(draft: Draft, staging: Staging) -> None:
         write_whole(home.root / path, draft.user_files[path])
     publication = Publication(number, str(time), draft.method, draft.report_year, hashes=hashes)
     versions = {table.name: staging.versions[asset] for asset, table in staging.tables.items()}
-    draft.catalog.commit(draft.loads, publication, used, versions, draft.dismissals)
+    dismissals = under_present_ids(draft.dismissals, staging.read("findings"))
+    draft.catalog.commit(draft.loads, publication, used, versions, dismissals)
     draft.copies.install(publication)
     draft.conclude(f"Published number {number}.")
 

@@ -5,6 +5,7 @@ amendment, a forgotten file, a regime and a study, in three publications.
 home-format-2.tar.xz was made by release 0.2.0, likewise: two filers in thousands and a dismissed finding.
 """
 
+import shutil
 import tarfile
 from pathlib import Path
 
@@ -13,8 +14,12 @@ import pytest
 from tests.conftest import Desk
 
 FORMAT_1 = Path(__file__).with_name("home-format-1.tar.xz")
+FORMAT_2 = FORMAT_1.with_name("home-format-2.tar.xz")
 FILED = "SELECT cocode, year, surplus, dta_admitted, dta_nonadmitted, tac, acl FROM filings"
 LOADS = "SELECT load_id, batch, file, sha256, status, loaded_at FROM loads"
+DISMISSED = (
+    "SELECT check_name, cocode, dismissed_because FROM findings WHERE dismissed_because <> ''"
+)
 
 
 def unpacked(archive, folder):
@@ -47,28 +52,42 @@ def test_a_format_1_home_runs_with_nothing_lost(old):
     assert old("diff", 1, 4).code == 0
 
 
-def test_the_released_home_with_a_real_statement_runs_and_rebuilds_with_nothing_lost(
-    shared, tmp_path
-):
-    desk = unpacked(shared / "released" / "home-format-1.tar.xz", tmp_path)
-    before = desk.rows(FILED), desk.rows(LOADS), desk.rows("SELECT study FROM studies")
-    for command in ("run", "rebuild"):
-        assert desk(command).code == 0
-        assert (
-            desk.rows(FILED),
-            desk.rows(LOADS),
-            desk.rows("SELECT study FROM studies"),
-        ) == before
-
-
 def test_a_format_2_home_is_read_and_runs_with_nothing_lost(tmp_path):
-    desk = unpacked(FORMAT_1.with_name("home-format-2.tar.xz"), tmp_path)
-    dismissed = (
-        "SELECT finding_id, dismissed_because FROM findings WHERE dismissed_because IS NOT NULL"
-    )
+    desk = unpacked(FORMAT_2, tmp_path)
     assert desk.values("SELECT surplus FROM filings ORDER BY cocode") == [2_000_000, 500_000]
     assert desk("profile", "70001").code == 0
-    before = desk.rows(FILED), desk.rows(LOADS), desk.rows(dismissed)
+    before = desk.rows(FILED), desk.rows(LOADS), desk.rows(DISMISSED)
     assert desk("rebuild").code == 0
-    assert (desk.rows(FILED), desk.rows(LOADS), desk.rows(dismissed)) == before
+    assert (desk.rows(FILED), desk.rows(LOADS), desk.rows(DISMISSED)) == before
     assert before[2]
+
+
+@pytest.mark.parametrize("reworded", [False, True])
+def test_a_dismissal_made_under_0_2_0_stays_and_can_be_undone(tmp_path, request, reworded):
+    desk = unpacked(FORMAT_2, tmp_path)
+    before = desk.rows(DISMISSED)
+    if reworded:
+        request.getfixturevalue("new_wording")
+    for command in ("run", "rebuild"):
+        assert (desk(command).code, desk.rows(DISMISSED)) == (0, before)
+    (present_id,) = desk.values("SELECT finding_id FROM findings WHERE dismissed_because <> ''")
+    assert desk("dismiss", present_id, "--undo").code == 0
+    assert desk.rows(DISMISSED) == []
+
+
+def test_such_a_dismissal_is_in_the_archive_alone(tmp_path):
+    old, new = unpacked(FORMAT_2, tmp_path), Desk(tmp_path / "elsewhere")
+    shutil.copytree(old.home / "archive", new.home / "archive")
+    assert (new("rebuild").code, new.rows(DISMISSED)) == (0, old.rows(DISMISSED))
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_the_released_homes_with_a_real_statement_run_and_rebuild_with_nothing_lost(
+    shared, tmp_path, number
+):
+    desk = unpacked(shared / "released" / f"home-format-{number}.tar.xz", tmp_path)
+    queries = [FILED, LOADS, "SELECT study FROM studies", *[DISMISSED] * (number > 1)]
+    before = [desk.rows(query) for query in queries]
+    for command in ("run", "rebuild"):
+        assert desk(command).code == 0
+        assert [desk.rows(query) for query in queries] == before

@@ -12,6 +12,7 @@ from transforms.columns import tables
 from transforms.composition.components import dta_components, with_carryforwards
 from transforms.core.merge import disagreements, filings, merged
 from transforms.core.ownership import ownership, ownership_inputs
+from transforms.finding_ids import finding_ids
 from transforms.frames import complete, schema
 
 Loaded = Sequence[tuple[Load, Reading]]
@@ -111,10 +112,14 @@ def rejected_rows(loaded: Loaded) -> pl.DataFrame:
 
 
 def remarks(loaded: Loaded) -> pl.DataFrame:
-    """What the readers noticed, as findings."""
+    """What the readers noticed, as findings. The file and its options stand for their amounts."""
+    found = [(load, remark) for load, reading in loaded for remark in reading.remarks]
     rows = [
-        asdict(remark) | {"message": f"{load.file}, {remark.message}"}
-        for load, reading in loaded
-        for remark in reading.remarks
+        asdict(remark) | {"message": f"{load.file}, {remark.message}"} for load, remark in found
     ]
-    return pl.DataFrame(rows, schema("findings"))
+    facts = [
+        repr((remark.check_name, remark.cocode, remark.year, load.sha256, load.options))
+        for load, remark in found
+    ]
+    ids = finding_ids("reading", pl.DataFrame({"facts": facts}))
+    return pl.DataFrame(rows, schema("findings")).with_columns(ids)

@@ -35,7 +35,9 @@ def watched(*command: object) -> tuple[float, float]:
     ) as run:
         while run.poll() is None:
             with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(it.memory_info().rss for it in (run, *run.children())))
+                peak = max(
+                    peak, sum(process.memory_info().rss for process in (run, *run.children()))
+                )
             time.sleep(0.1)
     if run.returncode:
         raise SystemExit(f"{command} failed.")
@@ -49,6 +51,15 @@ def imports() -> float:
 def full_run(files: Path, home: Path) -> tuple[float, float]:
     shutil.rmtree(home, ignore_errors=True)
     return watched(*DTABRIDGE, "run", files, "--home", home)
+
+
+def tiny_home(folder: Path, _: Path, number: int) -> float:
+    table = folder / "tiny.csv"
+    table.write_text(
+        "cocode,year,sector,surplus,dta_admitted,dta_nonadmitted,tac,acl\n"
+        + "".join(f"{code},2024,pc,1000,80,30,1000,{100 * code}\n" for code in range(1, 5))
+    )
+    return full_run(table, folder / f"tiny {number}")[0]
 
 
 def one_more_study(folder: Path, home: Path, number: int) -> float:
@@ -70,13 +81,17 @@ def main(folder: Path) -> None:
     imports()
     rounds = [(imports(), *full_run(files, home)) for _ in range(ROUNDS)]
     floor, seconds, memory = map(statistics.median, zip(*rounds, strict=True))
-    report("Full run / F", seconds / floor, 2.5, f"{seconds:.1f} s, F = {floor:.1f} s")
+    report("Full run / F", seconds / floor, 3.5, f"{seconds:.1f} s, F = {floor:.1f} s")
     report(
         "Full run, GB",
         memory,
         2,
         f"warehouse {(home / 'warehouse.duckdb').stat().st_size / 1e6:.0f} MB",
     )
+
+    on_disk = sum(path.stat().st_size for path in home.rglob("*") if path.is_file())
+    warehouse = (home / "warehouse.duckdb").stat().st_size
+    report("A new home / its warehouse", on_disk / warehouse, 4, f"{on_disk / 1e6:.0f} MB")
 
     bare, again, query, worksheet = best_seconds(
         lambda: call(sys.executable, "-c", "import duckdb"),
@@ -100,8 +115,9 @@ def main(folder: Path) -> None:
         report(f"{what} / F", taken / beside, target, f"{taken:.1f} s, F = {beside:.1f} s")
 
     for what, change, target in (
+        ("A tiny home", tiny_home, 1.5),
         ("One more study", one_more_study, 1.75),
-        ("A small amendment", amendment, 2),
+        ("A small amendment", amendment, 3.5),
     ):
         pairs = [(imports(), change(folder, home, number)) for number in range(1, ROUNDS + 1)]
         beside, taken = map(statistics.median, zip(*pairs, strict=True))

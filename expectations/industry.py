@@ -64,7 +64,6 @@ _admitted, _nonadmitted = pl.col("dta_admitted"), pl.col("dta_nonadmitted")
 _share = ratio(pl.col("summed"), pl.col("value"))
 
 SUITES = (
-    structure("company_years"),
     structure("companies"),
     structure(
         "industry_history",

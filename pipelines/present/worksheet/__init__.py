@@ -31,8 +31,8 @@ def _filing(connection: duckdb.DuckDBPyConnection, cocode: str, year: int | None
     filings = _rows(connection, f"FROM filings WHERE cocode = {literal(cocode)} ORDER BY year")
     if not filings:
         raise Refusal(f"No filing has the code {cocode}. dtabridge sql companies lists them.")
-    if not (found := [it for it in filings if year in (None, it["year"])]):
-        years = ", ".join(str(it["year"]) for it in filings)
+    if not (found := [filing for filing in filings if year in (None, filing["year"])]):
+        years = ", ".join(str(filing["year"]) for filing in filings)
         raise Refusal(f"{cocode} has no filing for {year}. Pass --year with one of {years}.")
     return found[-1]
 
@@ -47,8 +47,8 @@ def _source(record: Row) -> str:
 def _inputs(records: list[Row]) -> Part:
     part = Part("Inputs", ("", "", ""))
     names = list(records[0])
-    for name in (it for it in names[: names.index("filer")] if it not in _NAMES):
-        if record := next((it for it in records if it[name] is not None), None):
+    for name in (column for column in names[: names.index("filer")] if column not in _NAMES):
+        if record := next((record for record in records if record[name] is not None), None):
             value = record[name]
             exact = isinstance(value, bool) or "_pct" in name or name.endswith(("_rate", "_factor"))
             part.total(name, str(value).lower() if exact else value, _source(record))
@@ -62,12 +62,22 @@ def _schedule(records: list[Row]) -> Part:
         names += ("loss_carryforward",)
     part = Part("Schedule", ("", *names, ""))
     for key in sorted(
-        {(it["character"] != "ordinary", it["character"], it["tax_year"]) for it in records}
+        {
+            (record["character"] != "ordinary", record["character"], record["tax_year"])
+            for record in records
+        }
     ):
-        alike = [it for it in records if (it["character"], it["tax_year"]) == key[1:]]
-        given = [next((it for it in alike if it[name] is not None), None) for name in names]
-        cells = (amount(it[name]) if it else "" for it, name in zip(given, names, strict=True))
-        sources = dict.fromkeys(_source(it) for it in given if it)
+        alike = [
+            record for record in records if (record["character"], record["tax_year"]) == key[1:]
+        ]
+        given = [
+            next((record for record in alike if record[name] is not None), None) for name in names
+        ]
+        cells = (
+            amount(record[name]) if record else ""
+            for record, name in zip(given, names, strict=True)
+        )
+        sources = dict.fromkeys(_source(record) for record in given if record)
         part.rows.append((f"{key[1]} {key[2]}", *cells, "; ".join(sources)))
         if len(sources) == 1:
             part.came_from(next(filter(None, given)))
@@ -85,12 +95,13 @@ def worksheet(
     filing = _filing(connection, cocode, year)
     where = f"WHERE cocode = {literal(cocode)} AND year = {filing['year']}"
     rules = _rows(connection, "FROM rules")
-    titles = {it["rule"]: it["title"] for it in rules if it["kind"] == "regime"}
+    titles = {rule["rule"]: rule["title"] for rule in rules if rule["kind"] == "regime"}
     if regime not in titles:
         raise Refusal(
             f'There is no regime "{regime}". Pass --regime with one of {", ".join(titles)}.'
         )
-    (result,) = _rows(connection, f"FROM admission {where} AND regime = {literal(regime)}")
+    results = {row["regime"]: row for row in _rows(connection, f"FROM admission {where}")}
+    result = results[regime]
     schedule = _rows(connection, f"FROM schedule_records {where} {_PRECEDENCE}")
     terms = f"window_years = {result['window_years'] or 0} AND horizon_years = {result['horizon_years'] or 0}"
     workings = (
@@ -100,7 +111,7 @@ def worksheet(
     )
     named = f"cocode = {literal(cocode)} AND statement_year = {filing['year']}"
     blocks = _rows(connection, f"FROM runoff WHERE {named} ORDER BY block, year")
-    case = Case(filing, result, rules, workings, blocks)
+    case = Case(filing, result, results["in_force"], rules, workings, blocks)
 
     applied = result["applied_regime"] or regime
     heading = [
@@ -117,10 +128,9 @@ def worksheet(
     parts.append(charge_part(case, _rows(connection, f"FROM rbc_impact {where}")))
     studied = f"FROM study_results JOIN studies USING (study) {where} ORDER BY study, variant"
     # A publication of release 0.1.0 does not have a study's steps.
-    if results := [row for row in _rows(connection, studied) if "reached_surplus" in row]:
+    if variants := [row for row in _rows(connection, studied) if "reached_surplus" in row]:
         names = "(SELECT cocode AS subsidiary, year, company FROM filings)"
         links = f"FROM study_look_through JOIN {names} USING (subsidiary, year) {where}"
-        parts += study_parts(results, _rows(connection, links))
-    if findings := _rows(connection, f"FROM findings {where}"):
-        parts.append(Part("Findings", (), notes=[_finding(row) for row in findings]))
-    return Worksheet(heading, parts, result)
+        parts += study_parts(variants, _rows(connection, links))
+    findings = [_finding(row) for row in _rows(connection, f"FROM findings {where}")]
+    return Worksheet(heading, parts, findings, result)

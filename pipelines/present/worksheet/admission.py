@@ -147,7 +147,7 @@ def _saved_in_note9(case: Case, part: Part) -> str:
         remark = f"ESTIMATE: filed x {horizon}/{own}"
     elif horizon != own:
         remark = "ESTIMATE: each further year adds an average year of the filed (a) and realizable"
-    if "another window" in (result["assumptions"] or ""):
+    if case.has_another_window:
         remark += ", plus what a shorter window frees within the horizon"
     return remark
 
@@ -181,7 +181,7 @@ def _future(case: Case) -> Part:
 
 def _offset(case: Case) -> Part:
     result, part = case.result, Part("Step (c): against DTLs" + case.cite("offset"))
-    terms = [result[it] for it in ("adjusted_gross_dta", "carryback", "future")]
+    terms = [result[name] for name in ("adjusted_gross_dta", "carryback", "future")]
     part.total(
         "DTA left after (a) and (b)", None if None in terms else terms[0] - terms[1] - terms[2]
     )
@@ -204,7 +204,7 @@ def _result(case: Case) -> Part:
             ("(b)", "future", "future"),
             ("(c)", "dtl_offset", "offset"),
         ):
-            filed = [filing[f"filed_{line}_{it}"] for it in ("ordinary", "capital")]
+            filed = [filing[f"filed_{line}_{character}"] for character in CHARACTERS]
             part.rows.append(
                 (f"Step {label}", result[name], None if None in filed else sum(filed), "")
             )

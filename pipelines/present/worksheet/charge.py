@@ -22,23 +22,28 @@ _METHODS = {
 def _terms(case: Case, rule: str) -> str:
     own = case.parameters(rule)
     shown = (
-        f"{key} {it}"
-        for key, it in own.items()
+        f"{key} {value}"
+        for key, value in own.items()
         if key not in ("kind", "method", "from_year", "to_year")
     )
     return "; ".join(filter(None, (_METHODS[own["method"]], ", ".join(shown))))
 
 
 def charge_part(case: Case, impacts: list[Row]) -> Part:
-    part = Part("RBC charge, on the DTA as filed", ("", *(it["charge_rule"] for it in impacts), ""))
-    if not any(it["ratio_before"] is not None for it in impacts):
+    part = Part(
+        "RBC charge, on the DTA as filed", ("", *(impact["charge_rule"] for impact in impacts), "")
+    )
+    if not any(impact["ratio_before"] is not None for impact in impacts):
         return Part(part.title, (), notes=["There is no ratio. It needs tac and a positive acl."])
 
     def line(label: str, name: str, remark: str = "", places: int | None = None) -> None:
         part.rows.append(
             (
                 label,
-                *(it[name] if places is None else percentage(it[name], places) for it in impacts),
+                *(
+                    impact[name] if places is None else percentage(impact[name], places)
+                    for impact in impacts
+                ),
                 remark,
             )
         )
@@ -65,9 +70,9 @@ def charge_part(case: Case, impacts: list[Row]) -> Part:
     line("TAC / ACL after", "ratio_after", f"filed: {percentage(first['ratio_before'], 2)}", 2)
     line("Action level", "action_level_after", f"filed: {first['action_level_before']}")
     line("Trend test", "trend_test_after")
-    for it in impacts:
-        rule, estimate = it["charge_rule"], " The charge is an ESTIMATE." * it["estimated"]
+    for impact in impacts:
+        rule, estimate = impact["charge_rule"], " The charge is an ESTIMATE." * impact["estimated"]
         part.notes.append(
-            f"{rule}: {_terms(case, rule)}; {_ACL[it['acl_basis']]}.{estimate}{case.cite('method', rule)}"
+            f"{rule}: {_terms(case, rule)}; {_ACL[impact['acl_basis']]}.{estimate}{case.cite('method', rule)}"
         )
     return part

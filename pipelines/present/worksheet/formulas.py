@@ -54,8 +54,8 @@ def _function(name: str, work_out: Callable[..., Any]) -> Callable[..., Term]:
     def call(*arguments: Term | float) -> Term:
         terms = [term(argument) for argument in arguments]
         return Term(
-            f"{name}({','.join(one.text for one in terms)})",
-            work_out(*(one.value for one in terms)),
+            f"{name}({','.join(argument.text for argument in terms)})",
+            work_out(*(argument.value for argument in terms)),
         )
 
     return call

@@ -59,7 +59,9 @@ class Part:
             self.notes += [f"  - {sentence}" for sentence in assumptions.split("; ")]
 
     def text_rows(self) -> list[list[str]]:
-        return [[it if isinstance(it, str) else amount(it) for it in row] for row in self.rows]
+        return [
+            [cell if isinstance(cell, str) else amount(cell) for cell in row] for row in self.rows
+        ]
 
 
 @dataclass
@@ -67,8 +69,13 @@ class Worksheet:
     """`result` is the filer's row of the view admission."""
 
     heading: list[str]
-    parts: list[Part]
+    steps: list[Part]
+    findings: list[str]
     result: Row
+
+    @property
+    def parts(self) -> list[Part]:
+        return self.steps + ([Part("Findings", (), notes=self.findings)] if self.findings else [])
 
 
 @dataclass
@@ -77,6 +84,7 @@ class Case:
 
     filing: Row
     result: Row
+    in_force: Row
     rules: list[Row]
     workings: list[Row]
     blocks: list[Row]
@@ -86,18 +94,26 @@ class Case:
         """The workings of the years ahead, without the row that has the refund."""
         return [row for row in self.workings if row["tax_year"] > row["year"]]
 
+    @property
+    def has_another_window(self) -> bool:
+        """Whether a step (a), which was filed under the rule in force, serves for another window."""
+        differs = self.result["window_years"] != self.in_force["window_years"]
+        return (
+            differs and bool(self.in_force["carryback"]) and self.result["net_admitted"] is not None
+        )
+
     def parameters(self, rule: str) -> Row:
-        own = (it for it in self.rules if it["rule"] == rule)
+        own = (row for row in self.rules if row["rule"] == rule)
         return {
-            it["parameter"]: it["value"] if it["text_value"] is None else it["text_value"]
-            for it in own
+            row["parameter"]: row["value"] if row["text_value"] is None else row["text_value"]
+            for row in own
         }
 
     def cite(self, parameter: str, rule: str | None = None) -> str:
         """The reference of a parameter, or else of its rule, with its mark."""
-        own = [it for it in self.rules if it["rule"] == (rule or self.result["applied_regime"])]
+        own = [row for row in self.rules if row["rule"] == (rule or self.result["applied_regime"])]
         found = next(
-            (it for it in own if it["parameter"].startswith(parameter)), own[0] if own else None
+            (row for row in own if row["parameter"].startswith(parameter)), own[0] if own else None
         )
         if not found or not found["reference"]:
             return ""
@@ -105,9 +121,9 @@ class Case:
 
     def law(self, parameter: str) -> float | None:
         steps = [
-            it["value"]
-            for it in self.rules
-            if (it["rule"], it["parameter"]) == ("tax_law", parameter)
-            and it["from_year"] <= self.filing["year"]
+            row["value"]
+            for row in self.rules
+            if (row["rule"], row["parameter"]) == ("tax_law", parameter)
+            and row["from_year"] <= self.filing["year"]
         ]
         return steps[-1] if steps else None

@@ -42,7 +42,7 @@ def _adequacy(case: Case, margin: float) -> Part:
     ):
         part.total(
             label,
-            sum(it[name] for it in opening.values()) if opening else None,
+            sum(block[name] for block in opening.values()) if opening else None,
             ", ".join(sorted(opening)),
         )
     remark = f"that DTA at the filer's rate, up to the reserve less {percentage(1 + margin)} of the economic reserve"

@@ -59,4 +59,16 @@ def test_a_regime_in_the_home_is_run_listed_and_archived(desk):
         pytest.approx(110)
     ]
     assert desk.values("SELECT DISTINCT file FROM rules WHERE rule = 'mine'") == ["rules/mine.toml"]
-    assert text.encode() in [it.read_bytes() for it in (desk.home / "archive" / "files").iterdir()]
+    assert text.encode() in [
+        path.read_bytes() for path in (desk.home / "archive" / "files").iterdir()
+    ]
+
+
+@pytest.mark.parametrize(("regime", "is_said"), [("in_force", False), ("ssap10", True)])
+def test_a_shorter_window_is_said_to_free_some_of_step_a(desk, regime, is_said):
+    """Under SSAP No. 101 the filed step (a) has three years of reversals, and under No. 10 one."""
+    header = "cocode,year,sector,surplus,tac,acl,dta_admitted,gross_dta_ordinary,dtl_ordinary,"
+    filing = "filed_carryback_ordinary,filed_realizable_ordinary\n1,2015,life,1105,1105,100,105,200,0,70,35"
+    desk.run(desk.write("own.csv", header + filing))
+    out = desk("explain", "1", "--regime", regime).out
+    assert ("plus what a shorter window frees" in out) == is_said

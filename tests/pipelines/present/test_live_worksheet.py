@@ -79,9 +79,13 @@ def test_a_regime_without_the_three_steps_gives_values_and_says_so(many, tmp_pat
 def test_a_filer_whose_gate_was_closed_gets_no_figure_for_a_horizon(desk, tmp_path):
     closed = FILER.replace("1150,1150,100,150,600,50,0,240,150", "210,210,100,20,80,0,20,0,0")
     desk.run(desk.write("own.csv", closed))
-    desk("explain", "1", "--output", path := tmp_path / "a.xlsx")
-    assert total(recalculated(path, tmp_path), NET).value == 20
-    book = openpyxl.load_workbook(path)
+    as_filed, gate_opened = tmp_path / "as filed.xlsx", tmp_path / "gate opened.xlsx"
+    assert desk("explain", "1", "--output", as_filed).code == 0
+    # TAC less the DTA is 190, which is 190% of an ACL of 100 and 380% of one of 50.
+    book = openpyxl.load_workbook(as_filed)
     total(book, "Authorized control level RBC").value = 50
-    book.save(path := tmp_path / "b.xlsx")
-    assert total(recalculated(path, tmp_path), NET).value == "#N/A"
+    book.save(gate_opened)
+    for path, horizon, net in ((as_filed, 0, 20), (gate_opened, 3, "#N/A")):
+        computed = recalculated(path, tmp_path)
+        assert total(computed, "Horizon, in years").value == horizon
+        assert total(computed, NET).value == net

@@ -15,9 +15,9 @@ from transforms.columns import tables
 def _understood(name: str, table: pl.DataFrame) -> Result:
     """The input columns that hold anything."""
     shown = table.select(
-        it
-        for it in tables()[name].inputs or table.columns
-        if table[it].count() or it in tables()[name].key
+        column
+        for column in tables()[name].inputs or table.columns
+        if table[column].count() or column in tables()[name].key
     )
     if "synthetic" in shown and not shown["synthetic"].any():
         shown = shown.drop("synthetic")
@@ -40,9 +40,9 @@ def check_files(paths: list[Path], options: Options, form: str) -> bool:
         print_result(_understood(name, table), form)
     # The home may know a filer's sector already.
     invalid = [
-        it
+        failure
         for name, table in found.items()
-        for it in failures(name, table, "structure", but="sector_is_known")
+        for failure in failures(name, table, "structure", but="sector_is_known")
     ]
     warnings = failures("filings", found["filings"], "plausibility") if "filings" in found else []
     warnings += report.unit_gaps
@@ -54,7 +54,7 @@ def check_files(paths: list[Path], options: Options, form: str) -> bool:
     for line in (
         *report.accounts,
         *report.notices,
-        *(f"Warning: {it}" for it in warnings),
+        *(f"Warning: {warning}" for warning in warnings),
         *report.tally()[: bool(report.readings)],
     ):
         complain(line)

@@ -12,6 +12,7 @@ from pipelines.present.query import Result
 
 if TYPE_CHECKING:
     from pipelines.present.report.contents import Report
+    from pipelines.present.report.exhibit import Exhibit
     from pipelines.present.worksheet import Worksheet
 
 MOST_TABLE_ROWS = 1000
@@ -43,10 +44,10 @@ def print_table(
 
 
 def print_json(value: Any) -> None:
-    def plain(one: Any) -> Any:
-        if isinstance(one, dict):
-            return {key: plain(item) for key, item in one.items()}
-        return [plain(item) for item in one] if isinstance(one, list | tuple) else exact(one)
+    def plain(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: plain(inner) for key, inner in item.items()}
+        return [plain(inner) for inner in item] if isinstance(item, list | tuple) else exact(item)
 
     print(json.dumps(plain(value), ensure_ascii=False, indent=1, default=str))
 
@@ -60,7 +61,7 @@ def print_result(result: Result, form: str) -> None:
     else:
         rows = result.rows[:MOST_TABLE_ROWS]
         right = [any(is_number(row[index]) for row in rows) for index in range(len(result.columns))]
-        print_table(result.columns, [[as_text(it) for it in row] for row in rows], right)
+        print_table(result.columns, [[as_text(value) for value in row] for row in rows], right)
         if len(result.rows) > len(rows):
             complain(
                 f"These are the first {len(rows):,} of {len(result.rows):,} rows. "
@@ -72,35 +73,32 @@ def print_worksheet(sheet: "Worksheet") -> None:
     print(printable("\n".join(sheet.heading)))
     for part in sheet.parts:
         print(printable(f"\n{part.title}"))
-        lines = [it for it in (part.headers, *part.text_rows()) if any(it)]
+        lines = [line for line in (part.headers, *part.text_rows()) if any(line)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         for label, *figures, remark in lines:
-            cells = (it.rjust(width) for it, width in zip(figures, widths[1:], strict=False))
+            cells = (
+                figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=False)
+            )
             print(printable("  ".join(["", label.ljust(widths[0]), *cells, remark]).rstrip()))
         for note in part.notes:
             print(printable(f"  {note}"))
 
 
+def synthetic_mark(is_synthetic: bool) -> str:
+    return " (SYNTHETIC DATA)" if is_synthetic else ""
+
+
+def print_exhibit(exhibit: "Exhibit", is_synthetic: bool = False) -> None:
+    """Print what a page shows of an exhibit."""
+    title = f"{exhibit.title}, {exhibit.unit}{synthetic_mark(is_synthetic)}"
+    for header, *rows in exhibit.tables():
+        right = [index not in exhibit.at_left for index in range(len(header))]
+        print_table(header, rows, right, title)
+
+
 def print_report(report: "Report") -> None:
-    headline = report.headline
+    headline, title = report.headline, report.title + synthetic_mark(report.synthetic)
     figures = (f"{label}: {figure}" for label, figure in headline.figures)
-    print(
-        printable(
-            "\n".join(
-                [
-                    report.title + " (SYNTHETIC DATA)" * report.synthetic,
-                    headline.whose,
-                    *figures,
-                    *headline.sentences,
-                ]
-            )
-        )
-    )
+    print(printable("\n".join([title, headline.whose, *figures, *headline.sentences])))
     for exhibit in report.exhibits:
-        for header, *rows in exhibit.tables():
-            print_table(
-                header,
-                rows,
-                [index not in exhibit.at_left for index in range(len(header))],
-                f"{exhibit.title}, {exhibit.unit}",
-            )
+        print_exhibit(exhibit)

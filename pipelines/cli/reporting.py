@@ -105,7 +105,7 @@ def profile(
 
     require_suffix(output, ".html", ".xlsx", ".docx")
     with published(Home.at(home), publication) as opened:
-        found = profile_of(opened.connection, company, year)
+        found = profile_of(opened, company, year).report
     if output:
         write_whole(output, as_file(found, output.suffix.lower()))
         complain(f"Wrote {output}: {found.title}.")

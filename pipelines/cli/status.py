@@ -26,15 +26,15 @@ def _say(text: str) -> None:
 def _runs(home: Home) -> None:
     log = run_log.attempts(home)[-_MOST_RUNS:]
     _say("\nThe last runs, in UTC:" if log else "\nThere has been no run.")
-    for it in reversed(log):
-        going = it is log[-1] and not it.outcome and home.is_busy()
-        _say("  " + (it.told("Running now.") if going else it.told()))
+    for run in reversed(log):
+        going = run is log[-1] and not run.outcome and home.is_busy()
+        _say("  " + (run.told("Running now.") if going else run.told()))
 
 
 def _files(title: str, lines: list[str]) -> None:
     if lines:
         _say(f"\n{title}: {len(lines):,}")
-        _say("\n".join(f"  {it}" for it in lines[:_MOST_FILES]))
+        _say("\n".join(f"  {line}" for line in lines[:_MOST_FILES]))
 
 
 @contextmanager
@@ -62,8 +62,18 @@ def _publication(home: Home) -> None:
             f"Publication {last['publication_id']}, of {last['published_at']:%Y-%m-%d %H:%M} "
             f"UTC, by dtabridge {last['version']}."
         )
-        kept = (it for it in reversed(made) if home.publication(it.publication_id).exists())
-        _say("Kept: " + ", ".join(f"{it.publication_id} ({it.published_at[:10]})" for it in kept))
+        kept = (
+            publication
+            for publication in reversed(made)
+            if home.publication(publication.publication_id).exists()
+        )
+        _say(
+            "Kept: "
+            + ", ".join(
+                f"{publication.publication_id} ({publication.published_at[:10]})"
+                for publication in kept
+            )
+        )
         for title, name in (
             ("Filers by year", "filers_by_year"),
             ("Open findings", "findings_by_check"),
@@ -115,8 +125,8 @@ def print_status(home: Home, form: str) -> None:
     _files("Waiting in the inbox", list(inbox.waiting(home)))
     _files("Options in the inbox whose file is not there", inbox.lone_options(home))
     rejected = (
-        (path.relative_to(home.rejected), it.partition("\n")[0])
-        for path, it in inbox.open_rejections(home).items()
+        (path.relative_to(home.rejected), reason.partition("\n")[0])
+        for path, reason in inbox.open_rejections(home).items()
     )
     _files(
         f"Rejected, in {home.rejected}",

@@ -1,129 +1,42 @@
 """What `dtabridge study` prints."""
 
 from pathlib import Path
-from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from pipelines.cli.console import complain, printable
-from pipelines.cli.printing import print_result, print_table
+from pipelines.cli.printing import print_exhibit, print_result, synthetic_mark
 from pipelines.home.files import write_whole
 from pipelines.present.export import export, xlsx_bytes
-from pipelines.present.figures import amount, percentage
 from pipelines.present.query import Result, fetch, literal
-from pipelines.present.study_notes import study_notes
-from pipelines.present.words import LEVELS, in_words, variant_words
+from pipelines.present.report.exhibit import Exhibit, Row
+from pipelines.present.report.queries import Queries
+from pipelines.present.report.studies import filers_of, for_a_page, of_study, totals
+from pipelines.present.report.study_notes import study_notes
 from transforms.errors import Refusal
 
 _MOST_ROWS = 40
 
 
-def _more(result: Result, view: str) -> None:
-    if len(result.rows) > _MOST_ROWS:
-        print(f"And {len(result.rows) - _MOST_ROWS:,} more, in {view}.")
+def _print_in_full(exhibit: Exhibit, view: str) -> None:
+    """Print an exhibit in the report's unit, with the columns that a page has no room for."""
+    exhibit.scale, exhibit.page_rows = for_a_page(exhibit).scale, _MOST_ROWS
+    print_exhibit(exhibit)
+    if exhibit.row_count > _MOST_ROWS:
+        print(f"And {exhibit.row_count - _MOST_ROWS:,} more, in {view}.")
 
 
-def _print_summary(summary: Result, by: str) -> None:
-    counts = (
-        "filers",
-        "moved_down",
-        "moved_up",
-        "trend_unknown",
-        "filers_estimated",
-        "not_computed",
-    )
-    rows = [
-        [
-            in_words(by, it[by], {}),
-            str(it["year"]),
-            amount(it["surplus_change"]),
-            amount(it["surplus_change_estimated"]),
-            percentage(it["ratio_before"]),
-            percentage(it["ratio_after"]),
-            *(f"{it[name]:,}" for name in counts),
-        ]
-        for it in summary.dicts()[:_MOST_ROWS]
-    ]
-    headers = [
-        "variant" if by == "label" else by,
-        "year",
-        "surplus change",
-        "of it estimated",
-        "TAC/ACL before",
-        "after",
-        "filers",
-        "to worse level",
-        "to better",
-        "trend unknown",
-        "estimated",
-        "carried",
-    ]
-    print_table(headers, rows, [False] + [True] * 11, "In sum, in dollars")
-    _more(summary, "study_summary")
-
-
-def _print_filers(filers: Result, title: str, labelled: bool) -> None:
-    rows = [
-        [
-            *[variant_words(it["label"])] * labelled,
-            it["cocode"],
-            it["company"] or "",
-            str(it["year"]),
-            " > ".join(
-                dict.fromkeys(
-                    LEVELS.get(it[f"action_level_{side}"], "unknown")
-                    for side in ("before", "after")
-                )
-            ),
-            amount(it["dta_before"]),
-            amount(it["dta_after"]),
-            amount(it["surplus_change"]),
-            percentage(it["ratio_before"]),
-            percentage(it["ratio_after"]),
-            "carried" if it["carried"] else "estimate" if it["estimated"] else "",
-        ]
-        for it in filers.dicts()[:_MOST_ROWS]
-    ]
-    headers = [
-        *["variant"] * labelled,
-        "cocode",
-        "company",
-        "year",
-        "action level",
-        "DTA before",
-        "after",
-        "surplus change",
-        "TAC/ACL before",
-        "after",
-        "",
-    ]
-    print_table(headers, rows, [False] * (4 + labelled) + [True] * 5 + [False], title)
-    _more(filers, "study_results")
-
-
-def _print_in_words(connection: DuckDBPyConnection, about: dict[str, Any], where: str) -> None:
-    grid, few = about["variants"] > 1, about["variants"] * about["filings"] <= _MOST_ROWS
-    scope = "band = 'all'" + " AND sector = 'all'" * grid
-    summary = fetch(
-        connection,
-        f"FROM study_summary {where} AND {scope} ORDER BY variant, year, sector = 'all', sector",
-    )
-    crossing = "" if few else "AND action_level_before <> action_level_after"
-    filers = fetch(
-        connection, f"FROM study_results {where} {crossing} ORDER BY variant, ratio_after, cocode"
-    )
-    synthetic = any(
-        it["synthetic"] for it in (*summary.dicts()[:_MOST_ROWS], *filers.dicts()[:_MOST_ROWS])
-    )
-    print(printable(about["title"]) + " (SYNTHETIC DATA)" * synthetic)
-    if summary.rows:
-        _print_summary(summary, "label" if grid else "sector")
-    if filers.rows:
-        _print_filers(filers, "By filer" if few else "Who crosses an action level", grid)
-    elif not about["has_details"]:
-        print("\nThis study keeps summaries only. To see who moves, run one variant alone.")
+def _print_in_words(queries: Queries, study: Row) -> None:
+    summed = totals(queries, study, "In sum")
+    filers = filers_of(queries, study, few=_MOST_ROWS, page_rows=_MOST_ROWS)
+    rows = summed.rows + (filers.rows if isinstance(filers, Exhibit) else [])
+    print(printable(study["title"]) + synthetic_mark(any(row["synthetic"] for row in rows)))
+    if summed.rows:
+        _print_in_full(summed, "study_summary")
+    if isinstance(filers, Exhibit):
+        _print_in_full(filers, "study_results")
     else:
-        print("\nNo filer crosses an action level.")
+        print(f"\n{filers}")
 
 
 def give_answer(
@@ -135,8 +48,7 @@ def give_answer(
     by_filer: bool,
 ) -> None:
     """CSV, JSON and Parquet hold one table: the summary, or with `by_filer` the results. A workbook has both."""
-    where = f"WHERE study = {literal(name)}"
-    (about,) = fetch(connection, f"FROM studies {where}").dicts()
+    (about,) = (study for study in Queries(connection).rows("studies") if study["study"] == name)
     if not about["filings"]:
         loaded = "SELECT min(year), max(year) FROM filings WHERE level = 'company'"
         ((first, last),) = fetch(connection, loaded).rows
@@ -145,9 +57,11 @@ def give_answer(
             + f" Companies are loaded from {first} to {last}." * bool(first)
             + " It is kept, and runs again when filings change." * kept
         )
-    notes = study_notes(connection, name)
+    queries = of_study(Queries(connection), about)
+    notes = list(study_notes(queries))
     if about["not_found"]:
         notes.append(f"{name}: no filing was found for {about['not_found']}.")
+    where = f"WHERE study = {literal(name)}"
     tables = {"Summary": f"FROM study_summary {where}", "By filer": f"FROM study_results {where}"}
     query = tables["By filer" if by_filer else "Summary"]
     if output and output.suffix.lower() == ".xlsx":
@@ -161,17 +75,10 @@ def give_answer(
     elif form != "table":
         print_result(fetch(connection, query), form)
     else:
-        _print_in_words(connection, about, where)
+        _print_in_words(queries, about)
         rest = f"The views study_summary and study_results have the rest, under study = {literal(name)}."
-        print(
-            printable(
-                "".join(
-                    f"\n{note}\n"
-                    for note in (*notes, rest if kept else "This is a preview. Nothing was kept.")
-                )
-            ),
-            end="",
-        )
+        for note in (*notes, rest if kept else "This is a preview. Nothing was kept."):
+            print(printable(f"\n{note}"))
         return
     for line in (*notes, *([f"Wrote {output}."] if output else [])):
         complain(line)

@@ -34,7 +34,7 @@ def write_csv(result: Result, file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(result.columns)
     writer.writerows(
-        [str(it).lower() if isinstance(it, bool) else exact(it) for it in row]
+        [str(value).lower() if isinstance(value, bool) else exact(value) for value in row]
         for row in result.rows
     )
 

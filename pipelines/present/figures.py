@@ -18,6 +18,17 @@ def amount(value: float | None) -> str:
     return rounded(value) if abs(value) >= 1000 else rounded(value, 2).removesuffix(".00")
 
 
+def money(value: float | None) -> str:
+    """An amount in a sentence, such as $1.25 million."""
+    if value is None:
+        return UNKNOWN
+    sign, size = "-" * (value < 0), abs(value)
+    for unit, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if size >= unit:
+            return f"{sign}${rounded(size / unit, 2 if size < 10 * unit else 1)} {word}"
+    return f"{sign}${amount(size)}"
+
+
 def percentage(value: float | None, places: int = 1) -> str:
     return UNKNOWN if value is None else f"{rounded(100 * value, places)}%"
 

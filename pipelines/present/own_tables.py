@@ -25,7 +25,8 @@ def _cells(path: Path) -> pl.DataFrame:
         raise Refusal(error.describe(str(path))) from None
     if not (
         grid := next(
-            (one for one in map(without_blanks, grids) if one.cells.height and not one.hidden), None
+            (grid for grid in map(without_blanks, grids) if grid.cells.height and not grid.hidden),
+            None,
         )
     ):
         raise Refusal(f"{path}: the file is empty.")

@@ -6,7 +6,9 @@ import duckdb
 
 from pipelines.home.publications import seal
 from pipelines.ingest.options import company_code
-from pipelines.present.query import fetch, literal
+from pipelines.present.query import fetch
+from pipelines.present.report.exhibit import Row
+from pipelines.present.report.queries import Queries
 from transforms.errors import Refusal
 
 if TYPE_CHECKING:
@@ -24,18 +26,10 @@ _PLACED_FILINGS = """
 
 
 def filings_where(
-    connection: duckdb.DuckDBPyConnection,
-    condition: str,
-    what: str,
-    year: int | None = None,
-    as_filed: bool = False,
+    connection: duckdb.DuckDBPyConnection, condition: str, what: str, year: int | None = None
 ) -> list[tuple[str, int]]:
-    """The code and year of each filing that meets a user's condition. The connection must be sealed.
-
-    With `as_filed`, no state or group is taken from another year.
-    """
-    rows = "FROM filings" if as_filed else _PLACED_FILINGS
-    rows = rows if year is None else f"FROM ({rows}) WHERE year = {year}"
+    """The code and year of each filing that meets a user's condition. The connection must be sealed."""
+    rows = _PLACED_FILINGS if year is None else f"{_PLACED_FILINGS} WHERE year = {year}"
     query = f"SELECT cocode, year FROM ({rows}) AS filings WHERE ({condition}\n)"
     try:
         if len(connection.extract_statements(query)) > 1:
@@ -53,33 +47,21 @@ def matching_filings(
 ) -> "pl.DataFrame | None":
     import polars as pl
 
+    from transforms.core.keys import FILING
+
     if not study.selection.where:
         return None
     with duckdb.connect(config={"temp_directory": ""}) as connection:
         connection.register("filings", filings.to_arrow())
         connection.register("company_years", company_years.to_arrow())
         rows = filings_where(seal(connection), study.selection.where, f"{study.file}, where")
-    return pl.DataFrame(rows, filings.select("cocode", "year").schema, orient="row")
+    return pl.DataFrame(rows, filings.select(FILING).schema, orient="row")
 
 
-def companies_like(
-    connection: duckdb.DuckDBPyConnection, asked: str, most: int
-) -> list[tuple[str, str | None]]:
+def companies_like(connection: duckdb.DuckDBPyConnection, asked: str, most: int) -> list[Row]:
     """Codes and names: of the company with this code or this very name, or else of those that have it in theirs."""
-    text = f"lower(strip_accents({literal(asked.strip().replace('’', chr(39)))}))"
-    name = "lower(strip_accents(replace(company, '’', chr(39))))"
-    return [
-        (cocode, company)
-        for cocode, company in fetch(
-            connection,
-            f"""SELECT cocode, arg_max(company, year) FROM filings WHERE cocode IS NOT NULL GROUP BY cocode
-            HAVING bool_or(cocode = {literal(company_code(asked))}
-                OR contains(lower(cocode), {text}) OR contains({name}, {text}))
-            QUALIFY rank() OVER (ORDER BY cocode = {literal(company_code(asked))} DESC,
-                bool_or({name} = {text}) IS TRUE DESC) = 1
-            ORDER BY 2, 1 LIMIT {most}""",
-        ).rows
-    ]
+    queries = Queries(connection).given(text=asked.strip(), cocode=company_code(asked), most=most)
+    return queries.rows("companies_like")
 
 
 def find_company(connection: duckdb.DuckDBPyConnection, asked: str) -> str:
@@ -93,10 +75,10 @@ def find_company(connection: duckdb.DuckDBPyConnection, asked: str) -> str:
         )
     if len(found) > 1:
         listed = "".join(
-            f"\n  {cocode}  {company or ''}" for cocode, company in found[:_MOST_NAMED]
+            f"\n  {row['cocode']}  {row['company'] or ''}" for row in found[:_MOST_NAMED]
         )
         raise Refusal(
             f'"{asked}" fits several companies. Give the code of one:{listed}'
             + "\n  and more" * (len(found) > _MOST_NAMED)
         )
-    return found[0][0]
+    return str(found[0]["cocode"])

@@ -1,7 +1,7 @@
 """Narrow a publication to some companies, as if only they had been loaded."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -10,7 +10,7 @@ import polars as pl
 
 from pipelines.present.preview import preview
 from pipelines.present.published import Published
-from pipelines.present.query import fetch, literal
+from pipelines.present.report.queries import Queries
 from pipelines.present.selecting import filings_where
 from transforms import bands
 from transforms.analyses import analysed
@@ -47,55 +47,40 @@ class Selection:
 
 @dataclass
 class Chosen:
-    """`left_out` has the reason for each code. `assumed` meet the condition by another year's state or group."""
+    """The codes that are still in, the largest company first, and the reason for each that is not."""
 
     cocodes: list[str]
     left_out: dict[str, str] = field(default_factory=dict)
-    assumed: set[str] = field(default_factory=set)
 
-    def keep(self, wanted: set[str], reason: str) -> None:
+    def keep(self, wanted: Iterable[str], reason: str) -> None:
+        wanted = set(wanted)
         self.left_out |= {cocode: reason for cocode in self.cocodes if cocode not in wanted}
         self.cocodes = [cocode for cocode in self.cocodes if cocode in wanted]
 
 
-def choose(published: Published, selection: Selection, year: int) -> Chosen:
-    def codes(rest: str) -> list[str]:
-        return [
-            cocode for (cocode,) in fetch(published.connection, f"SELECT cocode FROM {rest}").rows
-        ]
-
-    chosen = Chosen(loaded := codes("companies ORDER BY cocode"))
+def _choose(published: Published, selection: Selection, year: int) -> Chosen:
+    companies = Queries(published.connection, year).rows("candidates")
+    chosen = Chosen([company["cocode"] for company in companies])
+    loaded = set(chosen.cocodes)
     if unknown := next((cocode for cocode in selection.exclude if cocode not in loaded), None):
         raise Refusal(
             f"--exclude: no loaded company has the code {unknown}. dtabridge sql companies lists them."
         )
     if selection.cocodes is not None:
-        chosen.keep(set(selection.cocodes), "Not on the list")
-        chosen.left_out |= dict.fromkeys(
-            sorted(set(selection.cocodes) - set(loaded)), "On the list, but not loaded"
-        )
-    chosen.keep(set(loaded) - set(selection.exclude), "Excluded by name")
+        chosen.keep(selection.cocodes, "Not on the list")
+        not_loaded = sorted(set(selection.cocodes) - loaded)
+        chosen.left_out |= dict.fromkeys(not_loaded, "On the list, but not loaded")
+    chosen.keep(loaded - set(selection.exclude), "Excluded by name")
     if selection.where is not None or selection.top:
-        chosen.keep(set(codes(f"filings WHERE year = {year}")), f"No filing for {year}")
+        filed = (company["cocode"] for company in companies if company["has_filing"])
+        chosen.keep(filed, f"No filing for {year}")
     if selection.where is not None:
         meeting = filings_where(published.connection, selection.where, "--where", year)
-        chosen.keep(
-            {cocode for cocode, _ in meeting}, "The condition is not met, or not known to be"
-        )
-        as_filed = filings_where(
-            published.connection, selection.where, "--where", year, as_filed=True
-        )
-        chosen.assumed = {cocode for cocode, _ in set(meeting) - set(as_filed)}
+        chosen.keep(dict(meeting), "The condition is not met, or not known to be")
     if selection.top:
-        by_size = codes(
-            f"filings WHERE year = {year} AND admitted_assets IS NOT NULL ORDER BY admitted_assets DESC, cocode"
-        )
-        chosen.keep(set(by_size), "Admitted assets are not given")
-        still_in = set(chosen.cocodes)
-        chosen.keep(
-            set([cocode for cocode in by_size if cocode in still_in][: selection.top]),
-            f"Not among the largest {selection.top:,}",
-        )
+        sized = (row["cocode"] for row in companies if row["admitted_assets"] is not None)
+        chosen.keep(sized, "Admitted assets are not given")
+        chosen.keep(chosen.cocodes[: selection.top], f"Not among the largest {selection.top:,}")
     if not chosen.cocodes:
         reasons = "".join(
             f"{reason}: {count:,} left out. "
@@ -108,23 +93,10 @@ def choose(published: Published, selection: Selection, year: int) -> Chosen:
 
 
 def _narrow(published: Published, chosen: Chosen) -> None:
-    connection = published.connection
-    published.overlay(
-        "left_out",
-        pl.DataFrame(
-            {"cocode": list(chosen.left_out), "reason": list(chosen.left_out.values())},
-            dict.fromkeys(("cocode", "reason"), pl.String),
-        ),
-    )
-    connection.execute(
-        "CREATE OR REPLACE TEMP TABLE left_out AS SELECT cocode, company, reason FROM "
-        "left_out LEFT JOIN companies USING (cocode)"
-    )
-    assumed = ", ".join(map(literal, chosen.assumed.intersection(chosen.cocodes)))
-    connection.execute(
-        "CREATE OR REPLACE TEMP TABLE selected_by_another_year AS SELECT cocode, company FROM companies "
-        f"WHERE list_contains([{assumed}]::VARCHAR[], cocode)"
-    )
+    columns = {"cocode": pl.String, "reason": pl.String}
+    left_out = pl.DataFrame(list(chosen.left_out.items()), columns, orient="row")
+    names = published.frame("SELECT cocode, company FROM companies")
+    published.overlay("left_out", left_out.join(names, on="cocode", how="left"))
     published.overlay("chosen", pl.DataFrame({"cocode": chosen.cocodes}))
     conditions = {"by_company": None, "empty": "false", "by_study": "false"}
     for view, table in tables().items():
@@ -158,7 +130,7 @@ def select(
 ) -> None:
     """From here on, the connection's views are the subset's, and `left_out` has the other companies."""
     if selection.narrows:
-        _narrow(published, choose(published, selection, year))
+        _narrow(published, _choose(published, selection, year))
         studies = published.own_files("studies") if with_studies else {}
         preview(
             published,

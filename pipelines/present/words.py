@@ -2,9 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 from pipelines.present.figures import amount
 
+COMPANIES = ("company", "companies")
+# The populations that are sums of the loaded companies. Any other is an industry row.
+LOADED = {"consolidated": "Loaded companies, consolidated", "companies": "Loaded companies"}
 SECTORS = {
     "pc": "P&C",
     "life": "Life",
@@ -39,9 +43,39 @@ BINDING = {
     "adequacy": "Adequacy",
     "untaxed": "Not taxed",
 }
-_BY_COLUMN = {"sector": SECTORS, "basis": BASES, "binding_limit": BINDING} | dict.fromkeys(
-    ("action_level_before", "action_level_after"), LEVELS
-)
+COMPONENTS = {
+    "loss_reserve_discount": "Discounting of loss reserves",
+    "unearned_premium": "Unearned premium",
+    "policyholder_reserves": "Policyholder reserves",
+    "investments": "Investments",
+    "acquisition_costs": "Acquisition costs",
+    "policyholder_dividends": "Policyholder dividends",
+    "fixed_assets": "Fixed assets",
+    "compensation": "Compensation",
+    "pension": "Pension",
+    "nonadmitted_receivables": "Non-admitted receivables",
+    "operating_loss_carryforward": "Operating loss carry-forward",
+    "tax_credit_carryforward": "Tax credit carry-forward",
+    "capital_loss_carryforward": "Capital loss carry-forward",
+    "real_estate": "Real estate",
+    "deferred_premium": "Deferred premium",
+    "other": "Other",
+    "total": "Total",
+    # The further lines of a roll-forward.
+    "valuation_allowance": "Valuation allowance",
+    "nonadmitted": "Non-admitted DTA",
+    "left_over": "Left over, not explained",
+    "net_change": "Change in the net admitted DTA",
+}
+_BY_COLUMN = {
+    "sector": SECTORS,
+    "basis": BASES,
+    "binding_limit": BINDING,
+    "action_level_before": LEVELS,
+    "action_level_after": LEVELS,
+    "component": COMPONENTS,
+    "cause": COMPONENTS,
+}
 _SETTINGS = {
     "horizon_years": "{} years",
     "carryback_years": "carryback of {} years",
@@ -52,6 +86,14 @@ _SETTINGS = {
     "loss_share_of_assets": "loss of {} of assets",
     "acl_tax_share": "{} of ACL moving",
 }
+
+
+def plural(number: int, one: str = "company", many: str = "companies") -> str:
+    return f"{number:,} {one if number == 1 else many}"
+
+
+def name_of(filer: Mapping[str, Any]) -> str:
+    return str(filer["company"] or filer["cocode"])
 
 
 def band_words(name: str) -> str:

@@ -19,9 +19,10 @@ def warm_up() -> None:
 
 def _gathered(warehouse: Path, year: int | None) -> "Report":
     from pipelines.present.report.contents import gather
+    from pipelines.present.report.queries import in_report_year
 
     with open_file(warehouse) as connection:
-        return gather(connection, year)
+        return gather(in_report_year(connection, year))
 
 
 def _write_pages(warehouse: Path, folder: Path, year: int | None) -> None:

@@ -1,170 +1,80 @@
 """What a reviewer checks: findings, changes, sources and the validation results."""
 
-from pipelines.present.report.exhibit import (
-    Measure,
-    Section,
-    Source,
-    count,
-    plural,
-    share,
-    text,
-)
-from pipelines.present.report.listing import listing
+from pipelines.present.report.exhibit import Exhibit, Section
+from pipelines.present.report.queries import Queries
+from pipelines.present.words import plural
 
-FINDING = [
-    text("finding_id", "Id"),
-    text("company", "Filer", "coalesce(company, cocode)"),
-    Measure("year", "Year", "year"),
-    Measure("amount", "Amount"),
-    share("share_of_surplus", "Of surplus", places=2),
-    text("message", "Finding"),
-]
-OPEN = "severity = 'warning' AND dismissed_because IS NULL"
+_FINDINGS = ("finding", "findings")
 
 
-def findings(source: Source) -> Section:
-    section = Section(
-        "findings",
-        "Findings",
-        "Differences to look into, the largest for its filer's surplus first.",
+def open_findings(queries: Queries, page_rows: int) -> Exhibit:
+    exhibit = queries.given(is_open=True).listing(
+        "findings", "Findings", "Open findings", _FINDINGS, page_rows=page_rows
     )
-    by_check = [
-        text("check_name", "Check"),
-        count("findings", "Findings", "count(*)"),
-        count("filers", "Filers", "count(DISTINCT cocode)"),
-    ]
-    others = [text("cocode", "Code"), *FINDING, text("dismissed_because", "Dismissed because")]
-    listed = listing(
-        source,
-        "Findings",
-        "Open findings",
-        FINDING,
-        f"FROM findings WHERE {OPEN} ORDER BY rowid",
-        "finding",
-        page_rows=6,
+    return exhibit.without("cocode", "dismissed_because").labelled(company="Filer")
+
+
+def findings(queries: Queries) -> Section:
+    lead = "Differences to look into, the largest for its filer's surplus first."
+    others = queries.given(is_open=False).listing(
+        "findings", "Notes and dismissed findings", "Notes, and dismissed findings", _FINDINGS
     )
-    rest = listing(
-        source,
-        "Notes and dismissed findings",
-        "Notes, and dismissed findings",
-        others,
-        f"FROM findings WHERE NOT ({OPEN}) ORDER BY rowid",
-        "finding",
-    )
-    return section.add(
-        listed,
-        "The workbook has "
-        f"{plural(len(rest.rows), 'note or dismissed finding', 'notes and dismissed findings')}. "
-        "A note is a filer's habit that changes no result." * bool(rest.rows),
-        rest,
-        listing(
-            source,
-            "Findings by check",
-            "Findings by check",
-            by_check,
-            "FROM findings GROUP BY check_name ORDER BY findings DESC, check_name",
-            "check",
-        ),
+    counted = plural(len(others.rows), "note or dismissed finding", "notes and dismissed findings")
+    pointer = f"The workbook has {counted}. A note is a filer's habit that changes no result."
+    by_check = "Findings by check"
+    return Section("findings", "Findings", lead).add(
+        open_findings(queries, page_rows=6),
+        pointer if others.rows else None,
+        others.labelled(company="Filer"),
+        queries.listing("findings_by_check", by_check, by_check, ("check", "checks")),
     )
 
 
-def changes(source: Source) -> Section:
-    section = Section(
-        "changes",
-        "Changes since the last publication",
-        "In dollars, with ratios as fractions. The view changes lists them all, and so does dtabridge diff.",
-    )
-    measures = [
-        text("table_name", "View"),
-        text("figure_of", "Row"),
-        text("column_name", "Figure", "coalesce(column_name, 'whole row')"),
-        Measure("old_value", "Before", "number"),
-        Measure("new_value", "Now", "number"),
-        text("remark", "Remark"),
-        text("through", "Through"),
-    ]
-    summary = [
-        text("table_name", "View"),
-        text("through", "Through"),
-        count("changes", "Changes", "count(*)"),
-    ]
-    return section.add(
-        listing(
-            source,
-            "Changes by view",
-            "Changes by view",
-            summary,
-            "FROM changes GROUP BY table_name, through ORDER BY min(rowid)",
-            "group",
-        ),
-        listing(
-            source,
-            "Changes",
-            "Changes to the implied charge and to filings",
-            measures,
-            "FROM changes WHERE table_name IN ('loads', 'implied_charge', 'filings') ORDER BY table_name DESC, rowid",
-            "change",
-        ),
+def changes(queries: Queries) -> Section:
+    lead = "In dollars, with ratios as fractions. The view changes lists them all, and so does dtabridge diff."
+    by_view, title = "Changes by view", "Changes to the implied charge and to filings"
+    return Section("changes", "Changes since the last publication", lead).add(
+        queries.listing("changes_by_view", by_view, by_view, ("group", "groups")),
+        queries.listing("changes", "Changes", title, ("change", "changes")),
     )
 
 
-def provenance(source: Source) -> Section:
-    section = Section(
-        "sources",
-        "Files and rules",
+def provenance(queries: Queries) -> Section:
+    lead = (
         "What this publication was made from. A file that was refused, or set aside whole, "
-        "is not listed. Before you sign, check the rules that the workbook marks as secondary or unverified.",
+        "is not listed. Before you sign, check the rules that the workbook marks as secondary or unverified."
     )
-    loads = [
-        count("load_id", "Load"),
-        text("file", "File"),
-        text("sha256", "SHA-256", "sha256[:12]"),
-        text("loaded", "Loaded, UTC", "strftime(loaded_at, '%Y-%m-%d %H:%M')"),
-        count("rows_loaded", "Rows"),
-        count("rows_set_aside", "Set aside"),
-    ]
-    rules = [
-        text("rule", "Rule"),
-        text("marks", "Marked", "coalesce(string_agg(DISTINCT mark, ', ' ORDER BY mark), '')"),
-        text("source", "File", "coalesce(any_value(file), 'built in')"),
-    ]
-    return section.add(
-        listing(
-            source,
-            "Files",
-            "Files",
-            loads,
-            "FROM loads WHERE status = 'active' ORDER BY load_id DESC",
-            "file",
-            page_rows=8,
-        ),
-        listing(
-            source, "Rules", "Rules", rules, "FROM rules GROUP BY rule ORDER BY min(rowid)", "rule"
-        ),
+    return Section("sources", "Files and rules", lead).add(
+        queries.listing("files", "Files", "Files", ("file", "files"), page_rows=8),
+        queries.listing("rules", "Rules", "Rules", ("rule", "rules")),
     )
 
 
-def validation(source: Source) -> Section:
-    section = Section(
-        "validation",
-        "Validation",
-        "Every Great Expectations check of this publication. A blocking one that fails stops a run, so none is here.",
+def validation(queries: Queries) -> Section:
+    lead = "Every Great Expectations check of this publication. A blocking one that fails stops a run, so none is here."
+    exhibit = queries.exhibit(
+        "validation", "Validation", "Expectations", left_out="from each, rows that lack its values"
     )
-    outcome = "CASE WHEN passed THEN 'passed' WHEN NOT passed THEN 'FINDINGS' ELSE 'no data' END"
-    measures = [
-        text("table_name", "View"),
-        text("description", "Expectation"),
-        text("blocking", "Blocks"),
-        count("rows_checked", "Rows checked"),
-        count("rows_failed", "Rows failed"),
-        text("outcome", "Outcome", outcome),
-    ]
-    exhibit = source.exhibit(
-        "Validation",
-        "Expectations",
-        measures,
-        "FROM validation ORDER BY passed NULLS LAST, table_name, check_name",
-        left_out="from each, rows that lack its values",
+    exhibit.population = plural(exhibit.row_count, "expectation", "expectations")
+    return Section("validation", "Validation", lead).add(exhibit)
+
+
+def filers(queries: Queries) -> Exhibit:
+    """The workbook's sheet of the year's companies, in dollars."""
+    exhibit = queries.exhibit(
+        "filers",
+        "Filers",
+        f"The companies of {queries.year}",
+        left_out="groups, examples and industry rows",
+        estimated="where the basis says so",
+        page_rows=0,
+    ).labelled(
+        band="Band",
+        admitted_to_surplus="Admitted / surplus",
+        implied_charge="Implied charge",
+        binding_limit="Binding limit",
+        action_level_before="Action level",
+        action_level_after="With that charge",
     )
-    exhibit.population = plural(len(exhibit.rows), "expectation", "expectations")
-    return section.add(exhibit)
+    exhibit.population, exhibit.scale = plural(exhibit.row_count), 1
+    return exhibit

@@ -1,15 +1,14 @@
-"""The report's charts, as SVG. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+"""Draw the report's charts, as SVG or PNG."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import altair as alt
 import vl_convert
 
-from pipelines.present.report.exhibit import Exhibit, Figure, Row
-
-BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#555555"
+from pipelines.present.report.exhibit import BLUE, GREY, ORANGE, Exhibit, Figure, Row
+from pipelines.present.words import COMPONENTS
 
 # Altair would check each part against its schema as it is made, which takes longer than drawing.
 alt.utils.schemapi.disable_debug_mode()
@@ -21,7 +20,8 @@ def start_renderer() -> None:
 
 def _specification(figure: Figure) -> Any:
     styled = (
-        figure.chart.properties(width=640, height=190)
+        _CHARTS[figure.chart](*figure.data)
+        .properties(width=640, height=190)
         .configure(aria=False, font="Helvetica, Arial, sans-serif")
         .configure_view(stroke=None)
         .configure_title(anchor="start", fontSize=13, limit=640)
@@ -59,7 +59,7 @@ def _series(exhibit: Exhibit, names: dict[str, str]) -> tuple[Any, dict[str, Any
         {"year": row["year"], "series": label, "value": row[name] / exhibit.scale}
         for row in exhibit.rows
         for name, label in names.items()
-        if row.get(name) is not None
+        if row[name] is not None
     ]
     years = [row["year"] for row in exhibit.rows]
     angle = 0 if years[-1] - years[0] < 14 else -90
@@ -77,31 +77,11 @@ def _series(exhibit: Exhibit, names: dict[str, str]) -> tuple[Any, dict[str, Any
     }
 
 
-def _known(exhibit: Exhibit, *names: str) -> int:
-    return sum(all(row.get(it) is not None for it in names) for row in exhibit.rows)
-
-
-def history(exhibit: Exhibit, rule_changes: Sequence[Row]) -> Figure | None:
-    if _known(exhibit, "dta_admitted") < 2:
-        return None
-    chart, encoding = _series(
-        exhibit, {"dta_admitted": "Admitted", "dta_nonadmitted": "Non-admitted"}
-    )
-    marks = _chart(
-        [
-            it
-            for it in rule_changes
-            if exhibit.rows[0]["year"] < it["year"] <= exhibit.rows[-1]["year"]
-        ]
-    )
-    partial = [
-        {
-            "year": row["year"],
-            "value": ((row["dta_admitted"] or 0) + (row["dta_nonadmitted"] or 0)) / exhibit.scale,
-        }
-        for row in exhibit.rows
-        if row["dta_total"] is None or row.get("dta_unpaired")
-    ]
+def _history(exhibit: Exhibit, rule_changes: Sequence[Row], partial: Sequence[Row]) -> Any:
+    names = {"dta_admitted": "Admitted", "dta_nonadmitted": "Non-admitted"}
+    chart, encoding = _series(exhibit, names)
+    first, last = exhibit.rows[0]["year"], exhibit.rows[-1]["year"]
+    marks = _chart([change for change in rule_changes if first < change["year"] <= last])
     at = {"x": alt.X("year:O", bandPosition=0, scale={"type": "band"})}
     layers = (
         chart.mark_bar().encode(**encoding, order=alt.Order("series:N"))
@@ -110,54 +90,37 @@ def history(exhibit: Exhibit, rule_changes: Sequence[Row]) -> Figure | None:
             **at, y=alt.value(0), text="rule:N"
         )
     )
-    caption = (
-        "Admitted and non-admitted DTA. A dashed line marks the first year end under a new rule."
-    )
     if partial:
-        marked = _chart(partial).mark_text(text="partial", dy=-8, fontSize=11)
+        tops = [
+            {"year": row["year"], "value": sum(row[name] or 0 for name in names) / exhibit.scale}
+            for row in partial
+        ]
+        marked = _chart(tops).mark_text(text="partial", dy=-8, fontSize=11)
         layers += marked.encode(x=encoding["x"], y=encoding["y"])
-        caption += " In a partial year a part is unknown for some or all, so its bar is short."
-    return Figure(
-        caption,
-        layers.properties(title=exhibit.title),
-    )
+    return layers.properties(title=exhibit.title)
 
 
-def change_and_tax(exhibit: Exhibit) -> Figure | None:
-    matched = "dta_change_matched" in exhibit.rows[0]
-    change = "dta_change_matched" if matched else "dta_change"
-    if _known(exhibit, change, "tax_on_unrealized") < 2:
-        return None
-    chart, encoding = _series(
-        exhibit,
-        {
-            change: "Change in total DTA" + ", same companies" * matched,
-            "tax_on_unrealized": "Estimated tax on unrealized gains",
-        },
-    )
-    caption = (
-        "The change in the DTA, against the tax on unrealized gains. Losses add to the DTA, so "
-        "the two tend to be opposite."
-    )
-    return Figure(
-        caption,
-        chart.mark_bar().encode(**encoding, xOffset="series:N").properties(title=exhibit.title),
-    )
+def _change_and_tax(exhibit: Exhibit) -> Any:
+    names = {
+        "dta_change": "Change in total DTA",
+        "tax_on_unrealized": "Estimated tax on unrealized gains",
+    }
+    chart, encoding = _series(exhibit, names)
+    return chart.mark_bar().encode(**encoding, xOffset="series:N").properties(title=exhibit.title)
 
 
-def components(exhibit: Exhibit) -> Figure | None:
-    """The exhibit's last row is its total."""
-    lines = exhibit.rows[:-1]
-    if len(lines) < 2:
-        return None
-    sides = {"dta": ("Gross DTA", 1), "dtl": ("DTL", -1)}
+def _components(exhibit: Exhibit) -> Any:
+    sides = {"assets": ("Gross DTA", 1), "liabilities": ("DTL", -1)}
+    lines = {
+        COMPONENTS[row["component"]]: row for row in exhibit.rows if row["component"] != "total"
+    }
     rows = [
-        {"item": line["item"], "series": label, "value": sign * line[name] / exhibit.scale}
-        for line in lines
+        {"item": item, "series": label, "value": sign * line[name] / exhibit.scale}
+        for item, line in lines.items()
         for name, (label, sign) in sides.items()
     ]
     colours = {"domain": [label for label, _ in sides.values()], "range": [BLUE, ORANGE]}
-    bars = (
+    return (
         _chart(rows)
         .mark_bar()
         .encode(
@@ -166,22 +129,11 @@ def components(exhibit: Exhibit) -> Figure | None:
             color=alt.Color("series:N", title=None, scale=colours),
         )
     )
-    return Figure("Each component of the gross DTA to the right, and of the DTL to the left.", bars)
 
 
-def _whole_numbers(rows: Sequence[Row]) -> dict[str, Any]:
-    most = max((it["companies"] for it in rows), default=1)
-    return {"format": ",d", "tickCount": min(most, 5)}
-
-
-def spread(steps: Sequence[Row]) -> Figure | None:
-    if len(steps) < 5:
-        return None
-    edges = (
-        _chart([{"start": it} for it in (2, 3)])
-        .mark_rule(strokeDash=[4, 3], color=GREY)
-        .encode(x="start:Q")
-    )
+def _spread(steps: Sequence[Row]) -> Any:
+    edges = _chart([{"start": 2}, {"start": 3}]).mark_rule(strokeDash=[4, 3], color=GREY)
+    whole_numbers = {"format": ",d", "tickCount": min(max(step["companies"] for step in steps), 5)}
     bars = (
         _chart(steps)
         .mark_bar(color=BLUE, stroke="white")
@@ -194,16 +146,13 @@ def spread(steps: Sequence[Row]) -> Figure | None:
                 scale={"domain": [0, 20.5], "nice": False},
             ),
             x2="finish:Q",
-            y=alt.Y("companies:Q", title="Companies", axis=_whole_numbers(steps)),
+            y=alt.Y("companies:Q", title="Companies", axis=whole_numbers),
         )
     )
-    return Figure(
-        "The spread of RBC ratios, with 200% and 300% marked. The end bars hold all beyond them.",
-        bars + edges,
-    )
+    return bars + edges.encode(x="start:Q")
 
 
-def graded(line: Sequence[Row], filers: Sequence[Row], caption: str) -> Figure:
+def _graded(line: Sequence[Row], filers: Sequence[Row]) -> Any:
     axes = {
         "x": alt.X(
             "ratio:Q",
@@ -220,12 +169,12 @@ def graded(line: Sequence[Row], filers: Sequence[Row], caption: str) -> Figure:
         legend={"values": [1, 10, 100]},
     )
     points = _chart(filers).mark_circle(color=ORANGE, opacity=0.7).encode(**axes, size=size)
-    return Figure(caption, points + _chart(line).mark_line(color=BLUE).encode(**axes))
+    return points + _chart(line).mark_line(color=BLUE).encode(**axes)
 
 
-def heat_map(cells: Sequence[Row], across: str, down: str, unit: str, caption: str) -> Figure:
+def _heat_map(cells: Sequence[Row], across: str, down: str, unit: str) -> Any:
     """Each cell has `x`, `y`, `value` and its `text`, in the order of the study's variants."""
-    reach = max((abs(it["value"]) for it in cells), default=0) or 1
+    reach = max((abs(cell["value"]) for cell in cells), default=0) or 1
     base = _chart(cells).encode(
         x=alt.X("x:O", title=across, sort=None, axis={"labelAngle": 0, "labelOverlap": True}),
         y=alt.Y("y:O", title=down, sort=None, axis={"labelOverlap": True}),
@@ -243,6 +192,16 @@ def heat_map(cells: Sequence[Row], across: str, down: str, unit: str, caption: s
             legend={"gradientLength": 320},
         )
     )
-    if max(len({it[side] for it in cells}) for side in "xy") <= 10:
+    if max(len({cell[side] for cell in cells}) for side in "xy") <= 10:
         layers += base.mark_text(fontSize=11).encode(text="text:N")
-    return Figure(caption, layers)
+    return layers
+
+
+_CHARTS: dict[str, Callable[..., Any]] = {
+    "history": _history,
+    "change_and_tax": _change_and_tax,
+    "components": _components,
+    "spread": _spread,
+    "graded": _graded,
+    "heat_map": _heat_map,
+}

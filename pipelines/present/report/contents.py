@@ -1,27 +1,23 @@
 """Gather all that the report says, from the warehouse alone."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-import duckdb
-
-from pipelines.present.query import fetch
-from pipelines.present.report import academy, audit, histories, opening, what_ifs
-from pipelines.present.report.composition import composition
-from pipelines.present.report.exhibit import Exhibit, Row, Section, Source, plural
-from pipelines.present.report.filers import filers
-from pipelines.present.report.groups import groups
+from pipelines.present.report import academy, audit, opening, what_ifs
+from pipelines.present.report.composition import composition, groups
+from pipelines.present.report.exhibit import Exhibit, Row, Section
 from pipelines.present.report.headline import Headline, headline
+from pipelines.present.report.histories import APPENDICES, history_section
+from pipelines.present.report.queries import Queries
 from pipelines.present.report.studies import studies
 from pipelines.present.report.valuation import valuation
-from transforms.errors import Refusal
+from pipelines.present.words import plural
 
 NOT_A_RANKING = (
     "RBC ratios are a regulatory test of minimum capital, not a ranking of insurers. "
     "DTA is deferred tax asset, TAC total adjusted capital, and ACL authorized control level risk-based capital (RBC)."
 )
 SYNTHETIC = "SYNTHETIC DATA: these figures are invented, in whole or in part."
-_MARKED = ("filings", "runoff", "carve_out", "cash_flow_surplus")
 
 
 @dataclass(frozen=True)
@@ -31,11 +27,11 @@ class Report:
     title: str
     synthetic: bool
     publication: Row
-    headline: Headline
-    sections: list[Section]
+    year: int = 0
+    headline: Headline = field(default_factory=Headline)
+    sections: Sequence[Section] = ()
     beside: Sequence[Exhibit] = ()
     validation: Section | None = None
-    year: int = 0
 
     def __post_init__(self) -> None:
         for number, exhibit in enumerate(self.exhibits, 1):
@@ -56,118 +52,64 @@ class Report:
     @property
     def not_shown(self) -> list[str]:
         """What each section that has nothing to show would need."""
-        return [
-            f"{section.title} needs {section.empty}."
-            for section in self.sections
-            if section.empty and not section.parts
-        ]
+        return [section.needs for section in self.sections if section.needs]
 
     @property
     def exhibits(self) -> list[Exhibit]:
-        parts = (
-            part
-            for section in (*self.sections, self.validation)
-            if section
-            for part in section.parts
-        )
-        return [*(part for part in parts if isinstance(part, Exhibit)), *self.beside]
+        sections = filter(None, (*self.sections, self.validation))
+        return [*(exhibit for section in sections for exhibit in section.exhibits), *self.beside]
 
 
-def report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> int:
-    """By default the latest year in which a sum has both parts of the DTA; 0 where nothing is filed."""
-    query = (
-        "SELECT year FROM filings GROUP BY year ORDER BY bool_or(dta_admitted + dta_nonadmitted IS NOT NULL AND "
-        "level IN ('company', 'industry')), year"
-    )
-    years = [int(year) for (year,) in fetch(connection, query).rows]
-    if asked and asked not in years:
-        listed = ", ".join(map(str, sorted(years)))
-        raise Refusal(
-            f"The report year is {asked}, and the filings are for {listed or 'no year'}. "
-            "Nothing was changed."
-        )
-    return asked or next(reversed(years), 0)
-
-
-def _note_the_absent(source: Source, sections: Sequence[Section]) -> None:
-    """A table of one year's companies lacks those with no figures for that year.
+def _note_the_absent(queries: Queries, exhibits: Sequence[Exhibit]) -> None:
+    """Say of each table of the year's companies that it lacks those with no figures for the year.
 
     Where a table counts the filings that lack its terms, only companies with no filing are added.
     """
-    this_year = f"FROM filings WHERE year = {source.year}"
-    unfiled = source.one(f"SELECT count(*) FROM companies ANTI JOIN ({this_year}) USING (cocode)")
-    for part in (part for section in sections for part in section.parts if source.absent):
-        if (
-            isinstance(part, Exhibit)
-            and f"year = {source.year}" in part.sql
-            and not part.sheet.startswith("App 1")
-            and "industry row" not in part.population
-        ):
-            number = unfiled if part.left_out[:1].isdigit() else len(source.absent)
-            absent = f"{plural(number)} with no figures for {source.year}" if number else ""
-            part.left_out = "; ".join(filter(None, (absent, part.left_out)))
+    unfiled = sum(not company["has_filing"] for company in queries.absent)
+    for exhibit in exhibits:
+        number = unfiled if exhibit.counts_lacking else len(queries.absent)
+        if number and exhibit.year == queries.year:
+            absent = f"{plural(number)} with no figures for {queries.year}"
+            exhibit.left_out = "; ".join(filter(None, (absent, exhibit.left_out)))
 
 
-def outline(source: Source, title: str) -> Report:
-    """A report with nothing in it yet, apart from its publication and whether that is synthetic."""
-    synthetic = any(source.one(f"SELECT bool_or(synthetic) FROM {view}") for view in _MARKED)
-    return Report(
-        title,
-        synthetic,
-        source.rows("FROM publication")[0],
-        Headline("", [], []),
-        [],
-        year=source.year,
-    )
+def _report(queries: Queries, selected: str, sections: Sequence[Section]) -> Report:
+    year, publication = queries.year, queries.publication
+    title = "Deferred tax assets and risk-based capital" + (f", {year}" if year else "")
+    opens = headline(queries, selected)
+    report = Report(title, publication["synthetic"], publication, year, opens, sections)
+    _note_the_absent(queries, report.exhibits)
+    return report
 
 
-def _headed(source: Source, selected: str) -> Report:
-    opens = headline(source)
-    if selected:
-        whose = opens.whose.replace(" loaded", "") or "the companies"
-        opens = replace(opens, whose=f"{whose}, selected as: {selected}")
-    title = "Deferred tax assets and risk-based capital" + (
-        f", {source.year}" if source.year else ""
-    )
-    return replace(outline(source, title), headline=opens)
+def _histories(queries: Queries) -> list[Section]:
+    return [history_section(queries, sector) for sector in APPENDICES]
 
 
-def _histories(source: Source) -> list[Section]:
-    return [histories.history_section(source, sector) for sector in ("pc", "life", "health")]
-
-
-def overview(source: Source, selected: str = "") -> Report:
+def overview(queries: Queries, selected: str = "") -> Report:
     """The report's headline, histories and bands alone."""
-    sections = [*_histories(source), academy.bands(source)]
-    _note_the_absent(source, sections)
-    return replace(_headed(source, selected), sections=sections)
+    return _report(queries, selected, [*_histories(queries), academy.bands(queries)])
 
 
-def gather(connection: duckdb.DuckDBPyConnection, year: int | None, selected: str = "") -> Report:
-    """`selected` says in words which subset the connection shows, if any."""
-    source = Source(connection, report_year(connection, year))
+def gather(queries: Queries, selected: str = "", condition: str | None = None) -> Report:
+    """The whole report. Of a subset, `selected` is its words and `condition` its SQL, if any."""
     sections = [
-        opening.opening(source),
-        *([opening.selection(source, selected)] if selected else []),
-        academy.bands(source),
-        academy.sample_worksheet(source),
-        academy.impact_of_limits(source),
-        *_histories(source),
-        studies(source),
-        groups(source),
-        composition(source),
-        what_ifs.regimes(source),
-        what_ifs.causes(source),
-        what_ifs.charges(source),
-        valuation(source),
-        audit.findings(source),
-        audit.changes(source),
-        audit.provenance(source),
+        opening.opening(queries),
+        *([opening.selection(queries, selected, condition)] if selected else []),
+        academy.bands(queries),
+        academy.sample_worksheet(queries),
+        academy.impact_of_limits(queries),
+        *_histories(queries),
+        studies(queries),
+        groups(queries),
+        composition(queries),
+        what_ifs.regimes(queries),
+        what_ifs.causes(queries),
+        what_ifs.charges(queries),
+        valuation(queries),
+        audit.findings(queries),
+        audit.changes(queries),
+        audit.provenance(queries),
     ]
-    _note_the_absent(source, sections[1:])
-    return replace(
-        _headed(source, selected),
-        sections=sections,
-        beside=[filers(source)],
-        validation=audit.validation(source),
-    )
+    report = _report(queries, selected, sections)
+    return replace(report, beside=[audit.filers(queries)], validation=audit.validation(queries))

@@ -1,87 +1,67 @@
-"""A table of the report: one query, and how to show it. The page and the workbook both draw it."""
+"""A table of the report: one query, and how to show it. Pages, workbooks and terminals draw it."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
-import duckdb
-
 from pipelines.present.figures import UNKNOWN, percentage, rounded
-from pipelines.present.query import fetch
+from pipelines.present.report.measures import MEASURES, PERCENT_PLACES, Formula, Measure
 from pipelines.present.words import in_words
 
 Row = dict[str, Any]
-Kind = Literal["text", "amount", "percent", "count", "year", "number"]
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#555555"
 _YEARS_ACROSS = 8
 _UNITS = {1: "dollars", 1_000: "$ thousands", 1_000_000: "$ millions"}
-# The populations that are sums of the loaded companies. Any other is an industry row.
-LOADED = {"consolidated": "Loaded companies, consolidated", "companies": "Loaded companies"}
-
-
-@dataclass(frozen=True)
-class Formula:
-    """`template` has a {} for each of `terms`, and `result` does the same sum in Python."""
-
-    template: str
-    terms: tuple[str, ...]
-    result: Callable[..., float]
-
-
-def quotient(top: str, bottom: str) -> Formula:
-    return Formula("{}/{}", (top, bottom), lambda a, b: a / b)
-
-
-def total(first: str, second: str) -> Formula:
-    return Formula("{}+{}", (first, second), lambda a, b: a + b)
-
-
-@dataclass(frozen=True)
-class Measure:
-    """A column of the query. A `working` one shows only in the workbook, if a formula needs it."""
-
-    name: str
-    label: str
-    kind: Kind = "amount"
-    places: int = 1
-    formulas: Sequence[Formula] = ()
-    sql: str = ""
-    working: bool = False
-
-
-def text(name: str, label: str, sql: str = "") -> Measure:
-    return Measure(name, label, "text", sql=sql)
-
-
-def count(name: str, label: str, sql: str = "") -> Measure:
-    return Measure(name, label, "count", sql=sql)
-
-
-def share(name: str, label: str, *formulas: Formula, places: int = 1, sql: str = "") -> Measure:
-    return Measure(name, label, "percent", places, formulas, sql)
 
 
 @dataclass
 class Exhibit:
-    """With `across`, each row of the query is a column headed by the first measure, as in the
-    Academy's appendices. `plots` lists the measures of each of the workbook's charts.
-
-    A page shows `page_rows` of it: the first ones, or the last columns across. With 0 it is only in the workbook.
-    """
+    """The rows of one query, of which `measures` are shown."""
 
     sheet: str
     title: str
-    measures: Sequence[Measure]
+    measures: list[Measure]
     sql: str
     rows: list[Row]
+    # Of the whole query, which may have more than `rows`.
+    row_count: int = 0
+    # Each row is a column, headed by the first measure, as in the Academy's appendices.
     across: bool = False
+    appendix: int | None = None
     population: str = ""
     left_out: str = ""
     estimated: str = ""
+    # The year, if it is of one year's loaded companies.
+    year: int | None = None
+    # True where `left_out` counts the filings that lack its terms.
+    counts_lacking: bool = False
+    # By a measure's name. The workbook writes the first that gives the figure, and adds any of
+    # `workings` that it needs.
+    formulas: Mapping[str, Sequence[Formula]] = field(default_factory=dict)
+    workings: Sequence[Measure] = ()
+    # The measures of each of the workbook's charts.
     plots: Sequence[Sequence[str]] = ()
     anchor: str = ""
+    # A page shows the first rows, or the last columns across. With 0 it is only in the workbook.
     page_rows: int | None = None
     titles: Mapping[str, str] = field(default_factory=dict)
+
+    def showing(self, *names: str) -> "Exhibit":
+        return replace(self, measures=[MEASURES[name] for name in names])
+
+    def without(self, *names: str) -> "Exhibit":
+        kept = [measure for measure in self.measures if measure.name not in names]
+        return replace(self, measures=kept)
+
+    def labelled(self, **labels: str) -> "Exhibit":
+        """A copy in which some measures have another label than their usual one."""
+        measures = [
+            replace(measure, label=labels.get(measure.name, measure.label))
+            for measure in self.measures
+        ]
+        return replace(self, measures=measures)
 
     @property
     def on_page(self) -> list[Row]:
@@ -104,49 +84,35 @@ class Exhibit:
         return self.notes + (more if len(self.on_page) < len(self.rows) else "")
 
     def tables(self) -> list[list[list[str]]]:
-        """What a page shows, each table with its header first. Many years do not fit across, and go in parts."""
-        shown, rows = self.shown, self.on_page
+        """What a page shows, each table with its header first. Many years across go in parts."""
+        labels = [measure.label for measure in self.measures]
+        rows = [[self.cell(measure, row) for measure in self.measures] for row in self.on_page]
         if not self.across:
-            return [
-                [
-                    [one.label for one in shown],
-                    *([self.written(one, row[one.name]) for one in shown] for row in rows),
-                ]
-            ]
-        parts = (
-            rows[start : start + _YEARS_ACROSS] for start in range(0, len(rows), _YEARS_ACROSS)
-        )
-        return [
-            [[one.label, *(self.written(one, row[one.name]) for row in part)] for one in shown]
-            for part in parts
-        ]
+            return [[labels, *rows]]
+        parts = (rows[at : at + _YEARS_ACROSS] for at in range(0, len(rows), _YEARS_ACROSS))
+        return [[list(line) for line in zip(labels, *part, strict=True)] for part in parts]
 
     @property
     def at_left(self) -> list[int]:
         """The columns of text."""
-        return (
-            [0]
-            if self.across
-            else [index for index, one in enumerate(self.shown) if one.kind == "text"]
-        )
-
-    @property
-    def shown(self) -> list[Measure]:
-        return [it for it in self.measures if not it.working]
+        if self.across:
+            return [0]
+        return [index for index, measure in enumerate(self.measures) if measure.kind == "text"]
 
     @cached_property
     def _amounts(self) -> list[float]:
-        names = [it.name for it in self.shown if it.kind == "amount"]
+        names = [measure.name for measure in self.measures if measure.kind == "amount"]
         return sorted(abs(row[name]) for name in names for row in self.rows if row[name])
 
     @cached_property
     def scale(self) -> int:
         """The largest unit in which the usual amount keeps three digits and few round to nothing."""
-        amounts = [it for it in self._amounts if it >= 1]
+        amounts = [amount for amount in self._amounts if amount >= 1]
         if not amounts:
             return 1
         small, usual = amounts[len(amounts) // 10], amounts[len(amounts) // 2]
-        return next((it for it in (1_000_000, 1_000) if usual >= 100 * it and small >= it), 1)
+        fitting = (unit for unit in (1_000_000, 1_000) if usual >= 100 * unit and small >= unit)
+        return next(fitting, 1)
 
     @property
     def amount_unit(self) -> str:
@@ -154,8 +120,9 @@ class Exhibit:
 
     @property
     def unit(self) -> str:
-        kinds = {it.kind for it in self.shown}
-        units = [self.amount_unit] * ("amount" in kinds) + ["percent"] * ("percent" in kinds)
+        kinds = {measure.kind for measure in self.measures}
+        units = [self.amount_unit] if "amount" in kinds else []
+        units += ["percent"] if kinds & PERCENT_PLACES.keys() else []
         return " and ".join(units) or (
             "counts" if "count" in kinds else "list, any amounts in dollars"
         )
@@ -166,98 +133,62 @@ class Exhibit:
             return 0
         return 2 if abs(value) >= 0.05 or abs(value) < 5e-5 else 4
 
-    def written(self, measure: Measure, value: Any) -> str:
-        if value is None:
+    def amount(self, value: float) -> str:
+        shown = rounded(value / self.scale, self.places(value))
+        return ("<1" if value > 0 else ">-1") if shown == "0" and abs(value) >= 1 else shown
+
+    def cell(self, measure: Measure, row: Row) -> str:
+        """A row's value, as a reader sees it."""
+        if (value := row[measure.name]) is None:
             return UNKNOWN
         if isinstance(value, bool):
             return "yes" if value else "no"
         if measure.kind in ("text", "year"):
             return in_words(measure.name, str(value), self.titles)
-        if measure.kind == "percent":
-            return percentage(value, measure.places)
-        if measure.kind != "amount":
-            return rounded(value, 2 if abs(value) >= 1000 else 8).rstrip("0").rstrip(".")
-        shown = rounded(value / self.scale, self.places(value))
-        return ("<1" if value > 0 else ">-1") if shown == "0" and abs(value) >= 1 else shown
-
-    def sum_of(self, name: str, **where: Any) -> int:
-        return sum(
-            row[name] or 0 for row in self.rows if all(row[key] == it for key, it in where.items())
-        )
+        if measure.kind in PERCENT_PLACES:
+            return percentage(value, PERCENT_PLACES[measure.kind])
+        if measure.kind == "amount":
+            return self.amount(value)
+        return rounded(value, 2 if abs(value) >= 1000 else 8).rstrip("0").rstrip(".")
 
 
 @dataclass(frozen=True)
 class Figure:
-    """`chart` is Altair's. Only the page draws it."""
+    """A chart's name and data. Only a page draws it, since loading Altair is slow."""
 
     caption: str
-    chart: Any
+    chart: Literal["history", "change_and_tax", "components", "spread", "graded", "heat_map"]
+    data: tuple[Any, ...]
 
 
-Part = Exhibit | Figure | str
+# Text is a paragraph.
+Content = Exhibit | Figure | str
 
 
 @dataclass
 class Section:
-    """One with no part is not shown, and `empty` says what it needs. A part that is text is a paragraph."""
+    """One with no part is not shown, and `empty` says what it needs."""
 
     anchor: str
     title: str
-    lead: str
+    lead: str = ""
     empty: str = ""
-    parts: list[Part] = field(default_factory=list)
+    parts: list[Content] = field(default_factory=list)
 
-    def add(self, *parts: Part | None) -> "Section":
-        self.parts += [it for it in parts if it and (not isinstance(it, Exhibit) or it.rows)]
+    def add(self, *parts: Content | None) -> "Section":
+        self.parts += [
+            part for part in parts if part and (not isinstance(part, Exhibit) or part.rows)
+        ]
         return self
 
     @property
-    def on_page(self) -> list[Part]:
+    def exhibits(self) -> list[Exhibit]:
+        return [part for part in self.parts if isinstance(part, Exhibit)]
+
+    @property
+    def on_page(self) -> list[Content]:
         return [part for part in self.parts if not isinstance(part, Exhibit) or part.page_rows != 0]
 
-
-@dataclass(frozen=True)
-class Source:
-    """The warehouse, and the year that is reported on."""
-
-    connection: duckdb.DuckDBPyConnection
-    year: int
-
-    @cached_property
-    def titles(self) -> dict[str, str]:
-        return dict(
-            fetch(self.connection, "SELECT rule, any_value(title) FROM rules GROUP BY rule").rows
-        )
-
-    def rule_titles(self, kind: str) -> list[tuple[str, str]]:
-        rules = self.rows(
-            f"SELECT rule FROM rules WHERE kind = '{kind}' GROUP BY rule ORDER BY min(rowid)"
-        )
-        return [(row["rule"], self.titles[row["rule"]] or row["rule"]) for row in rules]
-
-    @cached_property
-    def absent(self) -> list[Row]:
-        """The loaded companies that have no figures for the report year, the largest first."""
-        figure = "coalesce(surplus, dta_admitted, surplus_without_dta)"
-        filed = f"FROM filings WHERE year = {self.year} AND {figure} IS NOT NULL"
-        return self.rows(
-            f"FROM companies ANTI JOIN ({filed}) USING (cocode) ORDER BY year DESC, surplus DESC, cocode"
-        )
-
-    def rows(self, query: str) -> list[Row]:
-        return fetch(self.connection, query).dicts()
-
-    def one(self, query: str) -> Any:
-        return next(iter(fetch(self.connection, query).rows), [None])[0]
-
-    def exhibit(
-        self, sheet: str, title: str, measures: Sequence[Measure], rest: str, **more: Any
-    ) -> Exhibit:
-        """`rest` is the query from FROM on."""
-        columns = ", ".join(f"{it.sql} AS {it.name}" if it.sql else it.name for it in measures)
-        query = f"SELECT {columns}\n{rest}"
-        return Exhibit(sheet, title, measures, query, self.rows(query), titles=self.titles, **more)
-
-
-def plural(number: int, one: str = "company", many: str = "companies") -> str:
-    return f"{number:,} {one if number == 1 else many}"
+    @property
+    def needs(self) -> str:
+        return f"{self.title} needs {self.empty}." if self.empty and not self.parts else ""

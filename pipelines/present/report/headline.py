@@ -1,226 +1,140 @@
 """The figures and sentences that open the report."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pipelines.present.figures import UNKNOWN, amount, percentage, rounded
-from pipelines.present.query import literal
-from pipelines.present.report.exhibit import LOADED, Row, Source, plural
-from pipelines.present.words import SECTORS
+from pipelines.present.figures import money, percentage
+from pipelines.present.report.exhibit import Row
+from pipelines.present.report.queries import Queries
+from pipelines.present.words import LOADED, SECTORS, plural
 
 
 @dataclass(frozen=True)
 class Headline:
     """The figures are `whose`, and are followed by the sentences."""
 
-    whose: str
-    figures: list[tuple[str, str]]
-    sentences: list[str]
+    whose: str = ""
+    figures: Sequence[tuple[str, str]] = ()
+    sentences: Sequence[str] = ()
 
 
-def money(value: float | None) -> str:
-    if value is None:
-        return UNKNOWN
-    sign, size = "-" * (value < 0), abs(value)
-    for unit, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if size >= unit:
-            return f"{sign}${rounded(size / unit, 2 if size < 10 * unit else 1)} {word}"
-    return f"{sign}${amount(size)}"
+def _who(total: Row, loaded: str = " loaded") -> str:
+    if total["population"] not in LOADED:
+        return f"the {SECTORS[total['sector']]} row of {total['population']}"
+    some = " with both parts of the DTA" if total["dta_total_filers"] < total["filers"] else ""
+    return f"the {plural(total['dta_total_filers'])}{loaded}{some}"
 
 
-def _first(source: Source, query: str) -> Row:
-    return next(iter(source.rows(query)), {})
-
-
-def _whole_populations(source: Source) -> str:
-    """The test for an industry row, or for the sum of all loaded companies: consolidated, if it can be."""
-    years = f"FROM industry_history WHERE population = 'consolidated' AND year = {source.year}"
-    loaded = "consolidated" if source.rows(years) else "companies"
-    return f"(population NOT IN ('companies', 'consolidated') OR (population = '{loaded}' AND sector = 'all'))"
-
-
-def _who(history: Row) -> str:
-    if history["population"] not in LOADED:
-        return f"the {SECTORS[history['sector']]} row of {history['population']}"
-    some: bool = history["dta_total_filers"] < history["filers"]
-    return (
-        f"the {plural(history['dta_total_filers'])} loaded" + " with both parts of the DTA" * some
-    )
-
-
-def _dta_sentences(history: Row) -> list[str]:
-    year, share, change = (
-        history["year"],
-        history["nonadmitted_share"],
-        history["dta_change_matched"],
-    )
+def _dta_sentences(total: Row) -> Iterator[str]:
+    year, share = total["year"], total["nonadmitted_share"]
     of_which = "" if share is None else f", of which {percentage(share)} was not admitted"
-    sentences = [
-        f"At year-end {year}, the total DTA of {_who(history)} was {money(history['dta_total'])}{of_which}."
-    ]
-    if history["admitted_to_surplus"] is not None:
-        giving = history["admitted_to_surplus_filers"]
-        among = f", for the {plural(giving)} with both" * (giving != history["dta_total_filers"])
-        sentences.append(
-            f"The admitted DTA makes up {percentage(history['admitted_to_surplus'])} of surplus{among}."
-        )
-    if history["dta_unpaired"]:
-        sentences.append(
-            f"Companies that give one part only have a further {money(history['dta_unpaired'])}."
-        )
-    if change:
-        counted = plural(history["dta_change_matched_filers"])
-        whose = (
-            f"For the {counted} with a total in {year - 1} too, that total"
-            if history["population"] in LOADED
-            else "The total"
-        )
-        sentences.append(
-            f"{whose} {'rose' if change > 0 else 'fell'} by {money(abs(change))} in the year."
-        )
-    return sentences
+    yield f"At year-end {year}, the total DTA of {_who(total)} was {money(total['dta_total'])}{of_which}."
+    if total["admitted_to_surplus"] is not None:
+        giving = total["admitted_to_surplus_filers"]
+        among = f", for the {plural(giving)} with both" * (giving != total["dta_total_filers"])
+        yield f"The admitted DTA makes up {percentage(total['admitted_to_surplus'])} of surplus{among}."
+    if total["dta_unpaired"]:
+        yield f"Companies that give one part only have a further {money(total['dta_unpaired'])}."
+    if change := total["dta_change_matched"]:
+        whose = "The total"
+        if total["population"] in LOADED:
+            counted = plural(total["dta_change_matched_filers"])
+            whose = f"For the {counted} with a total in {year - 1} too, that total"
+        yield f"{whose} {'rose' if change > 0 else 'fell'} by {money(abs(change))} in the year."
 
 
-def _implied_sentence(implied: Row, history: Row) -> str:
-    fewer = implied["filers"] < history["dta_total_filers"]
-    whose = f" of the {implied['filers']:,} with RBC figures" * fewer
-    return (
+def _charge_words(total: Row) -> str:
+    whose = f"{SECTORS[total['sector']]} in {total['population']}"
+    if total["population"] in LOADED:
+        whose = f"the {plural(total['rbc_filers'])} loaded"
+    return f"{percentage(total['implied_charge'])} for {whose}"
+
+
+def _implied_sentences(total: Row, totals: list[Row]) -> Iterator[str]:
+    if total["implied_charge"] is None:
+        return
+    fewer = total["rbc_filers"] < total["dta_total_filers"]
+    whose = f" of the {total['rbc_filers']:,} with RBC figures" * fewer
+    yield (
         f"With all of it admitted, the RBC ratio (ACL basis){whose} would be "
-        f"{percentage(2 * implied['ratio_full_dta'], 0)} instead of "
-        f"{percentage(2 * implied['ratio_reported'], 0)}, and with none "
-        f"{percentage(2 * implied['ratio_without_dta'], 0)}. The limits cost as much as an RBC "
-        f"charge of {percentage(implied['implied_charge'])} on the whole DTA."
+        f"{percentage(2 * total['ratio_full_dta'], 0)} instead of "
+        f"{percentage(2 * total['ratio_reported'], 0)}, and with none "
+        f"{percentage(2 * total['ratio_without_dta'], 0)}. The limits cost as much as an RBC "
+        f"charge of {percentage(total['implied_charge'])} on the whole DTA."
     )
+    if others := [row for row in totals if row is not total and row["implied_charge"] is not None]:
+        others.sort(key=lambda row: -row["rbc_dta_total"])
+        yield f"Elsewhere that charge is {'; '.join(map(_charge_words, others[:6]))}."
 
 
-def _other_populations(source: Source, same: str) -> list[str]:
-    others = source.rows(
-        f"FROM implied_charge WHERE year = {source.year} AND implied_charge IS NOT NULL AND NOT ({same}) "
-        f"AND {_whole_populations(source)} ORDER BY dta_total DESC LIMIT 6"
-    )
-    listed = [
-        f"{percentage(it['implied_charge'])} for "
-        + (
-            f"the {plural(it['filers'])} loaded"
-            if it["population"] in LOADED
-            else f"{SECTORS[it['sector']]} in {it['population']}"
+def _group_sentences(queries: Queries, total: Row, plain: Row | None) -> Iterator[str]:
+    if plain and plain["total_to_surplus_bottom"] is not None:
+        yield (
+            "Each subsidiary's capital is counted once, which gives a surplus of "
+            f"{money(total['total_to_surplus_bottom'])}. A plain sum gives {money(plain['total_to_surplus_bottom'])}."
         )
-        for it in others
-    ]
-    return [f"Elsewhere that charge is {'; '.join(listed)}."] if listed else []
-
-
-def _plain_sum(source: Source) -> Row:
-    return _first(
-        source,
-        "SELECT total_to_surplus, total_to_surplus_bottom, implied_charge FROM industry_history "
-        "JOIN implied_charge USING (population, sector, year) "
-        f"WHERE population = 'companies' AND sector = 'all' AND year = {source.year}",
-    )
-
-
-def _counted_once(history: Row, plain: Row) -> str:
-    return (
-        "Each subsidiary's capital is counted once, which gives a surplus of "
-        f"{money(history['total_to_surplus_bottom'])}. A plain sum gives {money(plain['total_to_surplus_bottom'])}."
-    )
-
-
-def _group_sentences(source: Source) -> list[str]:
-    found = _first(
-        source,
-        "SELECT count_if(may_count_twice) AS unknown, sum(not_loaded_count)::INT AS absent "
-        f"FROM group_totals WHERE year = {source.year}",
-    )
-    sentences = []
-    if found["unknown"]:
-        sentences.append(
-            f"In {plural(found['unknown'], 'group', 'groups')}, companies share a group code and it is not "
+    groups = queries.row("headline_groups")
+    if unknown := groups["may_count_twice"]:
+        yield (
+            f"In {plural(unknown, 'group', 'groups')}, companies share a group code and it is not "
             "known who owns whom, so the total may count capital twice."
         )
-    if found["absent"]:
-        sentences.append(
-            f"The groups have {plural(found['absent'], 'more insurer', 'more insurers')}, not loaded or not selected. "
+    if absent := groups["not_loaded"]:
+        yield (
+            f"The groups have {plural(absent, 'more insurer', 'more insurers')}, not loaded or not selected. "
             "An owner's surplus holds such a company's capital, and its DTA is missing."
         )
-    return sentences
 
 
-def _graded_sentences(source: Source) -> list[str]:
-    where = f"year = {source.year} AND sector = 'all' AND charge_rule = 'academy_2010'"
-    if not (
-        charged := _first(source, f"FROM charge_totals WHERE {where} AND charge + tac_removed > 0")
-    ):
-        return []
-    moved = source.one(
-        f"SELECT sum(filers) FROM action_level_moves WHERE {where} AND action_level_before <> action_level_after"
-    )
-    removed = (
-        f", take {money(charged['tac_removed'])} of DTA out of TAC,"
-        if charged["tac_removed"]
-        else ""
-    )
-    return [
-        f"On {plural(charged['filers'])}, the Academy's proposal would set a charge of "
-        f"{money(charged['charge'])}{removed} "
-        f"and move {moved or 'none'} to another action level."
-    ]
+def _graded_sentence(queries: Queries) -> Iterator[str]:
+    if charged := queries.row("headline_charge"):
+        removed = charged["tac_removed"]
+        taken = f", take {money(removed)} of DTA out of TAC," if removed else ""
+        yield (
+            f"On {plural(charged['filers'])}, the Academy's proposal would set a charge of "
+            f"{money(charged['charge'])}{taken} and move {charged['moved'] or 'none'} to another action level."
+        )
 
 
-def _alarms(source: Source) -> list[str]:
-    rows = source.rows(
-        "SELECT message FROM findings WHERE message LIKE 'CHECK THE UNITS%' AND "
-        "dismissed_because IS NULL ORDER BY cocode NULLS FIRST LIMIT 3"
-    )
-    return [row["message"] for row in rows]
+def _later_years(queries: Queries) -> Iterator[str]:
+    if (latest := queries.publication["latest_year"]) > queries.year:
+        yield f"There are filings up to {latest}; dtabridge report --year chooses another year."
 
 
-def _other_years(source: Source) -> list[str]:
-    latest = source.one("SELECT max(year) FROM filings") or 0
-    return [f"There are filings up to {latest}; dtabridge report --year chooses another year."] * (
-        latest > source.year
-    )
+def _figures(total: Row, plain: Row | None) -> Iterator[tuple[str, str]]:
+    yield "Admitted DTA", money(total["admitted_share_top"])
+    yield "Non-admitted DTA", money(total["nonadmitted_share_top"])
+    ratios = {"total_to_surplus": "Total DTA / surplus", "implied_charge": "Implied RBC charge"}
+    for name, label in ratios.items():
+        beside = f" (plain sum: {percentage(plain[name])})" if plain else ""
+        yield label + beside, percentage(total[name])
 
 
-def headline(source: Source) -> Headline:
-    """Of the population with the largest DTA, so that a few companies do not stand for an industry."""
-    year = source.year
-    history = _first(
-        source,
-        f"SELECT history.* FROM industry_history AS history JOIN implied_charge USING (population, sector, year) "
-        f"WHERE year = {year} AND history.dta_total IS NOT NULL AND {_whole_populations(source)} "
-        "ORDER BY history.dta_total DESC, implied_charge IS NULL, population LIMIT 1",
-    )
-    if not history:
+def headline(queries: Queries, selected: str = "") -> Headline:
+    """Of the population with the largest DTA, so that a few companies do not stand for an industry.
+
+    `selected` says in words which subset the publication shows, if any.
+    """
+    totals, plain = queries.rows("headline"), None
+    # The loaded companies count once: consolidated, if they can be.
+    loaded = {row["population"]: row for row in totals if row["population"] in LOADED}
+    if "consolidated" in loaded:
+        totals.remove(loaded["companies"])
+    sentences = queries.given(most=3).values("unit_alarms")
+    subset = f", selected as: {selected}" if selected else ""
+    if not totals or totals[0]["dta_total"] is None:
         lacking = (
-            f"No company or industry row of {year} has both an admitted and a non-admitted DTA. "
-            "Groups and examples are never summed."
+            f"No company or industry row of {queries.year} has both an admitted and a non-admitted "
+            "DTA. Groups and examples are never summed."
         )
-        return Headline(
-            "",
-            [],
-            [*_alarms(source), lacking if year else "No filing is loaded.", *_other_years(source)],
-        )
-    same = f"population = {literal(history['population'])} AND sector = '{history['sector']}'"
-    implied = _first(source, f"FROM implied_charge WHERE {same} AND year = {year}")
-    sentences = [*_alarms(source), *_dta_sentences(history)]
-    if implied["implied_charge"] is not None:
-        sentences += [_implied_sentence(implied, history), *_other_populations(source, same)]
-    plain = _plain_sum(source) if history["population"] == "consolidated" else {}
-    if plain and plain["total_to_surplus_bottom"] is not None:
-        sentences.append(_counted_once(history, plain))
-    if history["population"] in LOADED:
-        sentences += _group_sentences(source)
-
-    def beside_plain_sum(label: str, name: str, row: Row) -> tuple[str, str]:
-        if plain:
-            label += f" (plain sum: {percentage(plain[name])})"
-        return label, percentage(row[name])
-
-    figures = [
-        ("Admitted DTA", money(history["admitted_share_top"])),
-        ("Non-admitted DTA", money(history["nonadmitted_share_top"])),
-        beside_plain_sum("Total DTA / surplus", "total_to_surplus", history),
-        beside_plain_sum("Implied RBC charge", "implied_charge", implied),
-    ]
-    whose = _who(history) + (", consolidated" if plain else "")
-    return Headline(whose, figures, [*sentences, *_graded_sentences(source), *_other_years(source)])
+        sentences += [lacking if queries.year else "No filing is loaded.", *_later_years(queries)]
+        return Headline(f"the companies{subset}" if selected else "", [], sentences)
+    total = totals[0]
+    whose = _who(total, "" if selected else " loaded")
+    if total["population"] == "consolidated":
+        plain, whose = loaded["companies"], f"{whose}, consolidated"
+    sentences += [*_dta_sentences(total), *_implied_sentences(total, totals)]
+    if total["population"] in LOADED:
+        sentences += _group_sentences(queries, total, plain)
+    sentences += [*_graded_sentence(queries), *_later_years(queries)]
+    return Headline(whose + subset, list(_figures(total, plain)), sentences)

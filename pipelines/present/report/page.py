@@ -15,10 +15,8 @@ from pipelines.present.report.exhibit import Exhibit, Figure
 
 def _is_short(exhibit: Exhibit) -> bool:
     """Whether its text is brief enough to stay on one line."""
-    texts = [one for one in exhibit.shown if one.kind == "text"]
-    longest = (
-        max(len(exhibit.written(one, row[one.name])) for row in exhibit.on_page) for one in texts
-    )
+    texts = (measure for measure in exhibit.measures if measure.kind == "text")
+    longest = (max(len(exhibit.cell(text, row)) for row in exhibit.on_page) for text in texts)
     return sum(longest) <= 45 and not exhibit.across
 
 

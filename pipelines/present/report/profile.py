@@ -1,276 +1,143 @@
 """One company or group on two pages."""
 
-import duckdb
+from collections.abc import Iterable
+from dataclasses import dataclass
 
-from pipelines.present.figures import percentage
-from pipelines.present.query import fetch, literal
-from pipelines.present.report import audit, charts
+from pipelines.present.figures import money, percentage
+from pipelines.present.published import Published
+from pipelines.present.report.audit import open_findings
 from pipelines.present.report.composition import made_of
 from pipelines.present.report.contents import Report
-from pipelines.present.report.exhibit import (
-    Exhibit,
-    Measure,
-    Row,
-    Section,
-    Source,
-    count,
-    plural,
-    share,
-    text,
-)
-from pipelines.present.report.headline import Headline, money
-from pipelines.present.report.listing import amounts, listing
-from pipelines.present.report.opening import COMPANY, name_of
-from pipelines.present.report.profile_sentences import (
-    later_years,
-    of_a_company,
-    of_a_group,
-    rests_on,
-)
+from pipelines.present.report.exhibit import Exhibit, Row, Section
+from pipelines.present.report.headline import Headline
+from pipelines.present.report.histories import history_chart
+from pipelines.present.report.profile_sentences import of_a_company, of_a_group, of_either
+from pipelines.present.report.queries import Queries
 from pipelines.present.selecting import find_company
-from pipelines.present.words import SECTORS
+from pipelines.present.words import COMPANIES, SECTORS, name_of, plural
+from transforms.columns import LAST_YEAR
 from transforms.errors import Refusal
 
-_RATIOS = {
-    "admitted_to_surplus": (
-        "Admitted DTA / surplus",
-        "if(surplus > 0, dta_admitted / surplus, NULL)",
-    ),
-    "total_to_surplus": (
-        "Total DTA / surplus",
-        "if(surplus > 0, (dta_admitted + dta_nonadmitted) / surplus, NULL)",
-    ),
-    "rbc_ratio": ("RBC ratio (ACL basis)", "if(acl > 0, tac / acl, NULL)"),
-    "rbc_ratio_without_dta": (
-        "RBC ratio without the DTA",
-        "if(acl > 0, (tac - dta_admitted) / acl, NULL)",
-    ),
-}
-# A group's sums may be of different companies, so its view has the ratios ready.
-_GROUP_RATIOS = {name: (label, name) for name, (label, _) in _RATIOS.items()}
-Ratios = dict[str, tuple[str, str]]
+_AMOUNTS = ("surplus", "dta_admitted", "dta_nonadmitted", "tac", "acl")
+_RATIOS = ("admitted_to_surplus", "total_to_surplus", "rbc_ratio", "rbc_ratio_without_dta")
 
 
-def _history(source: Source, rows: str, ratios: Ratios, *more: Measure) -> Exhibit:
-    measures = [
-        Measure("year", "", "year"),
-        *amounts(
-            surplus="Surplus",
-            dta_admitted="Admitted DTA",
-            dta_nonadmitted="Non-admitted DTA",
-            tac="TAC",
-            acl="ACL",
-        ),
-        Measure("dta_total", "Total DTA", sql="dta_admitted + dta_nonadmitted", working=True),
-        *(
-            share(name, label, places=0 if "rbc" in name else 1, sql=sql)
-            for name, (label, sql) in ratios.items()
-        ),
-        *more,
-    ]
-    return source.exhibit(
-        "By year",
-        "Year by year",
-        measures,
-        f"{rows} AND year <= {source.year} ORDER BY year",
-        across=True,
-        page_rows=8,
+@dataclass(frozen=True)
+class Profile:
+    """The report, and the years that it could be of. Only a company has the last two."""
+
+    report: Report
+    years: list[int]
+    cocode: str | None = None
+    group_code: str | None = None
+
+
+def _standing(row: Row) -> tuple[bool, float]:
+    """How fit a year is to be shown: the latest with surplus and a DTA is fittest.
+
+    A group's year with fewer of its insurers loaded than the year before yields to that year.
+    """
+    has_figures = row["surplus"] is not None and row["dta_admitted"] is not None
+    return has_figures, row["year"] - (1.5 if row.get("has_fewer_loaded") else 0)
+
+
+def _year_shown(rows: list[Row], asked: int | None, code: str) -> Row:
+    if not rows:
+        raise Refusal(
+            f"No company or group has the code {code}. dtabridge sql companies lists them."
+        )
+    by_year = {row["year"]: row for row in rows}
+    if asked and asked not in by_year:
+        years = ", ".join(map(str, by_year))
+        raise Refusal(f"{code} has no filing for {asked}. Pass --year with one of {years}.")
+    return by_year[asked] if asked else max(rows, key=_standing)
+
+
+def _history(queries: Queries, name: str, *counts: str) -> Exhibit:
+    exhibit = queries.exhibit(name, "By year", "Year by year", across=True, page_rows=8)
+    return exhibit.showing("year", *_AMOUNTS, *_RATIOS, *counts).labelled(
+        year="", rbc_ratio_without_dta="RBC ratio without the DTA", companies="Companies loaded"
     )
 
 
-def _peers(source: Source, peers: str, own: str, who: str, ratios: Ratios) -> Exhibit:
-    """`peers` is the query of all of them, from FROM on, and `own` the test for this one."""
-    parts = (
-        f"SELECT '{label}' AS measure, max(value) FILTER ({own}) AS own, quantile_cont(value, "
-        "0.25) AS low, median(value) AS middle, "
-        f"quantile_cont(value, 0.75) AS high, max(place) FILTER ({own}) AS place, count(*) AS peers "
-        f"FROM (SELECT *, {sql} AS value, rank() OVER (ORDER BY {sql} DESC NULLS LAST) AS "
-        f"place {peers}) WHERE value IS NOT NULL"
-        for label, sql in ratios.values()
-    )
-    measures = [
-        text("measure", ""),
-        *(
-            share(name, label)
-            for name, label in (
-                ("own", "Its own"),
-                ("low", "Lower quartile"),
-                ("middle", "Median"),
-                ("high", "Upper quartile"),
-            )
-        ),
-        count("place", "Place, from the highest"),
-        count("peers", "Among"),
-    ]
-    query = (
-        f"FROM ({' UNION ALL '.join(parts)}) WHERE own IS NOT NULL AND peers > 1 ORDER BY measure"
-    )
-    return source.exhibit("Peers", f"Among the loaded {who}, {source.year}", measures, query)
-
-
-def _sections(source: Source, history: Exhibit, members: str, peers: Exhibit) -> list[Section]:
-    """`members` is the test for its companies."""
-    parts = made_of(source, f"FROM dta_components WHERE {members} AND year = {source.year}")
-    findings = f"FROM findings WHERE {members} AND {audit.OPEN} ORDER BY rowid"
+def _sections(queries: Queries, history: Exhibit, peers: str) -> list[Section]:
+    among = queries.exhibit("peers", "Peers", f"Among the loaded {peers}, {queries.year}")
+    components = "Note 9C, or a table of components"
     return [
-        Section("history", "History", "").add(history, charts.history(history, [])),
-        Section(
-            "composition", "What the DTA is made of", "", "Note 9C, or a table of components"
-        ).add(parts),
-        Section("peers", "Peers", "", "others that are loaded for the same year").add(peers),
-        Section("findings", "Findings", "").add(
-            listing(
-                source, "Findings", "Open findings", audit.FINDING, findings, "finding", page_rows=3
-            )
-        ),
+        Section("history", "History").add(history, history_chart(history)),
+        Section("composition", "What the DTA is made of", empty=components).add(made_of(queries)),
+        Section("peers", "Peers", empty="others that are loaded for the same year").add(among),
+        Section("findings", "Findings").add(open_findings(queries, page_rows=3)),
     ]
 
 
-def _figures(now: Row) -> list[tuple[str, str]]:
-    return [
+def _headline(now: Row, whose: str, sentences: Iterable[str]) -> Headline:
+    figures = [
         ("Admitted DTA", money(now["dta_admitted"])),
         ("Share of surplus", percentage(now["admitted_to_surplus"])),
         ("RBC ratio (ACL basis)", percentage(now["rbc_ratio"], 0)),
         ("Without the DTA", percentage(now["rbc_ratio_without_dta"], 0)),
     ]
+    return Headline(whose, figures, list(sentences))
 
 
-def _year(
-    connection: duckdb.DuckDBPyConnection, rows: str, order: str, asked: int | None, who: str
-) -> int:
-    years = [
-        year
-        for (year,) in fetch(
-            connection, f"SELECT year {rows} ORDER BY surplus + dta_admitted IS NOT NULL, {order}"
-        ).rows
+def _count_as_a_company(published: Published, queries: Queries, cocode: str) -> None:
+    """Put a filer of level example or group into company_years, which has companies only."""
+    if all(filing["level"] == "company" for filing in queries.rows("own_filings")):
+        return
+    import polars as pl
+
+    from transforms.core.company_years import company_years
+
+    filings = published.frame(queries.sql("own_filings")).with_columns(level=pl.lit("company"))
+    own = company_years(filings, published.frame("FROM ownership_records"))
+    others = published.frame("FROM company_years").filter(pl.col("cocode") != cocode)
+    published.overlay("company_years", pl.concat([others, own]))
+
+
+def _of_a_company(published: Published, cocode: str, asked: int | None) -> Profile:
+    queries = Queries(published.connection, LAST_YEAR).given(cocode=cocode)
+    _count_as_a_company(published, queries, cocode)
+    rows = queries.rows("company_history")
+    now = _year_shown(rows, asked, cocode)
+    year, years, sector = now["year"], [row["year"] for row in rows], SECTORS[now["sector"]]
+    queries = queries.given(year, code=cocode, cocodes=[cocode], sector=now["sector"])
+    group = now["group_code"] and f"group {now['group_code']}"
+    about = (f"{sector} insurer {cocode}", now["state"], group, f"at year-end {year}")
+    sentences = [*of_a_company(queries, now), *of_either(queries, years[-1])]
+    headline = _headline(now, ", ".join(filter(None, about)), sentences)
+    sections = _sections(queries, _history(queries, "company_history"), f"{sector} insurers")
+    report = Report(name_of(now), now["synthetic"], queries.publication, year, headline, sections)
+    return Profile(report, years, cocode, now["group_code"])
+
+
+def _of_a_group(published: Published, code: str, asked: int | None) -> Profile:
+    queries = Queries(published.connection, LAST_YEAR).given(group_code=code)
+    rows = queries.rows("group_history")
+    now = _year_shown(rows, asked, code)
+    year, years = now["year"], [row["year"] for row in rows]
+    members = queries.given(year).listing(
+        "group_members", "Companies", "Each at its own latest year", COMPANIES, page_rows=8
+    )
+    cocodes = queries.given(year).values("group_members")
+    queries = queries.given(year, code=code, cocodes=cocodes, sector=None)
+    whose = f"the {plural(now['companies'])} loaded, consolidated, at year-end {year}"
+    headline = _headline(now, whose, [*of_a_group(now), *of_either(queries, years[-1])])
+    history = _history(queries, "group_history", "companies", "companies_lacking_a_term")
+    listed = members.labelled(admitted_to_surplus="DTA / surplus")
+    sections = [
+        Section("companies", "Its companies").add(listed),
+        *_sections(queries, history, "groups"),
     ]
-    if not years:
-        raise Refusal(
-            f"No company or group has the code {who}. dtabridge sql companies lists them."
-        )
-    if asked and asked not in years:
-        raise Refusal(
-            f"{who} has no filing for {asked}. Pass --year with one of {', '.join(map(str, sorted(years)))}."
-        )
-    return int(asked or years[-1])
+    title = f"Group {code}, which includes {now['largest_company']}"
+    report = Report(title, now["synthetic"], queries.publication, year, headline, sections)
+    return Profile(report, years)
 
 
-def company_profile(connection: duckdb.DuckDBPyConnection, cocode: str, year: int | None) -> Report:
-    own = f"cocode = {literal(cocode)}"
-    source = Source(
-        connection, _year(connection, f"FROM filings WHERE {own}", "year", year, cocode)
-    )
-    (filing,) = source.rows(f"FROM filings WHERE {own} AND year = {source.year}")
-    history, sector = (
-        _history(source, f"FROM filings WHERE {own}", _RATIOS),
-        SECTORS[filing["sector"]],
-    )
-    peers = (
-        f"FROM filings WHERE year = {source.year} AND sector = '{filing['sector']}' AND (level = "
-        f"'company' OR {own})"
-    )
-    about = (
-        f"{sector} insurer {cocode}",
-        filing["state"],
-        filing["group_code"] and f"group {filing['group_code']}",
-        f"at year-end {source.year}",
-    )
-    headline = Headline(
-        ", ".join(filter(None, about)),
-        _figures(history.rows[-1]),
-        [
-            *of_a_company(source, own, filing),
-            *rests_on(source, own),
-            *later_years(source, f"FROM filings WHERE {own}"),
-        ],
-    )
-    sections = _sections(
-        source, history, own, _peers(source, peers, own, f"{sector} insurers", _RATIOS)
-    )
-    return Report(
-        name_of(filing),
-        filing["synthetic"],
-        source.rows("FROM publication")[0],
-        headline,
-        sections,
-        year=source.year,
-    )
-
-
-def group_profile(connection: duckdb.DuckDBPyConnection, code: str, year: int | None) -> Report:
-    """By default at its latest year, unless fewer of its insurers are loaded for that than for the year before."""
-    own = f"group_code = {literal(code)}"
-    order = "year - if(not_loaded_count > lag(not_loaded_count) OVER (ORDER BY year), 1.5, 0)"
-    source = Source(
-        connection, _year(connection, f"FROM group_totals WHERE {own}", order, year, code)
-    )
-    (total,) = source.rows(f"FROM group_totals WHERE {own} AND year = {source.year}")
-    listed = (
-        f"SELECT cocode FROM ownership_records WHERE ltrim(group_code, '0') = {literal(code)} AND "
-        f"year = {source.year}"
-    )
-    members = (
-        f"cocode IN (SELECT cocode FROM filings WHERE year = {source.year} AND level = 'company' "
-        f"AND coalesce(ltrim(group_code, '0') = {literal(code)}, cocode IN ({listed})))"
-    )
-    history = _history(
-        source,
-        f"FROM group_totals WHERE {own}",
-        _GROUP_RATIOS,
-        count("companies", "Companies loaded"),
-        count("companies_lacking_a_term", "of which lack a figure"),
-    )
-    measures = [
-        *(one for one in COMPANY if one.name != "state"),
-        text("binding_limit", "Limit that binds"),
-    ]
-    companies = listing(
-        source,
-        "Companies",
-        "Each at its own latest year",
-        measures,
-        f"FROM companies WHERE {members} ORDER BY surplus DESC NULLS LAST, cocode",
-        "company",
-        page_rows=8,
-    )
-    peers = _peers(
-        source, f"FROM group_totals WHERE year = {source.year}", own, "groups", _GROUP_RATIOS
-    )
-    whose = f"the {plural(total['companies'])} loaded, consolidated, at year-end {source.year}"
-    return Report(
-        f"Group {code}, which includes {total['largest_company']}",
-        total["synthetic"],
-        source.rows("FROM publication")[0],
-        Headline(
-            whose,
-            _figures(history.rows[-1]),
-            [
-                *of_a_group(total),
-                *rests_on(source, members),
-                *later_years(source, f"FROM group_totals WHERE {own}"),
-            ],
-        ),
-        [
-            Section("companies", "Its companies", "").add(companies),
-            *_sections(source, history, members, peers),
-        ],
-        year=source.year,
-    )
-
-
-def group_asked_for(connection: duckdb.DuckDBPyConnection, asked: str) -> str | None:
+def profile(published: Published, asked: str, year: int | None) -> Profile:
     """A code is a company's before it is a group's. `group:3891` asks for the group."""
     group = asked.strip().removeprefix("group:").strip().lstrip("0")
-    groups = f"FROM group_totals WHERE group_code = {literal(group)} LIMIT 1"
-    companies = (
-        f"FROM filings WHERE cocode IN ({literal(asked)}, {literal(asked.zfill(5))}) LIMIT 1"
-    )
-    return (
-        group if fetch(connection, groups).rows and not fetch(connection, companies).rows else None
-    )
-
-
-def profile(connection: duckdb.DuckDBPyConnection, asked: str, year: int | None) -> Report:
-    if group := group_asked_for(connection, asked):
-        return group_profile(connection, group, year)
-    return company_profile(connection, find_company(connection, asked), year)
+    queries = Queries(published.connection).given(group_code=group, cocodes=[asked, asked.zfill(5)])
+    if queries.values("is_a_group")[0]:
+        return _of_a_group(published, group, year)
+    return _of_a_company(published, find_company(published.connection, asked), year)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from pipelines.present.figures import percentage
-from pipelines.present.report.exhibit import Row, Source, plural
-from pipelines.present.report.headline import money
-from pipelines.present.words import LEVELS
+from pipelines.present.figures import money, percentage
+from pipelines.present.report.exhibit import Row
+from pipelines.present.report.queries import Queries
+from pipelines.present.words import LEVELS, plural
 
 _BINDS = {
     "none": "No limit binds: all of its adjusted gross DTA is admitted.",
@@ -15,21 +15,6 @@ _BINDS = {
     "gate": "The limit that binds is its RBC ratio, which is too low to admit any DTA against future income.",
     "untaxed": "As a fraternal it pays no federal income tax, and has no DTA.",
 }
-
-
-def rests_on(source: Source, members: str) -> list[str]:
-    rows = source.rows(f"FROM dta_dependence WHERE {members} AND year = {source.year}")
-    planned, carried = (
-        sum(row[name] or 0 for row in rows) for name in ("on_tax_planning", "dta_carryforwards")
-    )
-    return [
-        *(
-            [f"Of the DTA admitted before DTLs, {money(planned)} rests on tax planning."]
-            if planned
-            else []
-        ),
-        *([f"Carry-forwards make up {money(carried)} of the gross DTA."] if carried else []),
-    ]
 
 
 def _admission(result: Row) -> Iterator[str]:
@@ -45,7 +30,8 @@ def _admission(result: Row) -> Iterator[str]:
         yield f"Which limit binds is not known, since it needs {result['lacking'] or 'Note 9'}."
 
 
-def _loss(loss: Row, by_trend: bool) -> str:
+def _loss(loss: Row) -> str:
+    by_trend = loss["by_trend"] and loss["next_action_level"] == "company"
     level = LEVELS[loss["next_action_level"]].lower()
     effect = "put it there by its ratio alone" if by_trend else f"bring the {level} level"
     return (
@@ -55,19 +41,15 @@ def _loss(loss: Row, by_trend: bool) -> str:
     )
 
 
-def of_a_company(source: Source, own: str, filing: Row) -> Iterator[str]:
-    this_year = f"WHERE {own} AND year = {source.year}"
+def of_a_company(queries: Queries, filing: Row) -> Iterator[str]:
     if filing["dta_nonadmitted"]:
         yield f"As filed, a further {money(filing['dta_nonadmitted'])} is not admitted."
-    for result in source.rows(f"FROM admission {this_year} AND regime = 'in_force'"):
-        yield from _admission(result)
-    triggered = "trend_test_before = 'triggered' AND action_level_before = 'company'"
-    if by_trend := bool(source.rows(f"FROM rbc_impact {this_year} AND {triggered} LIMIT 1")):
+    result = queries.row("company_results")
+    yield from _admission(result)
+    if result["by_trend"]:
         yield "It is already at the company action level, by the trend test."
-    for loss in source.rows(
-        f"FROM surplus_volatility {this_year} AND loss_to_action_level IS NOT NULL"
-    ):
-        yield _loss(loss, by_trend and loss["next_action_level"] == "company")
+    if result["loss_to_action_level"] is not None:
+        yield _loss(result)
 
 
 def of_a_group(total: Row) -> Iterator[str]:
@@ -92,6 +74,12 @@ def of_a_group(total: Row) -> Iterator[str]:
         yield f"These insurers of the group have no filing loaded, so their DTA is missing: {total['not_loaded']}."
 
 
-def later_years(source: Source, rows: str) -> Iterator[str]:
-    if (latest := source.one(f"SELECT max(year) {rows}")) > source.year:
+def of_either(queries: Queries, latest: int) -> Iterator[str]:
+    """What the DTA rests on, and whether there are later years."""
+    rests_on = queries.row("own_dependence")
+    if planned := rests_on["planned"]:
+        yield f"Of the DTA admitted before DTLs, {money(planned)} rests on tax planning."
+    if carried := rests_on["carried"]:
+        yield f"Carry-forwards make up {money(carried)} of the gross DTA."
+    if latest > queries.year:
         yield f"There are figures up to {latest}; dtabridge profile --year chooses another year."

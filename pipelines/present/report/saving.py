@@ -7,11 +7,12 @@ from pipelines.home.files import write_whole
 from pipelines.present.export import csv_bytes
 from pipelines.present.published import Published
 from pipelines.present.query import fetch
-from pipelines.present.report.contents import Report, gather, report_year
+from pipelines.present.report.contents import Report, gather
+from pipelines.present.report.queries import in_report_year
+from transforms.columns import tables
 
 if TYPE_CHECKING:
     from pipelines.present.subset import Selection
-from transforms.columns import tables
 
 _TOTALS = [name for name, table in tables().items() if table.subset == "recomputed"]
 _CSV_VIEWS = ("companies", *_TOTALS, "study_summary", "findings")
@@ -34,11 +35,12 @@ def as_file(report: Report, suffix: str) -> bytes:
 def selected_report(published: Published, selection: "Selection", asked: int | None) -> Report:
     from pipelines.present.subset import select
 
-    year = report_year(published.connection, asked or published.report_year)
-    select(published, selection, year)
-    has_year = fetch(published.connection, f"FROM filings WHERE year = {year} LIMIT 1").rows
+    queries = in_report_year(published.connection, asked or published.report_year)
+    select(published, selection, queries.year)
     # Companies on a list may all have stopped filing before the home's report year.
-    return gather(published.connection, year if has_year else asked, selection.words)
+    if queries.year not in queries.values("years"):
+        queries = in_report_year(published.connection, asked)
+    return gather(queries, selection.words, selection.where)
 
 
 def save_report(published: Published, report: Report, folder: Path) -> list[Path]:

@@ -1,153 +1,95 @@
 """The section on studies: each one's totals, and who crosses an action level."""
 
-from pipelines.present.query import literal
-from pipelines.present.report import charts
-from pipelines.present.report.academy import SECTOR_ORDER
-from pipelines.present.report.exhibit import (
-    Exhibit,
-    Figure,
-    Measure,
-    Part,
-    Row,
-    Section,
-    Source,
-    count,
-    plural,
-    text,
-)
-from pipelines.present.report.listing import listing
-from pipelines.present.report.what_ifs import RATIOS
-from pipelines.present.study_notes import COUNTED_ONCE, study_notes
-from pipelines.present.words import setting_words
+from pipelines.present.report.exhibit import Content, Exhibit, Figure, Row, Section
+from pipelines.present.report.queries import MOST_ROWS, Queries
+from pipelines.present.report.study_notes import COUNTED_ONCE, study_notes
+from pipelines.present.words import COMPANIES, plural, setting_words
 
-_MOST_VARIANTS, _FEW_FILERS = 2000, 8
+_FEW_FILERS = 8
+# A page has no room for these columns. A terminal has.
+_DETAILS = ("year", "trend_unknown", "filers_estimated", "dta_before", "dta_after", "carried")
 
 
-def _heat_map(source: Source, where: str, year: int, exhibit: Exhibit) -> Figure | None:
-    varied = [
-        it["parameter"]
-        for it in source.rows(
-            f"SELECT parameter FROM study_variants {where} AND variant = 1 AND varied ORDER BY rowid"
-        )
-    ]
+def of_study(queries: Queries, study: Row, year: int | None = None) -> Queries:
+    """With the parameters that a study's queries take: for one year, or by default for all."""
+    return queries.given(year, study=study["study"], only_year=year, is_grid=study["variants"] > 1)
+
+
+def totals(queries: Queries, study: Row, title: str) -> Exhibit:
+    exhibit = queries.exhibit("study_totals", study["title"], title, MOST_ROWS, year=queries.year)
+    if (more := exhibit.row_count - MOST_ROWS) > 0:
+        exhibit.left_out = plural(more, "further variant", "further variants")
+    return exhibit.without("sector" if study["variants"] > 1 else "label")
+
+
+def filers_of(queries: Queries, study: Row, few: int, page_rows: int) -> Exhibit | str:
+    """All of `few` filers, and of more those that cross a level. If there is none, why."""
+    if not study["has_details"]:
+        return "This study keeps totals only. To see who crosses an action level, run one variant alone."
+    title, is_grid = study["title"], study["variants"] > 1
+    exhibit = queries.given(few=few).listing(
+        "study_filers",
+        f"Crossing, {title}",
+        f"Who crosses an action level, the largest first: {title}",
+        ("row", "rows") if is_grid else COMPANIES,
+        year=queries.year,
+        page_rows=page_rows,
+    )
+    if not exhibit.rows:
+        return "No company crosses an action level."
+    if exhibit.rows[0]["is_of_a_few"]:
+        exhibit.sheet, exhibit.title = f"Filers, {title}", f"Each company: {title}"
+        exhibit.page_rows = few
+    return exhibit if is_grid else exhibit.without("label")
+
+
+def for_a_page(exhibit: Exhibit) -> Exhibit:
+    return exhibit.without(*_DETAILS)
+
+
+def _heat_map(queries: Queries, varied: list[str], exhibit: Exhibit) -> Figure | None:
     if len(varied) < 2:
         return None
-
-    def value_of(parameter: str) -> str:
-        return f"any_value(text_value) FILTER (parameter = {literal(parameter)})"
-
-    cells = source.rows(
-        f"SELECT variant, {value_of(varied[1])} AS x, {value_of(varied[0])} AS y, "
-        "any_value(surplus_change) AS value FROM study_variants JOIN study_summary USING "
-        "(study, variant) "
-        f"{where} AND year = {year} AND sector = 'all' AND band = 'all' AND surplus_change IS "
-        "NOT NULL GROUP BY variant QUALIFY variant = min(variant) OVER (PARTITION BY x, y) "
-        "ORDER BY variant"
-    )
+    cells = queries.given(across=varied[1], down=varied[0]).rows("study_heat_map")
     if not 1 < len(cells) <= 2500:
         return None
     keys = {"x": varied[1].split(".")[-1], "y": varied[0].split(".")[-1]}
-    drawn = [
-        it
-        | {side: setting_words(key, it[side], source.titles) for side, key in keys.items()}
-        | {
-            "text": exhibit.written(Measure("", ""), it["value"]),
-            "value": it["value"] / exhibit.scale,
-        }
-        for it in cells
-    ]
+    for cell in cells:
+        cell |= {side: setting_words(key, cell[side], exhibit.titles) for side, key in keys.items()}
+        cell |= {"text": exhibit.amount(cell["value"]), "value": cell["value"] / exhibit.scale}
     caption = f"{exhibit.title}: the change in surplus" + (
         ", at the first value of each other key." if varied[2:] else "."
     )
     across, down = (key.replace("_", " ").capitalize() for key in keys.values())
-    return charts.heat_map(drawn, across, down, exhibit.amount_unit, caption)
+    return Figure(caption, "heat_map", (cells, across, down, exhibit.amount_unit))
 
 
-def _by_filer(source: Source, study: Row, year: int, page_rows: int) -> Part:
-    """All of a few companies, and of many those that cross a level."""
-    rows, grid = (
-        f"FROM study_results WHERE study = {literal(study['study'])} AND year = {year}",
-        study["variants"] > 1,
-    )
-    if not study["has_details"]:
-        return "This study keeps totals only. To see who crosses an action level, run one variant alone."
-    measures = [
-        *[text("label", "Variant")] * grid,
-        text("cocode", "Code"),
-        text("company", "Company"),
-        Measure("year", "Year", "year", working=True),
-        Measure("surplus_change", "Change in surplus"),
-        *RATIOS,
-        text("action_level_before", "Level before"),
-        text("action_level_after", "Level after"),
-        text("estimated", "Estimate"),
-    ]
-    crossing = "action_level_before <> action_level_after"
-    few = source.one(f"SELECT count(*) {rows}") <= _FEW_FILERS
-    exhibit = listing(
-        source,
-        f"{'Filers' if few else 'Crossing'}, {study['title']}",
-        f"{'Each company' if few else 'Who crosses an action level, the largest first'}: {study['title']}",
-        measures,
-        f"{rows} AND ({few} OR {crossing}) ORDER BY variant, tac_before DESC NULLS LAST, cocode",
-        "row" if grid else "company",
-        page_rows=_FEW_FILERS if few else page_rows,
-    )
-    return exhibit if exhibit.rows else "No company crosses an action level."
+def _in_one_year(queries: Queries, study: Row) -> Queries:
+    """In the report year if the study has it, and else in its latest."""
+    year = queries.year if queries.year in study["years"] else study["years"][-1]
+    return of_study(queries, study, year)
 
 
-def study_parts(source: Source, study: Row, page_rows: int = 4) -> list[Part | None]:
-    where, grid = f"WHERE study = {literal(study['study'])}", study["variants"] > 1
-    year = source.one(
-        f"SELECT year FROM study_summary {where} ORDER BY year = {source.year} DESC, year DESC LIMIT 1"
-    )
-    if year is None:
+def study_parts(
+    queries: Queries, study: Row, page_rows: int, with_counted_once: bool = True
+) -> list[Content | None]:
+    if not study["years"]:
         return [f"{study['title']}: this study selects none of these companies."]
-    measures = [
-        text("label", "Variant") if grid else text("sector", "Sector"),
-        Measure("surplus_change", "Change in surplus"),
-        Measure("surplus_change_estimated", "Of it, estimated"),
-        *RATIOS,
-        count("filers", "Companies"),
-        count("moved_down", "To a worse level"),
-        count("moved_up", "To a better one"),
-        count("not_computed", "Carried unchanged"),
-    ]
-    order = (
-        f"AND sector = 'all' ORDER BY variant LIMIT {_MOST_VARIANTS}"
-        if grid
-        else f"ORDER BY sector <> 'all', {SECTOR_ORDER}"
-    )
-    more = study["variants"] - _MOST_VARIANTS
-    exhibit = source.exhibit(
-        study["title"],
-        f"{study['title']} (year end {year})",
-        measures,
-        f"FROM study_summary {where} AND year = {year} AND band = 'all' {order}",
-        left_out=plural(more, "further variant", "further variants") if more > 0 else "",
-    )
-    heat_map = _heat_map(source, where, year, exhibit)
-    exhibit.page_rows = 0 if heat_map else 10 if grid else page_rows
-    if not grid and len(exhibit.rows) == 2:
-        exhibit.page_rows = None
-    notes = " ".join(study_notes(source.connection, study["study"], year))
-    return [exhibit, heat_map, notes, _by_filer(source, study, year, page_rows)]
+    queries = _in_one_year(queries, study)
+    exhibit = for_a_page(totals(queries, study, f"{study['title']} (year end {queries.year})"))
+    heat_map = _heat_map(queries, study["varied"] or [], exhibit)
+    exhibit.page_rows = 0 if heat_map else 10 if study["variants"] > 1 else page_rows
+    filers = filers_of(queries, study, _FEW_FILERS, page_rows)
+    notes = " ".join(study_notes(queries, with_counted_once))
+    return [exhibit, heat_map, notes, filers if isinstance(filers, str) else for_a_page(filers)]
 
 
-def studies(source: Source) -> Section:
-    section = Section(
-        "studies", "Studies", "Each against its baseline.", "a study that the home keeps"
-    )
-    for study in source.rows("FROM studies ORDER BY study"):
-        section.add(*study_parts(source, study))
-    # What holds for every study is said once.
-    if any(isinstance(part, str) and COUNTED_ONCE in part for part in section.parts):
-        section.lead += f" {COUNTED_ONCE}"
-        parts, section.parts = section.parts, []
-        section.add(
-            *(
-                part.replace(COUNTED_ONCE, "").strip() if isinstance(part, str) else part
-                for part in parts
-            )
-        )
+def studies(queries: Queries) -> Section:
+    lead = "Each against its baseline."
+    section = Section("studies", "Studies", lead, "a study that the home keeps")
+    for study in queries.rows("studies"):
+        section.add(*study_parts(queries, study, page_rows=4, with_counted_once=False))
+        # What holds for every study is said once.
+        if study["years"] and _in_one_year(queries, study).row("study_caveats")["is_consolidated"]:
+            section.lead = f"{lead} {COUNTED_ONCE}"
     return section

@@ -10,10 +10,9 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
-from pipelines.present.figures import UNKNOWN
-from pipelines.present.report.charts import BLUE, GREY, ORANGE
 from pipelines.present.report.contents import NOT_A_RANKING, SYNTHETIC, Report
-from pipelines.present.report.exhibit import Exhibit, Formula, Measure, Row
+from pipelines.present.report.exhibit import BLUE, GREY, ORANGE, Exhibit, Row
+from pipelines.present.report.measures import PERCENT_PLACES, Formula, Measure
 
 # Title, unit and banner stand above each table.
 HEADER_ROW = 3
@@ -29,14 +28,13 @@ _LONGEST_TEXT = 70
 Style = Callable[..., Any]
 
 
-def _formula(measure: Measure, row: Row) -> Formula | None:
+def _formula(exhibit: Exhibit, name: str, row: Row) -> Formula | None:
     """The first formula that gives the warehouse's figure from the other rows."""
-    for formula in measure.formulas if row[measure.name] is not None else ():
-        terms = [row.get(it) for it in formula.terms]
+    for formula in exhibit.formulas.get(name, ()) if row[name] is not None else ():
+        on_sheet = {measure.name for measure in (*exhibit.measures, *exhibit.workings)}
+        terms = [row[term] if term in on_sheet else None for term in formula.terms]
         try:
-            if None not in terms and math.isclose(
-                formula.result(*terms), row[measure.name], rel_tol=1e-11
-            ):
+            if None not in terms and math.isclose(formula.result(*terms), row[name], rel_tol=1e-11):
                 return formula
         except ZeroDivisionError:
             continue
@@ -47,25 +45,24 @@ def _number_format(exhibit: Exhibit, measure: Measure, value: float) -> str:
     if measure.kind == "amount":
         places, commas = exhibit.places(value), "," * round(math.log(exhibit.scale, 1000))
         return "#,##0" + f".{'0' * places}" * bool(places) + commas
-    percent = "#,##0" + f".{'0' * measure.places}" * bool(measure.places) + "%"
-    return {"percent": percent, "count": "#,##0", "year": "0"}.get(measure.kind, "#,##0.00##")
+    if (decimals := PERCENT_PLACES.get(measure.kind)) is not None:
+        return "#,##0" + f".{'0' * decimals}" * bool(decimals) + "%"
+    return {"count": "#,##0", "year": "0"}.get(measure.kind, "#,##0.00##")
 
 
 class _Sheet:
     def __init__(self, book: Any, style: Style, name: str, exhibit: Exhibit) -> None:
-        self.book, self.style, self.exhibit, self.sheet = (
-            book,
-            style,
-            exhibit,
-            book.add_worksheet(name),
-        )
-        formulas = (
-            _formula(it, row) for it in exhibit.measures if it.formulas for row in exhibit.rows
-        )
+        self.book, self.style, self.exhibit = book, style, exhibit
+        self.sheet = book.add_worksheet(name)
+        computed = [
+            measure.name for measure in exhibit.measures if measure.name in exhibit.formulas
+        ]
+        formulas = (_formula(exhibit, name, row) for name in computed for row in exhibit.rows)
         needed = {term for formula in formulas if formula for term in formula.terms}
-        self.measures = [it for it in exhibit.measures if not it.working or it.name in needed]
+        workings = [measure for measure in exhibit.workings if measure.name in needed]
+        self.measures = [*exhibit.measures, *workings]
         self.lines: dict[int, int] = {}
-        self.order = {it.name: index for index, it in enumerate(self.measures)}
+        self.order = {measure.name: index for index, measure in enumerate(self.measures)}
 
     def at(self, name: str, number: int) -> tuple[int, int]:
         """Where a measure of a row of the query stands. Number 0 is its label."""
@@ -77,7 +74,7 @@ class _Sheet:
         base = _HEADER if place[0] == HEADER_ROW else {"valign": "top"}
         if value is None or measure.kind == "text":
             left = measure.kind == "text" and not exhibit.across
-            words = UNKNOWN if value is None else exhibit.written(measure, value)
+            words = exhibit.cell(measure, row)
             look = base | {
                 "align": "left" if left else "right",
                 "text_wrap": len(words) > _LONGEST_TEXT,
@@ -90,8 +87,8 @@ class _Sheet:
             self.sheet.write_string(*place, words, self.style(**look))
             return
         look = self.style(**base, num_format=_number_format(exhibit, measure, value))
-        if formula := _formula(measure, row):
-            cells = (xl_rowcol_to_cell(*self.at(it, number)) for it in formula.terms)
+        if formula := _formula(exhibit, measure.name, row):
+            cells = (xl_rowcol_to_cell(*self.at(term, number)) for term in formula.terms)
             self.sheet.write_formula(*place, "=" + formula.template.format(*cells), look, value)
         else:
             self.sheet.write_number(*place, value, look)
@@ -100,15 +97,15 @@ class _Sheet:
         exhibit = self.exhibit
         sample = exhibit.rows[:: max(len(exhibit.rows) // 200, 1)]
         longest = [
-            max((len(exhibit.written(it, row[it.name])) for row in sample), default=0)
-            for it in self.measures
+            max((len(exhibit.cell(measure, row)) for row in sample), default=0)
+            for measure in self.measures
         ]
         if exhibit.across:
             return [
-                max(len(it.label) for it in self.measures) + 2,
+                max(len(measure.label) for measure in self.measures) + 2,
                 *[max(*longest, 9) + 3] * len(exhibit.rows),
             ]
-        words = (max(map(len, it.label.split()), default=0) for it in self.measures)
+        words = (max(map(len, measure.label.split()), default=0) for measure in self.measures)
         return [
             min(max(cells, word, 8), _LONGEST_TEXT) + 3
             for cells, word in zip(longest, words, strict=True)
@@ -116,7 +113,7 @@ class _Sheet:
 
     def _plot(self, names: Sequence[str], top: int) -> None:
         exhibit, title = self.exhibit, self.sheet.name
-        measures = [self.measures[self.order[it]] for it in names]
+        measures = [self.measures[self.order[name]] for name in names]
         named = "band" if "band" in self.order else self.measures[0].name
         chart, last = self.book.add_chart({"type": "column"}), len(exhibit.rows)
         for measure, colour in zip(measures, (BLUE, ORANGE, GREY), strict=False):
@@ -156,13 +153,12 @@ class _Sheet:
         )
         for index, measure in enumerate(self.measures):
             side = "left" if exhibit.across or measure.kind == "text" else "right"
-            look = (
-                _HEADER | {"align": side, "indent": int(side == "left" and index > 0)}
-                if not (exhibit.across and index)
-                else _NOTE
-                if measure.working
-                else {}
-            )
+            look: dict[str, Any] = _HEADER | {
+                "align": side,
+                "indent": int(side == "left" and index > 0),
+            }
+            if exhibit.across and index:
+                look = _NOTE if measure in exhibit.workings else {}
             sheet.write_string(*self.at(measure.name, 0), measure.label, style(**look))
             for number, row in enumerate(exhibit.rows, 1):
                 self._cell(measure, number, row)
@@ -176,10 +172,7 @@ class _Sheet:
         if not exhibit.across:
             sheet.set_row(HEADER_ROW, 46)
             sheet.autofilter(HEADER_ROW, 0, *end)
-        notes = (
-            exhibit.notes,
-            " ".join(exhibit.sql.split()),
-        )
+        notes = (exhibit.notes, " ".join(exhibit.sql.split()))
         for line, note in enumerate(notes, end[0] + 2):
             sheet.merge_range(line, 0, line, max(end[1], 1), "", style(**_NOTE))
             sheet.write_string(line, 0, note, style(**_NOTE, text_wrap=True, valign="top"))
@@ -196,12 +189,7 @@ def _pages(exhibit: Exhibit) -> tuple[int, int]:
 
 
 def _title(exhibit: Exhibit) -> str:
-    words = exhibit.sheet.split()
-    return (
-        f"Appendix {words[1]}. {exhibit.title}"
-        if words[:1] == ["App"] and words[1:]
-        else exhibit.title
-    )
+    return f"Appendix {exhibit.appendix}. {exhibit.title}" if exhibit.appendix else exhibit.title
 
 
 def _frame(sheet: Any, title: str, report: Report, style: Style, pages: tuple[int, int]) -> None:
@@ -221,7 +209,7 @@ def _sheet_name(words: str, used: set[str]) -> str:
     short = re.sub(r"(?i)\b(the|an?|with|of) ", "", words)
     ends = (f"{short[: 29 - length].strip()}…{short[-length:].strip()}" for length in range(14, 24))
     tries = (words, short, *ends, *(f"{short[:26]} {number}" for number in range(2, 9999)))
-    name = next(one for one in tries if len(one) <= 31 and one.lower() not in used)
+    name = next(name for name in tries if len(name) <= 31 and name.lower() not in used)
     used.add(name.lower())
     return name
 
@@ -234,9 +222,8 @@ def workbook(report: Report) -> bytes:
         contents, used = book.add_worksheet("Contents"), {"contents", "history"}
         _frame(contents, report.title, report, style, (1, 1))
         contents.write_string(1, 0, f"{report.made_by} {NOT_A_RANKING}", style(**_NOTE))
-        summary = [f"Figures of {report.headline.whose}."] * bool(
-            report.headline.whose
-        ) + report.headline.sentences
+        whose = [f"Figures of {report.headline.whose}."] if report.headline.whose else []
+        summary = [*whose, *report.headline.sentences]
         texts = (
             part
             for section in report.sections

@@ -1,10 +1,10 @@
 """What the forms offer, and the lists that a visitor sorts and pages through."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from pipelines.present.query import fetch, literal
-from pipelines.present.report.exhibit import Exhibit, Measure, Source
+from pipelines.present.query import literal
+from pipelines.present.report.exhibit import Exhibit
+from pipelines.present.report.queries import Queries
 from pipelines.present.subset import Selection
 from pipelines.present.words import SECTORS
 from pipelines.web.explorer.visit import Visit
@@ -13,27 +13,21 @@ Options = list[tuple[str, str]]
 _ROWS_A_PAGE = 50
 
 
-def filters(source: Source) -> dict[str, Options]:
+def filters(queries: Queries) -> dict[str, Options]:
     """From the whole publication, so it must be asked before a selection narrows that."""
-
-    def listed(query: str) -> Options:
-        return [(str(value), str(label)) for value, label in fetch(source.connection, query).rows]
-
-    companies = "FROM filings WHERE level = 'company'"
+    places = queries.rows("explorer_places")
+    sectors = sorted({place["sector"] for place in places})
+    states = sorted({place["state"] for place in places if place["state"]})
     return {
-        "year": listed("SELECT DISTINCT year, year FROM filings ORDER BY 1 DESC"),
-        "sector": [
-            (name, SECTORS[name])
-            for name, _ in listed(f"SELECT DISTINCT sector, '' {companies} ORDER BY 1")
-        ],
-        "state": listed(
-            f"SELECT DISTINCT state, state {companies} AND state IS NOT NULL ORDER BY 1"
-        ),
-        "group": listed(
-            "SELECT group_code, concat_ws(', ', group_code, arg_max(largest_company, year)) FROM group_totals "
-            "GROUP BY 1 ORDER BY try_cast(group_code AS INT), 1"
-        ),
+        "year": year_options(queries.values("years")),
+        "sector": [(sector, SECTORS[sector]) for sector in sectors],
+        "state": [(state, state) for state in states],
+        "group": [(row["group_code"], row["label"]) for row in queries.rows("explorer_groups")],
     }
+
+
+def year_options(years: list[int]) -> Options:
+    return [(str(year), str(year)) for year in sorted(years, reverse=True)]
 
 
 def condition(visit: Visit) -> str | None:
@@ -64,35 +58,25 @@ class SortedList:
     later: str | None
 
 
-def sorted_list(
-    visit: Visit, source: Source, title: str, measures: Sequence[Measure], rows: str, usual: str
-) -> SortedList:
-    """`rows` is the query from FROM on, and `usual` its own order.
-
-    An address has sort=-surplus for the largest first.
-    """
-    asked, names = visit.given("sort"), [measure.name for measure in measures]
+def sorted_list(visit: Visit, whole: Exhibit) -> SortedList:
+    """One page of an exhibit. An address has sort=-surplus for the largest first."""
+    asked, rows, count = visit.given("sort"), whole.rows, whole.row_count
     chosen = asked.removeprefix("-")
-    order = (
-        f"{chosen} {'DESC' if asked != chosen else 'ASC'} NULLS LAST, " if chosen in names else ""
-    )
-    count = source.one(f"SELECT count(*) {rows}")
+    if any(measure.name == chosen for measure in whole.measures):
+        known = [row for row in rows if row[chosen] is not None]
+        known.sort(key=lambda row: row[chosen], reverse=asked != chosen)
+        rows = known + [row for row in rows if row[chosen] is None]
     last = max(-(-count // _ROWS_A_PAGE), 1)
     page = min(visit.number("page") or 1, last)
     start = (page - 1) * _ROWS_A_PAGE
-    exhibit = source.exhibit(
-        title,
-        title,
-        measures,
-        f"{rows} ORDER BY {order}{usual} LIMIT {_ROWS_A_PAGE} OFFSET {start}",
-    )
+    exhibit = replace(whole, rows=rows[start : start + _ROWS_A_PAGE])
     exhibit.population = (
         f"{count:,}, of which these are {start + 1:,} to {start + len(exhibit.rows):,}"
         if last > 1
         else f"{count:,}"
     )
     sorts = {}
-    for measure in measures:
+    for measure in exhibit.measures:
         first = measure.name if measure.kind == "text" else f"-{measure.name}"
         then = measure.name if asked.startswith("-") else f"-{measure.name}"
         now = ("descending" if asked != chosen else "ascending") if chosen == measure.name else ""

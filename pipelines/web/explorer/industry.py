@@ -4,53 +4,32 @@ from typing import Any
 
 from starlette.responses import Response
 
-from pipelines.present.report import audit
 from pipelines.present.report.contents import overview
-from pipelines.present.report.exhibit import Measure, Source, share, text
-from pipelines.present.report.listing import amounts
+from pipelines.present.report.queries import Queries
 from pipelines.present.report.saving import as_file, selected_report
 from pipelines.present.subset import select
 from pipelines.web.explorer.choices import filters, selection, sorted_list
 from pipelines.web.explorer.visit import Visit, download, view
 from transforms.errors import Refusal
 
-_COMPANY = [
-    text("cocode", "Code"),
-    text("company", "Company"),
-    Measure("year", "Year", "year", working=True),
-    text("sector", "Sector"),
-    text("state", "State"),
-    *amounts(surplus="Surplus", dta_admitted="Admitted DTA", dta_nonadmitted="Non-admitted DTA"),
-    share("admitted_to_surplus", "DTA / surplus"),
-    share("rbc_ratio", "RBC ratio (ACL basis)", places=0),
-]
-
 
 @view
 def industry(visit: Visit) -> Response:
-    source, chosen = visit.source, selection(visit)
-    form: dict[str, Any] = {"options": filters(source), "year": str(source.year)}
+    queries, chosen = visit.queries, selection(visit)
+    form: dict[str, Any] = {"options": filters(queries), "year": str(queries.year)}
     try:
-        select(visit.published, chosen, source.year, with_studies=False)
+        select(visit.published, chosen, queries.year, with_studies=False)
     except Refusal:
-        message = f"No company with a filing for {source.year} fits these choices."
+        message = f"No company with a filing for {queries.year} fits these choices."
         return visit.page(
             "industry.html", "No company is selected", message=message, companies=None, **form
         )
-    rows = (
-        "FROM company_ratios JOIN (SELECT cocode, year, state FROM filings) USING (cocode, year) "
-        f"WHERE year = {source.year}"
-    )
+    whole = queries.exhibit("explorer_companies", "Companies", f"The companies of {queries.year}")
     companies = sorted_list(
-        visit,
-        source,
-        f"The companies of {source.year}",
-        _COMPANY,
-        rows,
-        "admitted_to_surplus DESC NULLS LAST, cocode",
+        visit, whole.without("year").labelled(admitted_to_surplus="DTA / surplus")
     )
     return visit.page(
-        "industry.html", overview(source, chosen.words), message="", companies=companies, **form
+        "industry.html", overview(queries, chosen.words), message="", companies=companies, **form
     )
 
 
@@ -64,19 +43,10 @@ def selection_as_file(visit: Visit) -> Response:
 @view
 def findings(visit: Visit) -> Response:
     others = visit.given("show") == "others"
-    measures = [Measure("cocode", "Code", "text", working=True), *audit.FINDING]
-    measures += [text("dismissed_because", "Dismissed because")] if others else []
-    title, rows = (
-        ("Notes, and dismissed findings", f"NOT ({audit.OPEN})")
-        if others
-        else ("Open findings", audit.OPEN)
+    title = "Notes, and dismissed findings" if others else "Open findings"
+    queries = Queries(visit.published.connection).given(is_open=not others)
+    whole = (
+        queries.exhibit("findings", "Findings", title).labelled(company="Filer").without("cocode")
     )
-    listed = sorted_list(
-        visit,
-        Source(visit.published.connection, 0),
-        title,
-        measures,
-        f"FROM findings WHERE {rows}",
-        "rowid",
-    )
+    listed = sorted_list(visit, whole if others else whole.without("dismissed_because"))
     return visit.page("findings.html", "Findings", findings=listed, others=others)

@@ -23,8 +23,8 @@ _REMEDY = "Narrow it with WHERE or LIMIT, or run it with dtabridge sql."
 
 def _stop(process: psutil.Process) -> None:
     with suppress(psutil.NoSuchProcess):
-        for one in (*process.children(), process):
-            one.kill()
+        for member in (*process.children(), process):
+            member.kill()
 
 
 def stop_queries() -> None:
@@ -56,7 +56,7 @@ def _answer(visit: Visit, form: str) -> bytes:
                 with suppress(psutil.NoSuchProcess):
                     # On Windows, a virtual environment's Python starts the real one as its child.
                     if (
-                        sum(one.memory_info().rss for one in (process, *process.children()))
+                        sum(member.memory_info().rss for member in (process, *process.children()))
                         > MOST_BYTES
                     ):
                         raise Refusal(

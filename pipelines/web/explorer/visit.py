@@ -14,9 +14,10 @@ from starlette.responses import HTMLResponse, Response
 from pipelines.home.catalog import Catalog
 from pipelines.home.folder import Home
 from pipelines.present.published import Published, published
-from pipelines.present.report.contents import Report, outline, report_year
-from pipelines.present.report.exhibit import Row, Source
+from pipelines.present.report.contents import Report
+from pipelines.present.report.exhibit import Row
 from pipelines.present.report.page import drawing, templates
+from pipelines.present.report.queries import Queries, in_report_year
 from transforms.errors import Refusal
 
 POLICY = (
@@ -74,12 +75,10 @@ class Visit:
         return whole_number(self.request, name)
 
     @property
-    def source(self) -> Source:
+    def queries(self) -> Queries:
         """At the year that was asked for, or else the report's."""
-        connection = self.published.connection
-        return Source(
-            connection, report_year(connection, self.number("year") or self.published.report_year)
-        )
+        year = self.number("year") or self.published.report_year
+        return in_report_year(self.published.connection, year)
 
     def address(self, path: str = "", **changed: object) -> str:
         """Of this view, or of another path with the same choices."""
@@ -99,7 +98,8 @@ class Visit:
     ) -> Response:
         """`report` may be only a title."""
         if isinstance(report, str):
-            report = outline(Source(self.published.connection, 0), report)
+            publication = Queries(self.published.connection).publication
+            report = Report(report, publication["synthetic"], publication)
         return rendered(self.request, template, status, report=report, visit=self, **values)
 
 

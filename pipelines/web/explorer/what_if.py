@@ -8,7 +8,8 @@ from starlette.responses import Response
 
 from pipelines.present.preview import position_in, run_on, show_studies
 from pipelines.present.published import Published
-from pipelines.present.report.exhibit import Section, Source
+from pipelines.present.report.exhibit import Section
+from pipelines.present.report.queries import Queries
 from pipelines.present.report.studies import study_parts
 from pipelines.web.explorer.choices import condition, filters
 from pipelines.web.explorer.visit import Visit, download, view
@@ -59,41 +60,41 @@ def _study_text(visit: Visit, year: int) -> str:
     )
 
 
-def _position(source: Source, published: Published) -> Facts:
+def _position(queries: Queries, published: Published) -> Facts:
     """Every what-if of a year starts from the same position, which takes longer than the study."""
-    key = (published.home.root, *source.rows("FROM publication")[0].values(), source.year)
+    key = (published.home.root, *queries.publication.values(), queries.year)
     with _positions_lock:
         if key not in _positions:
             if len(_positions) >= _YEARS_KEPT:
                 del _positions[next(iter(_positions))]
-            _positions[key] = position_in(published, [source.year])
+            _positions[key] = position_in(published, [queries.year])
         return _positions[key]
 
 
-def _answer(visit: Visit, source: Source, text: str) -> Section:
+def _answer(visit: Visit, queries: Queries, text: str) -> Section:
     published = visit.published
     study = load_study(_FILE, text.encode(), published.rulebook)
-    show_studies(published, [run_on(published, study, _position(source, published))])
-    parts = study_parts(source, source.rows("FROM studies")[0], _MOST_LISTED)
+    show_studies(published, [run_on(published, study, _position(queries, published))])
+    parts = study_parts(queries, queries.row("studies"), _MOST_LISTED)
     return Section("answer", "The answer", "Against the rule in force, with no shock.").add(*parts)
 
 
 @view
 def what_if(visit: Visit) -> Response:
-    source, text, answer, message = visit.source, "", None, ""
+    queries, text, answer, message = visit.queries, "", None, ""
     try:
-        if text := _study_text(visit, source.year):
-            answer = _answer(visit, source, text)
+        if text := _study_text(visit, queries.year):
+            answer = _answer(visit, queries, text)
     except Refusal as error:
         message = str(error).removeprefix(f"{_FILE}, ").removeprefix(f"{_FILE}: ")
     return visit.page(
         "what_if.html",
         "What if",
         400 if message else 200,
-        options=filters(source),
-        year=str(source.year),
-        regimes=source.rule_titles("regime"),
-        charges=source.rule_titles("charge"),
+        options=filters(queries),
+        year=str(queries.year),
+        regimes=queries.rule_titles("regime"),
+        charges=queries.rule_titles("charge"),
         percentages=_PERCENTAGES,
         text=text,
         answer=answer,
@@ -103,7 +104,7 @@ def what_if(visit: Visit) -> Response:
 
 @view
 def study_file(visit: Visit) -> Response:
-    if not (text := _study_text(visit, visit.source.year)):
+    if not (text := _study_text(visit, visit.queries.year)):
         raise Refusal("The study changes nothing. Choose a rule, a limit, a tax rate or a loss.")
     load_study(_FILE, text.encode(), visit.published.rulebook)
     return download(text.encode(), _FILE)

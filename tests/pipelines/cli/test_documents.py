@@ -13,6 +13,9 @@ import openpyxl
 import polars as pl
 import pytest
 
+from pipelines.home.folder import Home
+from pipelines.present.published import published
+from pipelines.present.subset import Selection, select
 from tests.conftest import Desk, call
 from transforms.synthetic import synthetic_industry
 
@@ -90,6 +93,20 @@ def test_a_subsets_tables_equal_those_of_a_home_with_only_that_subset(home, file
         assert rounded(subset[view]) == rounded(alone[view]), view
 
 
+def test_no_view_of_a_subset_shows_figures_of_a_company_that_was_left_out(home):
+    kept = home.values("SELECT cocode FROM companies WHERE sector = 'life' AND year = 2025")
+    # Chains of ownership pass through those left out, and hold none of their figures.
+    ownership = {"ownership", "ownership_inputs", "ownership_records"}
+    views = set(home.values("SELECT table_name FROM duckdb_columns() WHERE column_name = 'cocode'"))
+    shown = {}
+    with published(Home.at(home.home)) as opened:
+        select(opened, Selection("sector = 'life'"), 2025)
+        for view in views - ownership:
+            shown[view] = set(opened.frame(f"SELECT cocode FROM {view}")["cocode"].drop_nulls())
+    assert {view: codes - set(kept) for view, codes in shown.items() if codes - set(kept)} == {}
+    assert shown["company_years"] == shown["admission"] == shown["study_results"] == set(kept)
+
+
 def test_a_report_says_what_was_selected_and_who_was_left_out_and_why(home, files, tmp_path):
     codes = (
         files["filings"]
@@ -160,7 +177,7 @@ def test_a_name_stays_text_in_every_output_and_no_identifier_shows(home, tmp_pat
     assert "<b>Bold" not in (tmp_path / "report.html").read_text("utf-8")
     assert not [
         text
-        for text in (*cells, *(one.text for one in word.paragraphs))
+        for text in (*cells, *(paragraph.text for paragraph in word.paragraphs))
         if re.search(r"[a-z0-9]_[a-z0-9]", text)
     ]
     assert not [name for name in book.sheetnames if re.search(r"\(\d+\)", name)]
@@ -217,10 +234,10 @@ def test_set_overrides_a_file_and_where_selects_filers(home, files, tmp_path):
 def test_export_writes_every_view_with_its_description(home, tmp_path):
     assert home("export", tmp_path).code == 0
     resources = json.loads((tmp_path / "datapackage.json").read_text("utf-8"))["resources"]
-    assert [one["name"] for one in resources] == sorted(home.values("SHOW TABLES"))
-    for one in resources:
-        assert pl.read_parquet(tmp_path / one["path"]).columns == [
-            field["name"] for field in one["schema"]["fields"]
+    assert [resource["name"] for resource in resources] == sorted(home.values("SHOW TABLES"))
+    for resource in resources:
+        assert pl.read_parquet(tmp_path / resource["path"]).columns == [
+            field["name"] for field in resource["schema"]["fields"]
         ]
 
 
@@ -256,6 +273,16 @@ def test_these_commands_import_neither_dagster_nor_great_expectations(home, tmp_
         "import sys; from pipelines.cli import app\n"
         f"for command in {commands}: app([*command, '--home', {str(home.home)!r}], standalone_mode=False)\n"
         "sys.exit(len({'dagster', 'great_expectations'} & sys.modules.keys()))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_printing_an_exhibit_imports_nothing_that_draws(home):
+    commands = [["profile", "SYN000003"], ["study", "--set", "shocks.loss=1"]]
+    script = (
+        "import sys; from pipelines.cli import app\n"
+        f"for command in {commands}: app([*command, '--home', {str(home.home)!r}], standalone_mode=False)\n"
+        "sys.exit(len({'altair', 'vl_convert'} & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
 

@@ -78,6 +78,6 @@ def test_the_run_prints_the_bands_of_the_year_asked_for(started):
         started.write("old.csv", CLEAN.replace("2024", "2009")), "--report-year", 2009
     ).out
     assert (
-        "capitalization band, 2009" in out,
-        "2024" in out.partition("Implied")[2].partition("Report ")[0],
+        "DTA over surplus, all sectors, 2009" in out,
+        "2024" in out.partition("Appendix 2")[2].partition("Report ")[0],
     ) == (True, False)

@@ -274,7 +274,70 @@ def test_a_filing_with_no_state_is_selected_by_its_companys_nearest_year(desk, t
     assert len(lines) == 2 and "00001" in lines[1]
 
 
+def in_report(desk, folder, group, year):
+    where = f"group_code = '{group}'"
+    assert desk("report", "--year", year, "--where", where, "--output", folder).code == 0
+    with (folder / "tables" / "companies.csv").open(encoding="utf-8-sig") as file:
+        return {row["cocode"] for row in csv.DictReader(file)}
+
+
+def in_profile(desk, group, year):
+    out = desk("profile", f"group:{group}", "--year", year).out
+    members = out.partition("Each at its own latest year")[2].partition("Year by year")[0]
+    return set(re.findall(r"^\d{5}", members, re.MULTILINE))
+
+
 def test_a_groups_report_and_profile_agree_on_a_year_from_prior_year_columns(family, tmp_path):
-    family("report", "--year", 2023, "--where", "group_code = '3891'", "--output", tmp_path)
-    with (tmp_path / "tables" / "companies.csv").open(encoding="utf-8-sig") as file:
-        assert {row["cocode"] for row in csv.DictReader(file)} == {"69140", "84824", "91642"}
+    members = {"69140", "84824", "91642"}
+    assert in_report(family, tmp_path, 3891, 2023) == members
+    assert in_profile(family, 3891, 2023) == members
+
+
+# Each surplus is a power of two, so that a sum shows who is in it. Ash left the group, Fir's
+# latest filing has no state, Yew's group is only in an ownership table, and Box is an example.
+MEMBERS = """cocode,company,level,sector,year,state,group_code,surplus,dta_admitted
+1,Elm,company,pc,2024,MA,0077,100,10
+2,Ash,company,pc,2023,VT,77,200,10
+2,Ash,company,pc,2024,VT,,200,10
+3,Fir,company,pc,2023,NY,77,400,10
+3,Fir,company,pc,2024,,,400,10
+4,Yew,company,pc,2024,TX,,800,10
+5,Box,example,pc,2023,OH,,1600,10
+5,Box,example,pc,2024,,,1600,320
+"""
+
+
+@pytest.fixture(scope="module")
+def members(tmp_path_factory):
+    desk = Desk(tmp_path_factory.mktemp("members"))
+    owners = "cocode,year,parent_cocode,group_code\n4,2024,HOLDCO,77\n"
+    desk.run(desk.write("members.csv", MEMBERS), desk.write("owners.csv", owners))
+    return desk
+
+
+def test_every_view_and_command_gives_a_group_the_same_members(members, tmp_path):
+    expected = {"00001", "00003", "00004"}
+    assert set(members.values("SELECT cocode FROM companies WHERE group_code = '77'")) == expected
+    (total,) = members.rows("FROM group_totals WHERE year = 2024")
+    assert (total["companies"], total["surplus_summed"]) == (3, 100 + 400 + 800)
+    assert in_profile(members, 77, 2024) == expected
+    assert in_report(members, tmp_path, 77, 2024) == expected
+
+
+def test_a_profile_takes_the_state_and_group_that_the_filing_does_not_give(members):
+    assert "insurer 00003, NY, group 77, at year-end 2024" in members("profile", "fir").out
+    assert "insurer 00004, TX, group 77, at year-end 2024" in members("profile", "yew").out
+    assert "insurer 00002, VT, at year-end 2024" in members("profile", "ash").out
+
+
+def test_an_example_has_a_profile_and_is_no_companys_peer(members):
+    out = members("profile", "box").out
+    assert "insurer 00005, OH, at year-end 2024" in out
+    assert re.search(r"Admitted DTA / surplus +20.0% .* 1 +5\n", out)
+    assert re.search(r"Admitted DTA / surplus +10.0% .* 1 +4\n", members("profile", "elm").out)
+
+
+def test_only_a_condition_on_state_or_group_is_said_to_rest_on_another_year(members, tmp_path):
+    for where, is_said in (("state = 'NY'", True), ("surplus = 400", False)):
+        assert members("report", "--where", where, "--output", tmp_path).code == 0
+        assert ("nearest year: Fir" in (tmp_path / "report.html").read_text("utf-8")) == is_said

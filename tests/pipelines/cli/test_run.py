@@ -14,7 +14,7 @@ from transforms.columns import tables
 
 def test_a_run_prints_the_latest_tables_and_where_its_outputs_are(published):
     out = published.first_run.out
-    assert "14.37%" in out
+    assert "14.4%" in out
     assert "300% and over" in out
     assert str(published.home / "warehouse.duckdb") in out
 
@@ -30,9 +30,9 @@ def test_the_warehouse_is_the_registry_and_every_column_has_a_comment(published)
             "SELECT table_name, column_name, data_type, comment FROM duckdb_columns() WHERE NOT internal"
         ).fetchall()
     assert set(found) == {
-        (table.name, it.name, it.sql_type, it.comment)
+        (table.name, column.name, column.sql_type, column.comment)
         for table in tables().values()
-        for it in table.columns.values()
+        for column in table.columns.values()
     }
 
 
@@ -71,7 +71,7 @@ def test_a_refused_file_or_a_failed_expectation_leaves_the_publication_as_it_was
     assert desk.values("SELECT file FROM loads") == ["clean.csv", "amended.csv"]
     history = "SELECT value, is_current, file, place FROM filing_history "
     history += "WHERE cocode = '00777' AND column_name = 'surplus' ORDER BY load_id"
-    assert [tuple(it.values()) for it in desk.rows(history)] == [
+    assert [tuple(row.values()) for row in desk.rows(history)] == [
         (2500000, False, "clean.csv", "row 2"),
         (2600000, True, "amended.csv", "row 2"),
     ]
@@ -126,7 +126,7 @@ def test_an_older_home_is_migrated_once_and_keeps_its_loads(desk, monkeypatch):
         monkeypatch.setattr(module, "migrations", lambda: later)
     old.prepare(print)
     old.prepare(print)
-    assert [it.file for it in old.loads()] == ["a.csv!"]
+    assert [load.file for load in old.loads()] == ["a.csv!"]
     assert json.loads((desk.home / "home.json").read_text()) == {"format_version": len(later)}
 
 

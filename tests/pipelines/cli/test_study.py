@@ -1,3 +1,5 @@
+import re
+
 from tests.making import CLEAN, ROOT
 from transforms.rules import load_rules
 from transforms.studies.spec import load_study
@@ -8,8 +10,9 @@ def test_a_study_prints_its_answer_is_kept_and_runs_again_when_filings_change(de
     done = desk("study", desk.write("bad.toml", "shocks.loss = true"))
     assert (done.code, "bad.toml, shocks.loss" in done.err) == (1, True)
     done = desk("study", desk.write("drop.toml", 'regime = "uncapped"'))
-    assert (done.code, "155,000" in done.out) == (0, True)
-    assert [it.name for it in (desk.home / "studies").iterdir()] == ["drop.toml"]
+    assert (done.code, "In sum, $ thousands" in done.out) == (0, True)
+    assert re.search(r"\nAll +2024 +155 ", done.out), done.out
+    assert [path.name for path in (desk.home / "studies").iterdir()] == ["drop.toml"]
     desk.run(desk.write("more.csv", "cocode,year,dta_nonadmitted\n777,2024,40000\n"))
     assert desk.values(
         "SELECT surplus_change FROM study_summary WHERE sector = 'all' AND band = 'all'"
@@ -19,7 +22,7 @@ def test_a_study_prints_its_answer_is_kept_and_runs_again_when_filings_change(de
 def test_the_example_studies_load():
     paths = list((ROOT / "examples" / "studies").glob("*.toml"))
     assert sorted(
-        len(load_study(it.name, it.read_bytes(), load_rules()).variants) for it in paths
+        len(load_study(path.name, path.read_bytes(), load_rules()).variants) for path in paths
     ) == [1] * 5 + [25]
 
 

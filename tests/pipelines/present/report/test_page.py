@@ -7,8 +7,10 @@ import openpyxl
 import pypdfium2
 import pytest
 
-from pipelines.present.report.exhibit import Exhibit, Measure, Source
+from pipelines.present.report.exhibit import Exhibit
 from pipelines.present.report.headline import headline
+from pipelines.present.report.measures import Measure
+from pipelines.present.report.queries import Queries
 from tests.making import CLEAN, PUBLISHED, ROOT, printed
 from tests.pipelines.present.report.reading_back import chromium, table
 
@@ -45,9 +47,9 @@ def desk(desk):
 def opened(browser, desk, name="report.html", width=1280):
     page = browser.new_page(viewport={"width": width, "height": 800})
     page.requested, page.complaints = [], []
-    page.on("request", lambda it: page.requested.append(it.url))
-    page.on("console", lambda it: page.complaints.append(it.text))
-    page.on("pageerror", lambda it: page.complaints.append(str(it)))
+    page.on("request", lambda request: page.requested.append(request.url))
+    page.on("console", lambda message: page.complaints.append(message.text))
+    page.on("pageerror", lambda error: page.complaints.append(str(error)))
     page.goto((desk.home / "report" / name).as_uri())
     return page
 
@@ -65,7 +67,7 @@ def test_a_page_asks_for_nothing_has_no_error_and_fits(browser, published, name,
     assert_sound(page)
     if width == 1280:
         assert not page.evaluate(
-            "[...document.querySelectorAll('.scroll')].some(it => it.scrollWidth > it.clientWidth)"
+            "[...document.querySelectorAll('.scroll')].some(box => box.scrollWidth > box.clientWidth)"
         )
 
 
@@ -87,18 +89,20 @@ def test_appendices_3_to_5_match_the_academys_row_for_row(browser, published):
     shown = {}
     for sector, name in (("pc", "P&C"), ("life", "Life"), ("health", "Health")):
         rows = table(page, f"Academy 2010 history, {name}")
-        assert [it.split()[0] for it in rows] == [f"({n + 1})" for n in range(len(ROWS[sector]))]
+        assert [label.split()[0] for label in rows] == [
+            f"({n + 1})" for n in range(len(ROWS[sector]))
+        ]
         shown[sector] = list(rows.values())
 
     def cell(sector, measure, year):
         return shown[sector][ROWS[sector][measure] - 1][year].replace(",", "")
 
-    for it in printed("academy-history"):
-        ours = cell(it["sector"], it["measure"].removesuffix("_pct"), it["year"])
-        if it["measure"].endswith("_pct"):
-            assert ours == it["printed"] + "%", it
+    for figure in printed("academy-history"):
+        ours = cell(figure["sector"], figure["measure"].removesuffix("_pct"), figure["year"])
+        if figure["measure"].endswith("_pct"):
+            assert ours == figure["printed"] + "%", figure
         else:
-            assert abs(int(ours) - int(it["printed"])) <= 1, it
+            assert abs(int(ours) - int(figure["printed"])) <= 1, figure
     with (PUBLISHED / "academy-history.csv").open(encoding="utf-8") as file:
         given = [
             (row["sector"], header.split()[0], row["year"], value)
@@ -107,12 +111,12 @@ def test_appendices_3_to_5_match_the_academys_row_for_row(browser, published):
             if header.split()[0] in ROWS[row["sector"]]
         ]
     assert len(given) == 94
-    assert [cell(*it[:3]) for it in given] == [it[3] for it in given]
+    assert [cell(*figure[:3]) for figure in given] == [figure[3] for figure in given]
 
 
 def test_appendix_2_and_the_life_reserves_match_the_academys(browser, published):
     page = opened(browser, published)
-    assert [" ".join(it.values()) for it in table(page, "Academy 2010 RBC, 2009").values()] == [
+    assert [" ".join(row.values()) for row in table(page, "Academy 2010 RBC, 2009").values()] == [
         "269,050 74,411 613,939",
         "33,533 2,157 27,592",
         "49,811 6,279 20,902",
@@ -124,7 +128,7 @@ def test_appendix_2_and_the_life_reserves_match_the_academys(browser, published)
         "14.4% 24.4% 13.3%",  # 14.37%, misprinted as 14.3%.
     ]
     reserves = table(page, "Life: sources of the DTA")["Reserves, total"]
-    assert [it[:5] for it in reserves.values()] == [
+    assert [amount[:5] for amount in reserves.values()] == [
         "1,928",
         "2,010",
         "2,051",
@@ -162,9 +166,9 @@ def test_a_name_that_looks_like_a_formula_or_markup_stays_text(browser, desk):
     for name in names:
         assert name in terminal
         assert name in page.locator("td").all_inner_texts()
-        assert any(it.startswith(name) for it in page.locator("svg text").all_text_contents())
-        assert name in [it.value for it in book["Filers"]["B"]]
-        assert {it.data_type for it in cells if name in str(it.value)} == {"s"}
+        assert any(text.startswith(name) for text in page.locator("svg text").all_text_contents())
+        assert name in [cell.value for cell in book["Filers"]["B"]]
+        assert {cell.data_type for cell in cells if name in str(cell.value)} == {"s"}
 
 
 def test_one_small_filing_is_shown_in_dollars_and_empty_sections_say_what_they_need(browser, desk):
@@ -246,7 +250,7 @@ def test_a_few_companies_are_each_shown_at_their_own_latest_year(browser, publis
 
 def test_one_company_does_not_stand_for_the_industry_in_the_headline(published):
     with duckdb.connect(published.home / "warehouse.duckdb", read_only=True) as plain:
-        found = headline(Source(plain, 2009))
+        found = headline(Queries(plain, 2009))
     assert (found.whose, found.figures[-1][1]) == ("the Life row of Academy 2010 RBC", "14.4%")
     assert "13.3% for P&C" in " ".join(found.sentences)
 
@@ -270,7 +274,7 @@ def test_100000_synthetic_filings_give_a_small_report_that_says_what_it_is(brows
     shutil.copytree(ROOT / "examples" / "studies", desk.home / "studies")
     desk.run(desk.folder / "sample")
     assert desk.values("SELECT count(*) FROM filings")[0] >= 100_000
-    assert all(it.stat().st_size < 5e6 for it in (desk.home / "report").iterdir())
+    assert all(path.stat().st_size < 5e6 for path in (desk.home / "report").iterdir())
     for width in (1280, 390):
         page = opened(browser, desk, width=width)
         assert_sound(page)
@@ -298,5 +302,5 @@ def test_100000_synthetic_filings_give_a_small_report_that_says_what_it_is(brows
 )
 def test_the_scale_suits_the_amounts_and_only_zero_reads_as_zero(amounts, written):
     measure = Measure("amount", "")
-    exhibit = Exhibit("", "", [measure], "", [{"amount": it} for it in amounts])
-    assert [exhibit.written(measure, it) for it in amounts] == written
+    exhibit = Exhibit("", "", [measure], "", [{"amount": amount} for amount in amounts])
+    assert [exhibit.cell(measure, row) for row in exhibit.rows] == written

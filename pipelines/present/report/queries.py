@@ -1,0 +1,127 @@
+"""Run the files of sql/report on a publication."""
+
+import re
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from string import Template
+from typing import Any
+
+import duckdb
+
+from pipelines.present.query import Result, fetch, literal
+from pipelines.present.report.exhibit import Exhibit, Row
+from pipelines.present.report.measures import MEASURES
+from pipelines.present.words import LEVELS, SECTORS, plural
+from pipelines.version import DATA
+from transforms.columns import UNIT_CHECKS
+from transforms.errors import Refusal
+
+MOST_ROWS = 2000
+# Every query may use these.
+_STANDING = {
+    "sectors": [*SECTORS],
+    "levels": [*LEVELS],
+    "unit_checks": UNIT_CHECKS,
+    "cocodes": None,
+}
+
+
+@cache
+def _template(name: str) -> Template:
+    """Comments go, since the workbook puts a query on one line."""
+    text = (DATA / "sql" / "report" / f"{name}.sql").read_text("utf-8")
+    return Template(re.sub(r"(?m)^ *--.*\n", "", text).strip())
+
+
+def _as_sql(value: object) -> str:
+    """A parameter as a literal. Binding it would make DuckDB import pandas, which is slow."""
+    if value is None:
+        return "NULL"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_as_sql, value))}]"
+    return str(value).lower() if isinstance(value, int) else literal(str(value))
+
+
+@dataclass(frozen=True)
+class Queries:
+    """A publication, with the values of $year and of other parameters."""
+
+    connection: duckdb.DuckDBPyConnection
+    year: int = 0
+    parameters: dict[str, Any] = field(default_factory=dict)
+    _once: dict[str, list[Row]] = field(default_factory=dict)
+
+    def given(self, year: int | None = None, **parameters: Any) -> "Queries":
+        return replace(self, year=year or self.year, parameters=self.parameters | parameters)
+
+    def sql(self, name: str) -> str:
+        values = _STANDING | {"year": self.year} | self.parameters
+        return _template(name).substitute({key: _as_sql(value) for key, value in values.items()})
+
+    def rows(self, name: str) -> list[Row]:
+        return fetch(self.connection, self.sql(name)).dicts()
+
+    def row(self, name: str) -> Row:
+        """The first row, which is empty if there is none."""
+        return next(iter(self.rows(name)), {})
+
+    def values(self, name: str) -> list[Any]:
+        """The first column."""
+        return [row[0] for row in fetch(self.connection, self.sql(name)).rows]
+
+    def _kept(self, name: str) -> list[Row]:
+        """The rows of a query without parameters, which the copies made by `given` share."""
+        if name not in self._once:
+            self._once[name] = self.rows(name)
+        return self._once[name]
+
+    @property
+    def publication(self) -> Row:
+        return self._kept("publication")[0]
+
+    @property
+    def titles(self) -> dict[str, str]:
+        return {row["rule"]: row["title"] for row in self._kept("rule_titles")}
+
+    def rule_titles(self, kind: str) -> list[tuple[str, str]]:
+        rules = (row for row in self._kept("rule_titles") if row["kind"] == kind)
+        return [(row["rule"], row["title"] or row["rule"]) for row in rules]
+
+    @cached_property
+    def absent(self) -> list[Row]:
+        return self.rows("absent")
+
+    def exhibit(
+        self, name: str, sheet: str, title: str, most: int | None = None, **about: Any
+    ) -> Exhibit:
+        """The query's rows, up to `most`, with each of its columns that has a label."""
+        sql = self.sql(name)
+        relation = self.connection.sql(sql)
+        rows = Result(relation.columns, (relation.limit(most) if most else relation).fetchall())
+        count = len(relation) if len(rows.rows) == most else len(rows.rows)
+        measures = [MEASURES[column] for column in rows.columns if column in MEASURES]
+        return Exhibit(
+            sheet, title, measures, sql, rows.dicts(), count, titles=self.titles, **about
+        )
+
+    def listing(
+        self, name: str, sheet: str, title: str, nouns: tuple[str, str], **about: Any
+    ) -> Exhibit:
+        """An exhibit that may be long, and counts its rows. By default only the workbook has it."""
+        exhibit = self.exhibit(name, sheet, title, MOST_ROWS, **{"page_rows": 0} | about)
+        exhibit.population = plural(exhibit.row_count, *nouns)
+        if exhibit.row_count > MOST_ROWS:
+            exhibit.left_out = f"all but the first {MOST_ROWS:,}; dtabridge export writes every row"
+        return exhibit
+
+
+def in_report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> Queries:
+    """At the year asked for, or the latest with both parts of a DTA; 0 where nothing is filed."""
+    years = Queries(connection).values("years")
+    if asked and asked not in years:
+        listed = ", ".join(map(str, sorted(years)))
+        raise Refusal(
+            f"The report year is {asked}, and the filings are for {listed or 'no year'}. "
+            "Nothing was changed."
+        )
+    return Queries(connection, asked or next(reversed(years), 0))

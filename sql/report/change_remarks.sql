@@ -1,0 +1,1 @@
+SELECT figure_of, remark FROM changes WHERE table_name = $view

@@ -1,0 +1,4 @@
+SELECT table_name, through, count(*) AS changes
+FROM changes
+GROUP BY table_name, through
+ORDER BY min(rowid)

@@ -1,0 +1,1 @@
+SELECT count(*) FROM company_years WHERE year = $year

@@ -1,0 +1,1 @@
+FROM company_years WHERE cocode = $cocode AND year <= $year ORDER BY year

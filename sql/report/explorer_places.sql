@@ -1,0 +1,1 @@
+SELECT DISTINCT sector, state FROM company_years

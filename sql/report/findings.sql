@@ -1,0 +1,7 @@
+-- The open ones or the others: of the listed companies, or all where there is no list.
+SELECT cocode, finding_id, coalesce(company, cocode) AS company, year, amount, share_of_surplus,
+       message, dismissed_because
+FROM findings
+WHERE (severity = 'warning' AND dismissed_because IS NULL) = $is_open
+  AND ($cocodes IS NULL OR cocode IN $cocodes)
+ORDER BY rowid

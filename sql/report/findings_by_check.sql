@@ -1,0 +1,4 @@
+SELECT check_name, count(*) AS findings, count(DISTINCT cocode) AS filers_found
+FROM findings
+GROUP BY check_name
+ORDER BY findings DESC, check_name

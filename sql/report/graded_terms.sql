@@ -1,0 +1,1 @@
+SELECT parameter, value FROM rules WHERE rule = 'academy_2010'

@@ -1,0 +1,5 @@
+SELECT sector, tac_without_dta, dta_admitted, dta_nonadmitted, dta_total, acl, ratio_without_dta,
+       ratio_reported, ratio_full_dta, implied_charge, filers, left_out, synthetic
+FROM implied_charge
+WHERE population = $population AND year = $year AND filers > 0
+ORDER BY list_position(['life', 'health', 'pc', 'fraternal', 'title', 'guaranty', 'all'], sector)

@@ -1,0 +1,1 @@
+FROM filings WHERE cocode = $cocode

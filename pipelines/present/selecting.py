@@ -9,6 +9,7 @@ from pipelines.ingest.options import company_code
 from pipelines.present.query import fetch
 from pipelines.present.report.exhibit import Row
 from pipelines.present.report.queries import Queries
+from transforms.core.keys import FILING
 from transforms.errors import Refusal
 
 if TYPE_CHECKING:
@@ -46,8 +47,6 @@ def matching_filings(
     study: "Study", filings: "pl.DataFrame", company_years: "pl.DataFrame"
 ) -> "pl.DataFrame | None":
     import polars as pl
-
-    from transforms.core.keys import FILING
 
     if not study.selection.where:
         return None

@@ -8,6 +8,7 @@ from pipelines.present.worksheet.admission import admission_parts
 from pipelines.present.worksheet.charge import charge_part
 from pipelines.present.worksheet.sheet import Case, Part, Row, Worksheet
 from pipelines.present.worksheet.study import study_parts
+from transforms.core.keys import FILING
 from transforms.errors import Refusal
 
 __all__ = ["Worksheet", "worksheet"]
@@ -19,7 +20,7 @@ _BASES = {
     "balance_sheet": "the balance sheet alone",
     "insufficient": "too little to give a figure",
 }
-_NAMES = ("cocode", "year", "company", "sector", "level", "synthetic", "state", "group_code")
+_NAMES = (*FILING, "company", "sector", "level", "synthetic", "state", "group_code")
 _PRECEDENCE = "ORDER BY years_later, batch DESC, load_id DESC, position DESC"
 
 

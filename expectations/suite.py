@@ -62,6 +62,11 @@ class Suite:
     checks: tuple[Check, ...]
     rows: Callable[..., pl.DataFrame] | None = None
 
+    @property
+    def key(self) -> str:
+        """As Dagster writes it, such as `filings:structure`."""
+        return f"{self.table}:{self.name}"
+
 
 @dataclass(frozen=True)
 class Outcome:

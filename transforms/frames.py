@@ -19,7 +19,7 @@ _TYPES: dict[str, pl.DataType] = {
 
 # The largest tables may be given lazily, from disk.
 Table = pl.DataFrame | pl.LazyFrame
-MOST_ROWS_AT_ONCE = 1_200_000
+MOST_ROWS_AT_ONCE = 600_000
 
 
 def dtype(column: Column) -> pl.DataType:

@@ -3,7 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
 from pathlib import Path
+from threading import Thread
 
 from pipelines.home.folder import Home
 from pipelines.home.progress import Progress
@@ -59,14 +62,22 @@ def _check_studies(draft: Draft, files: dict[str, bytes]) -> None:
         load_study(file, content, rulebook)
 
 
-class _StartingWorker(Progress):
-    """The worker needs seconds to import Great Expectations, so it starts at the first sign of work."""
+@cache
+def _start_importing_dagster() -> Thread:
+    thread = Thread(target=import_module, args=["dagster"])
+    thread.start()
+    return thread
+
+
+class _StartingEarly(Progress):
+    """Dagster and Great Expectations take seconds to import, so that starts at the first sign of work."""
 
     def __init__(self, progress: Progress) -> None:
         self.say, self.advance = progress.say, progress.advance  # type: ignore[method-assign]
 
     def expect_work(self) -> None:
         WORKER.start()
+        _start_importing_dagster()
 
 
 def _publish_if_new(run: Run) -> None:
@@ -78,6 +89,8 @@ def _publish_if_new(run: Run) -> None:
     # A mistake in a rule or a study is refused before the slow imports.
     _check_studies(draft, draft.own_files("studies"))
     draft.progress.say("Starting Dagster and Great Expectations.")
+    # Two threads that import one package can each be left with half of it.
+    _start_importing_dagster().join()
     from pipelines.defs.execute import execute
 
     execute(draft)
@@ -87,7 +100,7 @@ def _publish_if_new(run: Run) -> None:
 @contextmanager
 def publishing(home: Home, progress: Progress, command: str) -> Iterator[Run]:
     """Change the run's loads or files inside the block; they are published when it ends."""
-    with drafting(home, _StartingWorker(progress), f"dtabridge {command}") as draft:
+    with drafting(home, _StartingEarly(progress), f"dtabridge {command}") as draft:
         run = Run(draft)
         yield run
         try:

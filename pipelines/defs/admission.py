@@ -23,7 +23,9 @@ def admission_facts(
 
 @dg.asset
 def admission(admission_facts: Facts, staging: ResourceParam[Staging]) -> pl.LazyFrame:
-    return staging.in_parts(table.by_regime(admission_facts, admission_facts.rulebook.regimes))
+    return staging.in_parts(
+        "admission", table.by_regime(admission_facts, admission_facts.rulebook.regimes)
+    )
 
 
 @dg.asset

@@ -6,10 +6,11 @@ from typing import Any
 
 import dagster as dg
 
-from expectations.runner import needs, run_suite
+from expectations.runner import needs
 from expectations.suite import Outcome, Suite
 from pipelines.defs.io_manager import as_table
-from pipelines.worker import WORKER
+from pipelines.staging.validator import Validator
+from transforms.core.keys import FILING
 
 # Dagster would warn, for every asset downstream, of each blocking check that had no row to judge.
 logging.getLogger("dagster._core.execution.plan.active").setLevel(logging.ERROR)
@@ -22,15 +23,17 @@ def _result(spec: dg.AssetCheckSpec, outcome: Outcome) -> dg.AssetCheckResult:
     metadata = {"expectations": as_table(counts)}
     if not outcome.passed:
         first = outcome.failures.group_by("check_name", maintain_order=True).head(10)
-        metadata["first_failures"] = as_table(first.select("cocode", "year", "message"))
+        metadata["first_failures"] = as_table(first.select(*FILING, "message"))
     severity = dg.AssetCheckSeverity.ERROR if spec.blocking else dg.AssetCheckSeverity.WARN
     return dg.AssetCheckResult(passed=outcome.passed, severity=severity, metadata=metadata)
 
 
 def asset_check(
-    spec: dg.AssetCheckSpec, assets: Sequence[str], judge: Callable[[Mapping[str, Any]], Outcome]
+    spec: dg.AssetCheckSpec,
+    assets: Sequence[str],
+    judge: Callable[[Validator, Mapping[str, Any]], Outcome],
 ) -> dg.AssetsDefinition:
-    """`judge` is given these assets and the rulebook, by name."""
+    """`judge` is given the run's validator, and by name these assets and the rulebook."""
 
     @dg.multi_asset_check(
         name=spec.get_python_identifier(),
@@ -44,8 +47,9 @@ def asset_check(
         context: dg.AssetCheckExecutionContext, **inputs: Any
     ) -> Iterator[dg.AssetCheckResult]:
         given = {name: inputs[f"of_{name}"] for name in assets}
-        outcome = judge({"rulebook": context.resources.rulebook} | given)
-        context.resources.staging.write(spec.key.to_user_string(), outcome)
+        staging, rulebook = context.resources.staging, context.resources.rulebook
+        outcome = judge(staging.validator, given | {"rulebook": rulebook})
+        staging.write(spec.key.to_user_string(), outcome)
         # With no row to judge there is no pass to report, and Dagster shows the check as skipped.
         if outcome.validation["passed"].count():
             yield _result(spec, outcome)
@@ -62,4 +66,4 @@ def suite_check(suite: Suite) -> dg.AssetsDefinition:
         description="\n".join(f"- {check.description}" for check in suite.checks),
         additional_deps=[name for name in assets if name != suite.table],
     )
-    return asset_check(spec, assets, lambda given: run_suite(suite, given, WORKER.call))
+    return asset_check(spec, assets, lambda validator, given: validator.outcome(suite, given))

@@ -26,6 +26,7 @@ def materialize(draft: Draft, instance: dg.DagsterInstance, publishes: bool = Tr
     found = project(draft.user_files)
     session = Session(draft, found, publishes)
     wanted = {*session.staging.stale(), *(["publication"] if publishes else [])}
+    session.staging.validator.expect(wanted)
     chosen = [definition for definition in found.definitions if name_of(definition) in wanted]
     assets = dg.AssetSelection.assets(*(key for asset in chosen for key in asset.keys))
     checks = dg.AssetSelection.checks(*(key for check in chosen for key in check.check_keys))

@@ -7,6 +7,7 @@ calls them private, so pyproject.toml pins its minor version.
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
@@ -85,6 +86,9 @@ class OpenEventLog(EventLog):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         self._engines: dict[str, sqlalchemy.Engine] = {}
         super().__init__(base_dir, inst_data)
+        # Dagster asks for these at every asset, and they do not change within a run.
+        self.has_table = cache(self.has_table)  # type: ignore[method-assign]
+        self.has_asset_key_col = cache(self.has_asset_key_col)  # type: ignore[method-assign]
 
     @contextmanager
     def _connect(self, shard: str) -> Iterator[sqlalchemy.Connection]:

@@ -79,5 +79,5 @@ def suite_check(file: str, content: bytes, asset_of: Mapping[str, str]) -> dg.As
     return asset_check(
         spec,
         [asset],
-        lambda given: run_own_suite(suite, given[asset].lazy().collect(), WORKER.call),
+        lambda _, given: run_own_suite(suite, given[asset].lazy().collect(), WORKER.call),
     )

@@ -19,7 +19,7 @@ def rbc_position(admission_facts: Facts, filings: pl.DataFrame) -> Facts:
 
 @dg.asset
 def rbc_impact(rbc_position: Facts, staging: ResourceParam[Staging]) -> pl.LazyFrame:
-    return staging.in_parts(impact.by_charge_rule(rbc_position))
+    return staging.in_parts("rbc_impact", impact.by_charge_rule(rbc_position))
 
 
 @dg.asset

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from pipelines.present.figures import amount
@@ -96,6 +97,7 @@ def name_of(filer: Mapping[str, Any]) -> str:
     return str(filer["company"] or filer["cocode"])
 
 
+@cache
 def band_words(name: str) -> str:
     """200_to_300 is 200% to 300%."""
     words = re.sub(r"[\d.]+", lambda found: f"{float(found[0]):,g}%", name).replace("_", " ")

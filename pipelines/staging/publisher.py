@@ -2,6 +2,8 @@
 
 import shutil
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from pipelines.home.catalog import Publication
 from pipelines.home.files import flush, remove_folder, set_writable, write_whole
@@ -21,36 +23,41 @@ def to_keep(publications: Sequence[Publication], settings: Settings) -> set[int]
     return {*(one.publication_id for one in newest), *last_of_month[-settings.keep_months - 1 :]}
 
 
-def _keep(draft: Draft, staging: Staging, number: int) -> dict[str, str]:
-    """Copy the files from staging into the publication's folder, and give their hashes."""
-    kept, staged = draft.home.publication(number), staging.save()
-    hashes = {name: str(staged[name]) for name in PUBLISHED}
+def _archive(draft: Draft) -> dict[str, str]:
+    """Keep the new files, and give the hash of each of the user's own."""
+    for new_file in (draft.home.scratch / load.sha256 for load in draft.active):
+        if new_file.exists():
+            draft.archive.store(new_file.read_bytes())
+    return {path: draft.archive.store(data) for path, data in draft.user_files.items()}
+
+
+def _copy(staging: Staging, kept: Path) -> None:
     remove_folder(kept)
     (kept / "report").mkdir(parents=True)
-    for name, sha256 in hashes.items():
-        path = shutil.copyfile(staging.folder / name, kept / name)
-        flush(path)
-        set_writable(path, False)
-        draft.copies.hashes.note(path, sha256, path.stat().st_mtime_ns)
-    return hashes
+    for name in PUBLISHED:
+        flush(shutil.copyfile(staging.folder / name, kept / name))
+        set_writable(kept / name, False)
 
 
 def publish(draft: Draft, staging: Staging) -> None:
     """Up to the commit a kill loses only this attempt; after it, the next run finishes the swap."""
-    home = draft.home
     # Dagster stops a run before this. A publication is too grave to rest on that alone.
     staging.require_current()
     number, time = staging.read("publication_stamp").select("publication_id", "published_at").row(0)
-    for new_file in (home.scratch / load.sha256 for load in draft.active):
-        if new_file.exists():
-            draft.archive.store(new_file.read_bytes())
-    used = {path: draft.archive.store(data) for path, data in draft.user_files.items()}
-    hashes = _keep(draft, staging, number)
+    dismissals = under_present_ids(draft.dismissals, staging.read("findings"))
+    home, kept = draft.home, draft.home.publication(number)
+    staging.finished_warehouse()
+    with ThreadPoolExecutor() as threads:
+        archived, copied = threads.submit(_archive, draft), threads.submit(_copy, staging, kept)
+        staged, used = staging.save(), archived.result()
+        copied.result()
+    hashes = {name: str(staged[name]) for name in PUBLISHED}
+    for name, sha256 in hashes.items():
+        draft.copies.hashes.note(kept / name, sha256, (kept / name).stat().st_mtime_ns)
     for path in draft.added_files:
         write_whole(home.root / path, draft.user_files[path])
     publication = Publication(number, str(time), draft.method, draft.report_year, hashes=hashes)
     versions = {table.name: staging.versions[asset] for asset, table in staging.tables.items()}
-    dismissals = under_present_ids(draft.dismissals, staging.read("findings"))
     draft.catalog.commit(draft.loads, publication, used, versions, dismissals)
     draft.copies.install(publication)
     draft.conclude(f"Published number {number}.")

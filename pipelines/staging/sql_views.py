@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from functools import cache
 from pathlib import PurePosixPath
 from string import Template
 
@@ -44,12 +44,14 @@ OUR_VIEWS = {
 } | ready_made()
 
 
-@contextmanager
-def _sandbox() -> Iterator[duckdb.DuckDBPyConnection]:
+def _sandbox() -> duckdb.DuckDBPyConnection:
     """An empty database, which can read no file and write none."""
     # One thread, so that a sum does not depend on the order in which threads finish.
-    with duckdb.connect(config={"threads": 1, "temp_directory": ""}) as connection:
-        yield seal(connection)
+    return seal(duckdb.connect(config={"threads": 1, "temp_directory": ""}))
+
+
+# Opening a database takes far longer than parsing a query.
+_parser = cache(_sandbox)
 
 
 def _table_names(node: object) -> Iterator[str]:
@@ -62,7 +64,7 @@ def _table_names(node: object) -> Iterator[str]:
 
 def views_read(query: str, known: Collection[str]) -> list[str]:
     """Those of the known views that a query reads."""
-    with _sandbox() as connection:
+    with _parser().cursor() as connection:
         (parsed,) = connection.execute(f"SELECT json_serialize_sql({literal(query)})").fetchall()[0]
     tree = json.loads(parsed)
     # DuckDB gives no tree of a PIVOT. Any word in one may then be a view.
@@ -83,7 +85,7 @@ def own_query(file: str, content: bytes) -> str:
     """The text of a user's view, once it is known to be one SELECT."""
     text = toml_text(file, content)
     try:
-        with _sandbox() as connection:
+        with _parser().cursor() as connection:
             statements = connection.extract_statements(text)
     except duckdb.Error as error:
         raise Refusal(f"{file}: {error}\nCorrect the query.") from None

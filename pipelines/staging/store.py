@@ -10,7 +10,6 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import Any, Self
 
 import polars as pl
@@ -22,6 +21,7 @@ from pipelines.home.publications import client_log
 from pipelines.ingest.intake.draft import Draft
 from pipelines.staging.plan import Plan
 from pipelines.staging.sql_views import SqlView
+from pipelines.staging.validator import Validator
 from pipelines.staging.warehouse import WarehouseFile
 from transforms.analyses import ANALYSES, analysed
 from transforms.columns import Table
@@ -76,6 +76,8 @@ class Staging:
         self.folder, self.versions, self.tables = draft.home.staging, versions, tables
         self._draft, self._plan, self._reads = draft, plan, reads
         self._warehouse = WarehouseFile(self.folder / WAREHOUSE)
+        self._parts: dict[str, list[Path]] = {}
+        self.validator = Validator()
         self._in_memory: dict[str, Any] = {"rulebook": plan.rulebook}
         self._standing = set() if plan.is_done else self._found_standing()
         self._to_do = len(versions) - len(self._standing)
@@ -111,6 +113,7 @@ class Staging:
             if self._hashes is None and (kind is None or issubclass(kind, Refusal)):
                 self.save()
         finally:
+            self.validator.stop()
             self._warehouse.abandon()
             self._in_memory.clear()
 
@@ -125,21 +128,24 @@ class Staging:
                 "Nothing was published. Materialize them too, or use dtabridge run."
             )
 
-    def in_parts(self, parts: Iterable[pl.DataFrame]) -> pl.LazyFrame:
+    def in_parts(self, name: str, parts: Iterable[pl.DataFrame]) -> pl.LazyFrame:
         """A large table, put on disk a part at a time so that memory never holds it whole."""
-        folder = Path(mkdtemp(dir=self._draft.home.scratch))
-        paths = [_written(part, folder / f"{number}.arrow") for number, part in enumerate(parts)]
+        folder = self._draft.home.scratch / name
+        paths = self._parts[name] = [
+            _written(part, folder / f"{number}.arrow") for number, part in enumerate(parts)
+        ]
         return pl.scan_ipc(paths, glob=False, hive_partitioning=False)
 
     def write(self, name: str, value: Any) -> None:
         self._require(self._reads[name])
         if not isinstance(value, SqlView):
             self._in_memory[name] = value
+            self.validator.start_ready(self._in_memory)
         if name in self._standing:
             return
         self._hashes = None
         if name in self.tables:
-            self._warehouse.store(self.tables[name], value)
+            self._warehouse.store(self.tables[name], self._parts.get(name, value))
         elif isinstance(value, Outcome | StudyTables):
             for field, frame in vars(value).items():
                 _written(frame, self._beside(name) / f"{field}.arrow")

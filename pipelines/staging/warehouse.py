@@ -11,6 +11,7 @@ from typing import Any
 
 import duckdb
 import polars as pl
+import pyarrow
 
 from pipelines.home.files import remove_folder
 from pipelines.present.query import literal
@@ -18,7 +19,9 @@ from pipelines.staging.sql_views import SqlView
 from transforms.columns import Table
 from transforms.frames import conform
 
-_BATCH = 2 * 122_880  # Whole row groups of DuckDB.
+# A large table is a list of Arrow files.
+Rows = pl.DataFrame | list[Path] | SqlView
+_THREADS = min(os.cpu_count() or 1, 4)
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     # So that the DuckDB 1.x clients in BI tools can open the file.
@@ -26,8 +29,8 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     # A checkpoint would otherwise rewrite a large table to fill its row groups.
     "max_vacuum_tasks": 0,
     # Each thread holds a row group of the widest table, about 100 MB.
-    "threads": min(os.cpu_count() or 1, 4),
-    "memory_limit": "1GB",
+    "threads": _THREADS,
+    "memory_limit": f"{250 * max(_THREADS, 2)}MB",
 }
 
 
@@ -51,21 +54,19 @@ def _comments(kind: str, table: Table) -> str:
     )
 
 
-def _arrow(table: Table, frame: pl.DataFrame | pl.LazyFrame) -> Any:
-    import pyarrow
-
-    def converted(part: pl.DataFrame) -> Any:
-        typed = conform(part, table.name) if table.columns else part
+def _arrow(table: Table, rows: pl.DataFrame | list[Path]) -> Any:
+    if isinstance(rows, pl.DataFrame):
+        typed = conform(rows, table.name) if table.columns else rows
         return typed.to_arrow(compat_level=pl.CompatLevel.newest())
 
-    if isinstance(frame, pl.DataFrame):
-        return converted(frame)
-    rows = frame.select(pl.len()).collect().item()
-    parts = (frame.slice(at, _BATCH).collect(engine="in-memory") for at in range(0, rows, _BATCH))
-    batches = (batch for part in parts for batch in converted(part).to_batches())
-    return pyarrow.RecordBatchReader.from_batches(
-        converted(frame.head(0).collect()).schema, batches
-    )
+    def batches() -> Iterator[Any]:
+        for path in rows:
+            with pyarrow.OSFile(str(path)) as file:
+                part = pyarrow.ipc.open_file(file)
+                yield from map(part.get_batch, range(part.num_record_batches))
+
+    with pyarrow.OSFile(str(rows[0])) as file:
+        return pyarrow.RecordBatchReader.from_batches(pyarrow.ipc.open_file(file).schema, batches())
 
 
 class WarehouseFile:
@@ -95,7 +96,7 @@ class WarehouseFile:
         if kind := self._kinds.pop(name, None):
             connection.execute(f'DROP {kind} "{name}"')
 
-    def _store(self, table: Table, rows: pl.DataFrame | pl.LazyFrame | SqlView) -> None:
+    def _store(self, table: Table, rows: Rows) -> None:
         self._drop(table.name)
         connection = self._connected()
         if isinstance(rows, SqlView):
@@ -111,10 +112,10 @@ class WarehouseFile:
         connection.unregister("incoming rows")
         self._kinds[table.name] = "TABLE"
         # Each commit waits for the disk, so small tables share one.
-        if isinstance(rows, pl.LazyFrame) or rows.height > 10_000:
+        if isinstance(rows, list) or rows.height > 10_000:
             connection.execute("COMMIT; BEGIN")
 
-    def store(self, table: Table, rows: pl.DataFrame | pl.LazyFrame | SqlView) -> None:
+    def store(self, table: Table, rows: Rows) -> None:
         self._jobs.append(self._thread.submit(self._store, table, rows))
 
     def _in_turn(self, work: Callable[[], Any]) -> Any:

@@ -35,7 +35,9 @@ from transforms.studies.spec import load_study, study_of, with_setting
 
 
 def _rulebook(filings: pl.DataFrame, rules: str | Path | None = None) -> Rulebook:
-    files = [it for it in sorted(Path(rules).iterdir()) if it.suffix == ".toml"] if rules else []
+    files = (
+        [path for path in sorted(Path(rules).iterdir()) if path.suffix == ".toml"] if rules else []
+    )
     book = load_rules({str(path): path.read_bytes() for path in files})
     if (filings["year"] > book.tax_law.checked_through).any():
         message = f"The rules were last checked for {book.tax_law.checked_through}; later years run on the same ones."

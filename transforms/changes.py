@@ -51,7 +51,12 @@ def _moved_loads(old: Tables, new: Tables, same_method: bool) -> pl.DataFrame:
         pl.col("load_id").is_in([] if same_method else _read_differently(old, new))
     )
     return pl.concat(
-        loads.select("load_id", "file", through=pl.format(form, "load_id", "file"))
+        loads.select(
+            "load_id",
+            "file",
+            through=pl.format(form, "load_id", "file"),
+            is_read_again=loads is again,
+        )
         for loads, form in (
             (now.join(before, on="load_id", how="anti"), "load {} ({})"),
             (before.join(now, on="load_id", how="anti"), "forgetting load {} ({})"),
@@ -95,9 +100,11 @@ def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame) -> Iterator[pl
     if both.is_empty():
         return
     shown = tables()[name].inputs or [
-        it for it in new.columns if not it.endswith(("_top", "_bottom"))
+        column for column in new.columns if not column.endswith(("_top", "_bottom"))
     ]
-    for column in (it for it in shown if it in old and it in new and it not in key):
+    for column in (
+        column for column in shown if column in old and column in new and column not in key
+    ):
         before, now = pl.col(column), pl.col(f"{column}:new")
         if new.schema[column].is_numeric():
             moved = ((before - now).abs() > 1e-11 * before.abs() + 1e-9).fill_null(
@@ -105,7 +112,7 @@ def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame) -> Iterator[pl
             )
             values = {"old_value": before.cast(pl.Float64), "new_value": now.cast(pl.Float64)}
         else:
-            texts = (it.cast(pl.String).fill_null("unknown") for it in (before, now))
+            texts = (side.cast(pl.String).fill_null("unknown") for side in (before, now))
             moved, values = before.ne_missing(now), {"remark": pl.format("from {} to {}", *texts)}
         yield (
             both.lazy()
@@ -123,7 +130,9 @@ def _through(name: str, found: pl.DataFrame, touched: Tables, loads: pl.DataFram
         own = records.drop_nulls(column) if column in records.columns else records
         found = found.join(own.group_by(key).agg(_listed()), on=key, how="left")
     elif "sector" in key:
-        years = pl.concat(it.select("year", "through") for it in touched.values()).unique()
+        years = pl.concat(
+            records.select("year", "through") for records in touched.values()
+        ).unique()
         found = found.join(years.group_by("year").agg(_listed()), on="year", how="left")
     else:
         found = found.with_columns(through=pl.lit(None, pl.String))
@@ -153,10 +162,10 @@ def changes(old: Tables, new: Tables, same_method: bool = True) -> pl.DataFrame:
     A table that is known not to have moved may be left out of both, apart from the loads.
     """
     loads = _moved_loads(old, new, same_method)
-    reread = loads.filter(pl.col("through").str.starts_with("reading")).select(
+    reread = loads.filter("is_read_again").select(
         "through", table_name=pl.lit("loads"), figure_of="file", remark=pl.lit(READ_DIFFERENTLY)
     )
-    loads = loads.drop("file")
+    loads = loads.drop("file", "is_read_again")
     touched = {
         name: pl.concat(
             (side.get(name, empty(name)).join(loads, on="load_id") for side in (old, new)),
@@ -176,13 +185,13 @@ def changes(old: Tables, new: Tables, same_method: bool = True) -> pl.DataFrame:
         if part.height
     )
     through, is_input = pl.col("through"), pl.col("table_name").is_in(["filings", "loads"])
-    unsure = ~is_input & (through != _NO_LOAD) & (not same_method)
+    unsure = ~is_input & (loads.height > 0 and not same_method)
     return stack([reread, *found], "changes").with_columns(
         through=pl.when(unsure).then(through + f", or {_NO_LOAD}").otherwise(through),
         synthetic=any(
-            it[name]["synthetic"].any()
-            for it in (old, new)
+            side[name]["synthetic"].any()
+            for side in (old, new)
             for name in SUMMARIES
-            if name in it and "synthetic" in it[name]
+            if name in side and "synthetic" in side[name]
         ),
     )

@@ -39,7 +39,7 @@ class Archive:
 
     def store(self, data: bytes) -> str:
         sha256 = digest(data)
-        for path in (it / sha256 for it in self._folders):
+        for path in (folder / sha256 for folder in self._folders):
             if not _is_sound(path):
                 write_whole(path, data)
         return sha256
@@ -48,7 +48,7 @@ class Archive:
         """Replace a damaged copy with the other. False where both are lost."""
         if sha256 in self._checked:
             return True
-        sound = [path for it in self._folders if _is_sound(path := it / sha256)]
+        sound = [path for folder in self._folders if _is_sound(path := folder / sha256)]
         if len(sound) == 1:
             self.store(sound[0].read_bytes())
             self._progress.say(

@@ -14,7 +14,7 @@ from transforms.errors import Refusal
 HOME_VARIABLE = "DTABRIDGE_HOME"
 WAREHOUSE = "warehouse.duckdb"
 REPORTS = ("report.html", "appendices.xlsx", "validation.html")
-PUBLISHED = (WAREHOUSE, *(f"report/{it}" for it in REPORTS))
+PUBLISHED = (WAREHOUSE, *(f"report/{name}" for name in REPORTS))
 # The folders of the user's own files, and the ending of those that count.
 USER_FOLDERS = {"expectations": ".json", "rules": ".toml", "sql": ".sql", "studies": ".toml"}
 
@@ -109,7 +109,7 @@ class Home:
         return self.publications / f"{number:06d}"
 
     def not_kept(self, number: int) -> Refusal:
-        kept = sorted(int(it.name) for it in self.publications.glob("[0-9]" * 6))
+        kept = sorted(int(folder.name) for folder in self.publications.glob("[0-9]" * 6))
         return Refusal(
             f"{self.root} keeps no publication {number} that can be read. It has {', '.join(map(str, kept)) or 'none'}."
         )
@@ -153,7 +153,7 @@ class Home:
         if self.root.is_file():
             raise Refusal(f"{self.root} is a file. Give --home a folder.")
         if not self.archive.is_dir():
-            for taken in (it for it in (self.warehouse, self.publications) if it.exists()):
+            for taken in (path for path in (self.warehouse, self.publications) if path.exists()):
                 raise Refusal(
                     f"{self.root} holds {taken.name} but no archive folder, so it is not a whole "
                     "home. Put the archive back, or give --home another folder."

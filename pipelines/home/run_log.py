@@ -26,7 +26,7 @@ class Attempt:
 
 def attempts(home: Home) -> list[Attempt]:
     try:
-        return [Attempt(**it) for it in json.loads(home.run_log.read_bytes())]
+        return [Attempt(**entry) for entry in json.loads(home.run_log.read_bytes())]
     except (OSError, ValueError, TypeError):
         return []
 

@@ -31,7 +31,7 @@ class Settings(Strict):
         return name
 
     def paths(self, home: Home) -> list[Path]:
-        return [home.root / Path(it).expanduser() for it in self.scheduled_paths]
+        return [home.root / Path(path).expanduser() for path in self.scheduled_paths]
 
 
 def load_settings(home: Home) -> Settings:

@@ -25,7 +25,7 @@ def settle(home: Home) -> None:
     """End a swap, finished or not: each published name becomes a plain file again."""
     if not home.swap.exists():
         return
-    for path in (home.root / it for it in PUBLISHED):
+    for path in (home.root / name for name in PUBLISHED):
         if path.is_symlink() and path.exists():
             _replace_by_link(path, path.resolve(), home.swap, symbolic=False)
         elif path.is_symlink():
@@ -56,9 +56,9 @@ def _by_links(home: Home, names: Sequence[str]) -> None:
 def _by_renames(home: Home, names: Sequence[str]) -> None:
     """The old report leaves first and the new one comes last, so it may be absent but never wrong."""
     old, new = home.swap / "old", home.swap / "new"
-    reports, moved = [it for it in names if it != WAREHOUSE], []
+    reports, moved = [name for name in names if name != WAREHOUSE], []
     try:
-        for name in (it for it in reports if (home.root / it).exists()):
+        for name in (name for name in reports if (home.root / name).exists()):
             (home.root / name).replace(old / name)
             moved.append(name)
         (new / WAREHOUSE).replace(home.warehouse)

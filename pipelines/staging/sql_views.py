@@ -14,17 +14,14 @@ from pipelines.home.publications import seal
 from pipelines.present.query import literal, ready_made, relation
 from pipelines.version import DATA
 from transforms.columns import tables
+from transforms.core.keys import FILING
 from transforms.errors import Refusal
 from transforms.rules.parsing import toml_text
 
 
 def _column_lists() -> dict[str, str]:
     filings = tables()["filings"]
-    types = {
-        name: filings.columns[name].sql_type
-        for name in filings.inputs
-        if name not in ("cocode", "year")
-    }
+    types = {name: filings.columns[name].sql_type for name in filings.inputs if name not in FILING}
     return {
         "numbers": ", ".join(name for name, kind in types.items() if kind == "DOUBLE"),
         "texts": ", ".join(name for name, kind in types.items() if kind != "DOUBLE"),

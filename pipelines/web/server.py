@@ -32,7 +32,7 @@ from transforms.errors import Refusal
 # Every process that serve starts inherits this, and is known by it even when its parent is gone.
 _MARK = "DTABRIDGE_SERVES"
 _STOP_SIGNALS = [
-    getattr(signal, it) for it in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, it)
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
 ]
 Processes = list["subprocess.Popen[bytes]"]
 _PATIENCE = 6
@@ -43,7 +43,9 @@ _DEFINITIONS = ("-m", "pipelines.definitions", "--location-name", "dtabridge")
 def _end_processes(home: Home) -> None:
     """Killing a run is safe: the publication is whole at every moment."""
     found = psutil.process_iter(["environ"])
-    ours = [it for it in found if (it.info["environ"] or {}).get(_MARK) == home.identity]
+    ours = [
+        process for process in found if (process.info["environ"] or {}).get(_MARK) == home.identity
+    ]
     for process in ours:
         with suppress(psutil.NoSuchProcess):
             process.kill()
@@ -155,7 +157,7 @@ def _dagster(home: Home, port: int, report_url: str) -> Iterator[Processes]:
 def _news(home: Home) -> list[str]:
     """How each run ended, and a mistake in the settings, which stops the inbox."""
     log = attempts(home)
-    lines = [it.told() for it in log if it.outcome or it is not log[-1]]
+    lines = [attempt.told() for attempt in log if attempt.outcome or attempt is not log[-1]]
     try:
         load_settings(home)
     except (Refusal, OSError) as error:
@@ -205,7 +207,7 @@ def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
             told = _news(home)
             while _goes_on(home, dagster, stops):
                 news = _news(home)
-                for line in (it for it in news if it not in told):
+                for line in (line for line in news if line not in told):
                     say(line)
                 told = news or told
             with suppress(OSError):

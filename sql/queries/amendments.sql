@@ -1,4 +1,3 @@
--- Every value that a later load changed or that a year's own statement outranks.
 SELECT filer, year, column_name,
        coalesce(old.value::VARCHAR, old.text_value) AS old_value, old.file AS old_file,
        coalesce(new.value::VARCHAR, new.text_value) AS new_value, new.file AS new_file

@@ -1,4 +1,3 @@
--- DTA over surplus by capitalization band, in the latest year that has a company in a band.
 SELECT sector, year, band, companies, mean_admitted, mean_nonadmitted, mean_total,
        weighted_admitted, weighted_nonadmitted, weighted_total, synthetic
 FROM capitalization_bands

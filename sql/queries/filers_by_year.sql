@@ -1,4 +1,3 @@
--- How many filings each year has.
 SELECT
     year,
     count(*) FILTER (level = 'company') AS companies,

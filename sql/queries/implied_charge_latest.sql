@@ -1,4 +1,3 @@
--- The implied RBC charge of each population and sector, in its latest year that has one.
 SELECT population, sector, year, filers, ratio_without_dta, ratio_reported, ratio_full_dta,
        implied_charge, synthetic
 FROM implied_charge

@@ -1,4 +1,3 @@
--- The companies that rely most on their DTA, each at its own latest year.
 SELECT cocode, company, year, state, surplus, dta_admitted, admitted_to_surplus, rbc_ratio,
        rbc_ratio_without_dta, synthetic
 FROM companies

@@ -1,4 +1,3 @@
--- The 25 companies with the most admitted DTA for their surplus, in the latest year.
 SELECT cocode, company, sector, year, dta_admitted, surplus, admitted_to_surplus, rbc_ratio, synthetic
 FROM company_ratios
 WHERE year = (SELECT max(year) FROM company_ratios) AND admitted_to_surplus IS NOT NULL

@@ -9,6 +9,7 @@ from transforms.admission.facts import Facts, gather_facts
 from transforms.admission.paragraph_11 import corridor
 from transforms.admission.regimes import admit
 from transforms.arithmetic import both, positive
+from transforms.core.keys import FILING
 from transforms.frames import Table, schema, stack
 from transforms.rules import Rulebook
 
@@ -82,15 +83,15 @@ def schedule_workings(admission_facts: Facts, admission: Table) -> pl.DataFrame:
     lookup = admission_facts.lookup
     used = (
         admission.lazy()
-        .select("cocode", "year", "window_years", pl.col("horizon_years").fill_null(0))
-        .join(lookup.filers.lazy(), on=["cocode", "year"], how="semi")
+        .select(*FILING, "window_years", pl.col("horizon_years").fill_null(0))
+        .join(lookup.filers.lazy(), on=FILING, how="semi")
         .drop_nulls()
         .unique()
         .collect()
     )
     years = (
-        filers.join(year, on=["cocode", "year"])
+        filers.join(year, on=FILING)
         for (window, horizon), filers in used.partition_by(terms, as_dict=True).items()
         for year in lookup.workings(int(str(window)), int(str(horizon)))
     )
-    return stack(years, "schedule_workings").sort("cocode", "year", *terms, "tax_year")
+    return stack(years, "schedule_workings").sort(*FILING, *terms, "tax_year")

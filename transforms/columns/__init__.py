@@ -131,7 +131,9 @@ def _files() -> dict[str, dict[str, Any]]:
 @cache
 def split_lines() -> dict[str, Column]:
     """The Note 9 lines that have an ordinary and a capital column, by the name of their total."""
-    return {name: _column(name, it) for name, it in _files()["filings"]["by_character"].items()}
+    return {
+        name: _column(name, entry) for name, entry in _files()["filings"]["by_character"].items()
+    }
 
 
 @cache
@@ -139,9 +141,9 @@ def columns() -> dict[str, Column]:
     """Every column whose name means the same in each table that has it."""
     found: dict[str, Column] = {}
     for file in _files().values():
-        declared = {name: _column(name, it) for name, it in file.get("columns", {}).items()}
-        for name, it in file.get("by_character", {}).items():
-            declared |= _by_character(name, it)
+        declared = {name: _column(name, entry) for name, entry in file.get("columns", {}).items()}
+        for name, entry in file.get("by_character", {}).items():
+            declared |= _by_character(name, entry)
         if twice := found.keys() & declared.keys():
             raise ValueError(f"Declared twice in the registry: {sorted(twice)}")
         found |= declared
@@ -168,7 +170,7 @@ def tables() -> dict[str, Table]:
     found: dict[str, Table] = {}
     for file in _files().values():
         for name, declared in file.get("tables", {}).items():
-            own = {key: _column(key, it) for key, it in declared.get("own", {}).items()}
+            own = {key: _column(key, entry) for key, entry in declared.get("own", {}).items()}
             inputs = _expand(declared.get("inputs", []))
             inherited = list(found[declared["like"]].inputs) if "like" in declared else []
             names = inherited + inputs + _expand(declared.get("columns", []))

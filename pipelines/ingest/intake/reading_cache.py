@@ -39,8 +39,8 @@ def _unpacked(path: Path) -> Result | None:
             about["records"] = {kind: pl.read_ipc(packed.read(kind)) for kind in about["records"]}
     except (OSError, zipfile.BadZipFile, KeyError, ValueError, EOFError, RuntimeError):
         return None
-    about["problems"] = [Problem(**it) for it in about["problems"]]
-    about["remarks"] = [Remark(**it) for it in about["remarks"]]
+    about["problems"] = [Problem(**problem) for problem in about["problems"]]
+    about["remarks"] = [Remark(**remark) for remark in about["remarks"]]
     return Reading(**about)
 
 
@@ -63,13 +63,13 @@ class ReadingCache:
         return self._used.get(entry)
 
     def read(self, jobs: Sequence[Job], progress: Progress, afresh: bool = False) -> list[Result]:
-        unread = [it for it in jobs if afresh or not self.kept(it)]
+        unread = [job for job in jobs if afresh or not self.kept(job)]
         for job, result in zip(unread, read_many(unread, progress), strict=True):
             self._used[self._entry(job)] = result
             # A refusal may be the machine's fault, so it is not kept past this run.
             if isinstance(result, Reading):
                 write_whole(self._entry(job), _packed(result))
-        return [self._used[self._entry(it)] for it in jobs]
+        return [self._used[self._entry(job)] for job in jobs]
 
     def drop_unused(self) -> None:
         for entry in set(self._folder.glob("*")) - self._used.keys():

@@ -10,7 +10,7 @@ from contextlib import suppress
 import psutil
 from starlette.responses import Response
 
-from pipelines.present.query import fetch, ready_made, views
+from pipelines.present.query import contents, fetch
 from pipelines.web.explorer.visit import Visit, download, view
 from pipelines.worker import same_imports
 from transforms.errors import Refusal
@@ -80,7 +80,7 @@ def _dictionary(visit: Visit) -> list[tuple[str, str, list[tuple[str, str]]]]:
     )
     for table, name, meaning in fetch(connection, listing).rows:
         columns.setdefault(table, []).append((name, meaning))
-    return [(name, gives, columns[name]) for name, gives in views(connection).items()]
+    return [(view.name, view.meaning, columns.get(view.name, [])) for view in contents(connection)]
 
 
 @view
@@ -91,9 +91,6 @@ def sql_box(visit: Visit) -> Response:
             result = json.loads(_answer(visit, "page"))
     except Refusal as error:
         message = str(error)
-    queries = {
-        name: text.splitlines()[0].removeprefix("-- ") for name, text in ready_made().items()
-    }
     return visit.page(
         "sql.html",
         "SQL",
@@ -101,7 +98,6 @@ def sql_box(visit: Visit) -> Response:
         result=result,
         message=message,
         views=_dictionary(visit),
-        queries=queries,
     )
 
 

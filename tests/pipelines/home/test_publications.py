@@ -91,11 +91,11 @@ def test_an_earlier_figure_is_found_again_and_diff_names_the_load_that_moved_it(
     query = "SELECT dta_admitted FROM filings WHERE cocode = '00777'"
     assert started("sql", query, "--publication", 1, "--format", "csv").out.split()[1] == "80000"
     moved = json.loads(started("diff", "--format", "json").out)
-    assert {it["through"] for it in moved} == {"load 2 (amended.csv)"}
+    assert {row["through"] for row in moved} == {"load 2 (amended.csv)"}
     total = next(
-        it
-        for it in moved
-        if (it["figure_of"], it["column_name"]) == ("companies, pc, 2024", "dta_total")
+        row
+        for row in moved
+        if (row["figure_of"], row["column_name"]) == ("companies, pc, 2024", "dta_total")
     )
     assert (total["old_value"], total["new_value"]) == (110_000, 120_000)
 
@@ -131,7 +131,7 @@ def test_the_newest_publications_are_kept_and_the_last_of_earlier_months(months,
 def test_status_gives_the_publication_filers_findings_and_a_failure(started, published, desk):
     said = published("status").out
     assert "Publication 1, of" in said
-    assert ["2024", "3", "3", "0", "false"] in [it.split() for it in said.splitlines()]
+    assert ["2024", "3", "3", "0", "false"] in [line.split() for line in said.splitlines()]
     assert "recomputed_matches_filed" in said
     started("run", started.write("bad.csv", "cocode,year,surplus\n1,2024,x\n"))
     assert 'by dtabridge run: FAILED. bad.csv, row 2, "surplus"' in started("status").out

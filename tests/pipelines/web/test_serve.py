@@ -122,17 +122,17 @@ def test_the_daemon_publishes_a_good_file_rejects_a_bad_one_keeps_its_schedule_a
         assert b"Publication 1" in ask(report, "/industry")[1]
         family = [server, *server.children(recursive=True)]
         listening = {
-            it.laddr.ip
+            connection.laddr.ip
             for process in family
             if is_alive(process)
-            for it in process.net_connections()
-            if it.status == "LISTEN"
+            for connection in process.net_connections()
+            if connection.status == "LISTEN"
         }
         assert listening == {"127.0.0.1"}
     finally:
         server.send_signal(signal.SIGINT)
         code = server.wait(120)
-    assert (code, [it for it in family if is_alive(it)]) == (0, [])
+    assert (code, [process for process in family if is_alive(process)]) == (0, [])
     assert sorted(path.name for path in desk.folder.iterdir()) == ["lost.csv", HOME]
 
 

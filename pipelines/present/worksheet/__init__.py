@@ -1,5 +1,7 @@
 """One filer's calculation, read back from the warehouse. Nothing is computed again."""
 
+from itertools import groupby
+
 import duckdb
 
 from pipelines.present.figures import amount
@@ -45,11 +47,15 @@ def _source(record: Row) -> str:
     )
 
 
+def _first_to_give(records: list[Row], name: str) -> Row | None:
+    return next((record for record in records if record[name] is not None), None)
+
+
 def _inputs(records: list[Row]) -> Part:
     part = Part("Inputs", ("", "", ""))
     names = list(records[0])
     for name in (column for column in names[: names.index("filer")] if column not in _NAMES):
-        if record := next((record for record in records if record[name] is not None), None):
+        if record := _first_to_give(records, name):
             value = record[name]
             exact = isinstance(value, bool) or "_pct" in name or name.endswith(("_rate", "_factor"))
             part.total(name, str(value).lower() if exact else value, _source(record))
@@ -57,31 +63,25 @@ def _inputs(records: list[Row]) -> Part:
     return part
 
 
+def _line_of(record: Row) -> tuple[bool, str, int]:
+    """Ordinary lines come first."""
+    return record["character"] != "ordinary", record["character"], record["tax_year"]
+
+
 def _schedule(records: list[Row]) -> Part:
     names: tuple[str, ...] = ("taxes_paid", "reversal", "taxable_income")
     if any(record.get("loss_carryforward") is not None for record in records):
         names += ("loss_carryforward",)
     part = Part("Schedule", ("", *names, ""))
-    for key in sorted(
-        {
-            (record["character"] != "ordinary", record["character"], record["tax_year"])
-            for record in records
-        }
-    ):
-        alike = [
-            record for record in records if (record["character"], record["tax_year"]) == key[1:]
-        ]
-        given = [
-            next((record for record in alike if record[name] is not None), None) for name in names
-        ]
-        cells = (
-            amount(record[name]) if record else ""
-            for record, name in zip(given, names, strict=True)
-        )
-        sources = dict.fromkeys(_source(record) for record in given if record)
-        part.rows.append((f"{key[1]} {key[2]}", *cells, "; ".join(sources)))
+    for (_, character, tax_year), group in groupby(sorted(records, key=_line_of), _line_of):
+        alike = list(group)
+        given = {name: _first_to_give(alike, name) for name in names}
+        cells = (amount(record[name]) if record else "" for name, record in given.items())
+        used = [record for record in given.values() if record]
+        sources = dict.fromkeys(map(_source, used))
+        part.rows.append((f"{character} {tax_year}", *cells, "; ".join(sources)))
         if len(sources) == 1:
-            part.came_from(next(filter(None, given)))
+            part.came_from(used[0])
     return part
 
 
@@ -105,11 +105,8 @@ def worksheet(
     result = results[regime]
     schedule = _rows(connection, f"FROM schedule_records {where} {_PRECEDENCE}")
     terms = f"window_years = {result['window_years'] or 0} AND horizon_years = {result['horizon_years'] or 0}"
-    workings = (
-        _rows(connection, f"FROM schedule_workings {where} AND {terms} ORDER BY tax_year")
-        if schedule
-        else []
-    )
+    worked = f"FROM schedule_workings {where} AND {terms} ORDER BY tax_year"
+    workings = _rows(connection, worked) if schedule else []
     named = f"cocode = {literal(cocode)} AND statement_year = {filing['year']}"
     blocks = _rows(connection, f"FROM runoff WHERE {named} ORDER BY block, year")
     case = Case(filing, result, results["in_force"], rules, workings, blocks)

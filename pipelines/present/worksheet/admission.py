@@ -58,34 +58,20 @@ def _carryback(case: Case) -> Part:
     kind = "life" if (result.get("taxed_as") or case.filing["sector"]) == "life" else "other"
     status = "life" if kind == "life" else "non-life"
     periods = (case.law(f"{kind}_carryback_years"), case.law("capital_carryback_years"))
-    part.rows.append(
-        (
-            "Carryback period, years",
-            *periods,
-            "",
-            f"tax law for a filer taxed as {status} (secondary; see the rules view)",
-        )
-    )
+    remark = f"tax law for a filer taxed as {status} (secondary; see the rules view)"
+    part.rows.append(("Carryback period, years", *periods, "", remark))
     part.total("Window, years", result["window_years"], "the regime's")
+    at_rate = f"at {percentage(result['tax_rate'])}"
     for year in case.projected[: result["window_years"]]:
-        part.line(
-            f"Tax on reversals in {year['tax_year']}",
-            year,
-            "reversal_tax",
-            f"at {percentage(result['tax_rate'])}",
-        )
+        part.line(f"Tax on reversals in {year['tax_year']}", year, "reversal_tax", at_rate)
         part.line(
             "  carried back", year, "carryback", "to taxes paid within the period, oldest first"
         )
+    remark = "within the adjusted gross DTA and any parent_refund_limit"
     if not case.workings:
         part.line("As filed", case.filing, "filed_carryback")
-    remark = "within the adjusted gross DTA and any parent_refund_limit"
-    part.line(
-        "Step (a)",
-        result,
-        "carryback",
-        remark + ("" if case.workings else "; pro rata for a shorter window"),
-    )
+        remark += "; pro rata for a shorter window"
+    part.line("Step (a)", result, "carryback", remark)
     return part
 
 
@@ -210,11 +196,8 @@ def _result(case: Case) -> Part:
             )
         part.rows.append(("Admitted before the DTL", result["admitted_before_dtl"], "", ""))
         part.rows.append(("Less the DTL", result["dtl"], "", ""))
-    remark = (
-        f"a difference of {amount(result['difference'])}"
-        if result["difference"] is not None
-        else ""
-    )
+    difference = result["difference"]
+    remark = "" if difference is None else f"a difference of {amount(difference)}"
     part.rows.append(("Net admitted DTA", result["net_admitted"], result["filed_net"], remark))
     part.rows.append(("Non-admitted DTA", result["nonadmitted"], filing["dta_nonadmitted"], ""))
     if result["nonadmitted_by_horizon"] is not None:

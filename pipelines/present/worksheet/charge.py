@@ -37,23 +37,13 @@ def charge_part(case: Case, impacts: list[Row]) -> Part:
         return Part(part.title, (), notes=["There is no ratio. It needs tac and a positive acl."])
 
     def line(label: str, name: str, remark: str = "", places: int | None = None) -> None:
-        part.rows.append(
-            (
-                label,
-                *(
-                    impact[name] if places is None else percentage(impact[name], places)
-                    for impact in impacts
-                ),
-                remark,
-            )
-        )
+        figures = (impact[name] for impact in impacts)
+        shown = figures if places is None else (percentage(figure, places) for figure in figures)
+        part.rows.append((label, *shown, remark))
 
     preparer = case.filing["dta_admitted"] is None and case.result["filed_net"] is None
-    line(
-        "Admitted DTA",
-        "dta_admitted",
-        "ours under the rule in force, as none is filed" if preparer else "",
-    )
+    remark = "ours under the rule in force, as none is filed" if preparer else ""
+    line("Admitted DTA", "dta_admitted", remark)
     line("ACL before the charge", "acl_base")
     line("Ratio without the DTA", "ex_dta_ratio", "(TAC less DTA, EDP and goodwill) / that ACL", 2)
     line("Graded factor", "factor", places=3)

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 from pipelines.present.worksheet.formulas import Term
 
 AMOUNT, PERCENT, COUNT = "#,##0;(#,##0);0", "0.00%", "0"
+_INPUT = {"font_color": "#0000FF", "bg_color": "#FFF9DB"}
+_REMARK = {"font_color": "#555555", "indent": 1}
 
 
 class Pair(NamedTuple):
@@ -33,58 +35,30 @@ class Form:
         look = {"bold": True, "font_color": "white", "bg_color": "#0B3C5D"}
         self.line += 1
         for column, words in enumerate((text, *columns, "")):
-            self.sheet.write_string(
-                self.line,
-                column,
-                words,
-                self._book.add_format(look | {"align": "right" if column else "left"}),
-            )
+            aligned = self._book.add_format(look | {"align": "right" if column else "left"})
+            self.sheet.write_string(self.line, column, words, aligned)
         self.line += 1
 
     def _cell(self, column: int, content: Term | float, number_format: str) -> Term:
+        address, look = f"{'ABCD'[column]}{self.line + 1}", {"num_format": number_format}
         if isinstance(content, Term):
-            look = self._book.add_format({"num_format": number_format})
-            self.sheet.write_formula(self.line, column, f"={content.text}", look, content.value)
-        else:
-            look = self._book.add_format(
-                {"num_format": number_format, "font_color": "#0000FF", "bg_color": "#FFF9DB"}
-            )
-            self.sheet.write_number(self.line, column, content, look)
-        return Term(
-            f"{'ABCD'[column]}{self.line + 1}",
-            content.value if isinstance(content, Term) else content,
-        )
-
-    def _end(self, caption: str, remark: str) -> None:
-        self.sheet.write_string(self.line, 0, caption)
-        self.sheet.write_string(
-            self.line, 4, remark, self._book.add_format({"font_color": "#555555", "indent": 1})
-        )
-        self.line += 1
+            formula = f"={content.text}"
+            self.sheet.write_formula(address, formula, self._book.add_format(look), content.value)
+            return Term(address, content.value)
+        self.sheet.write_number(address, content, self._book.add_format(look | _INPUT))
+        return Term(address, content)
 
     def one(
         self, caption: str, content: Term | float, remark: str = "", number_format: str = AMOUNT
     ) -> Term:
         cell = self._cell(3, content, number_format)
-        self._end(caption, remark)
+        self.sheet.write_string(self.line, 0, caption)
+        self.sheet.write_string(self.line, 4, remark, self._book.add_format(_REMARK))
+        self.line += 1
         return cell
 
     def pair(
-        self,
-        caption: str,
-        ordinary: Term | float,
-        capital: Term | float,
-        remark: str = "",
-        number_format: str = AMOUNT,
+        self, caption: str, ordinary: Term | float, capital: Term | float, remark: str = ""
     ) -> Pair:
-        first, second = (
-            self._cell(1, ordinary, number_format),
-            self._cell(2, capital, number_format),
-        )
-        total = (
-            self._cell(3, first + second, number_format)
-            if number_format == AMOUNT
-            else first + second
-        )
-        self._end(caption, remark)
-        return Pair(first, second, total)
+        first, second = self._cell(1, ordinary, AMOUNT), self._cell(2, capital, AMOUNT)
+        return Pair(first, second, self.one(caption, first + second, remark))

@@ -5,29 +5,19 @@ from pipelines.present.worksheet.sheet import Case, Part, Row
 
 
 def _admitted(part: Part, result: Row, remark: str) -> Part:
-    value = (
-        None
-        if result["admitted_before_dtl"] is None
-        else result["admitted_before_dtl"] - result["dtl_offset"]
-    )
-    part.total("Admitted", value, remark)
+    gross = result["admitted_before_dtl"]
+    part.total("Admitted", None if gross is None else gross - result["dtl_offset"], remark)
     return part
 
 
 def _discounted(case: Case, rate: float) -> Part:
     part, result = Part("Discounting" + case.cite("discount_rate")), case.result
     after_tax = rate * (1 - result["tax_rate"])
-    part.total(
-        "After-tax rate",
-        percentage(after_tax, 3),
-        f"{percentage(rate, 2)} x (1 - {percentage(result['tax_rate'])})",
-    )
+    remark = f"{percentage(rate, 2)} x (1 - {percentage(result['tax_rate'])})"
+    part.total("After-tax rate", percentage(after_tax, 3), remark)
+    remark = "DTA released, unless the schedule has ordinary reversals"
     for row in case.blocks:
-        part.total(
-            f"{row['block']}, year {row['year']}",
-            -row["dta_change"],
-            "DTA released, unless the schedule has ordinary reversals",
-        )
+        part.total(f"{row['block']}, year {row['year']}", -row["dta_change"], remark)
     remark = "tax on each reversal, up to the adjusted gross DTA, discounted from its year end"
     return _admitted(part, result, remark)
 
@@ -40,11 +30,8 @@ def _adequacy(case: Case, margin: float) -> Part:
         ("DTA on it", "dta"),
         ("Economic reserve", "economic_reserve"),
     ):
-        part.total(
-            label,
-            sum(block[name] for block in opening.values()) if opening else None,
-            ", ".join(sorted(opening)),
-        )
+        total = sum(block[name] for block in opening.values()) if opening else None
+        part.total(label, total, ", ".join(sorted(opening)))
     remark = f"that DTA at the filer's rate, up to the reserve less {percentage(1 + margin)} of the economic reserve"
     return _admitted(part, case.result, remark)
 
@@ -57,10 +44,6 @@ def value_part(case: Case) -> Part | None:
         case "asset_adequacy":
             return _adequacy(case, terms["margin"])
         case "share":
-            part = Part("A fixed share" + case.cite("share"))
-            return _admitted(
-                part,
-                case.result,
-                f"{percentage(terms['share'])} of the adjusted gross DTA, step (a) included",
-            )
+            remark = f"{percentage(terms['share'])} of the adjusted gross DTA, step (a) included"
+            return _admitted(Part("A fixed share" + case.cite("share")), case.result, remark)
     return None

@@ -2,7 +2,6 @@
 
 import io
 import textwrap
-from dataclasses import replace
 from typing import Any
 
 import xlsxwriter
@@ -13,10 +12,10 @@ from pipelines.present.worksheet import live
 from pipelines.present.worksheet.form import Form
 from pipelines.present.worksheet.sheet import Row, Worksheet
 from transforms.admission.facts import Facts, gather_facts
-from transforms.admission.table import under
-from transforms.rules.regime import IN_FORCE, Limits, Tier
+from transforms.rules.regime import IN_FORCE, Limits
 
 _HOW = "Change a blue figure on yellow, and the rest follows. Amounts are dollars."
+_VALUES = "These are values, as published."
 # Notes wrap at this many characters. A longer line would shrink the printed page.
 _NOTE_WIDTH = 130
 
@@ -27,11 +26,6 @@ def _facts(published: Published, result: Row) -> Facts:
         published.frame(f"FROM {view} {own}") for view in ("filings", "schedules")
     )
     return gather_facts(filings, schedules, published.rulebook, published.frame("FROM runoff"))
-
-
-def _under(facts: Facts, regime: Limits) -> Row:
-    rulebook = replace(facts.rulebook, regimes={**facts.rulebook.regimes, "this one": regime})
-    return under(replace(facts, rulebook=rulebook), ["this one"]).row(0, named=True)
 
 
 def _write_live(book: Any, facts: Facts, sheet: Worksheet) -> bool:
@@ -51,36 +45,14 @@ def _write_live(book: Any, facts: Facts, sheet: Worksheet) -> bool:
     form = Form(book, "Note 9A")
     form.say(sheet.heading[0], bold=True, font_size=14)
     form.say(f"{regime.title or name}. {_HOW}", font_color="#555555")
-    inputs = live.write_inputs(form, row)
-
-    def on_schedule(window: int, horizon: int) -> Row:
-        return _under(
-            facts,
-            Limits(carryback_years=window, tiers=[Tier(horizon_years=horizon, limit_share=1)]),
-        )
-
-    def calculation(limits: Limits) -> Any:
-        return live.write_admission(
-            form,
-            limits,
-            inputs,
-            _under(facts, limits.model_copy(update={"election": None})),
-            on_schedule,
-        )
-
+    inputs = live.write_inputs(form, facts)
     narrower = facts.rulebook.regimes[regime.election.otherwise] if regime.election else None
     if isinstance(narrower, Limits):
-        without_election = calculation(narrower)
-        elects = (
-            row["elects_in_force"]
-            if result["regime"] == IN_FORCE
-            else row["elects_10r"] is not False
-        )
-        net = live.write_election(
-            form, regime, inputs, elects, without_election, calculation(regime)
-        )
+        is_in_force = result["regime"] == IN_FORCE
+        elects = row["elects_in_force"] if is_in_force else row["elects_10r"] is not False
+        net = live.write_election(form, regime, narrower, inputs, elects)
     else:
-        net = calculation(regime)
+        net = live.write_admission(form, regime, inputs)
     if result["filed_net"] is not None:
         form.one(
             "Difference from the filed figure", net - form.one("As filed", result["filed_net"])
@@ -88,12 +60,12 @@ def _write_live(book: Any, facts: Facts, sheet: Worksheet) -> bool:
     return bool(abs(net.value - result["net_admitted"]) < 0.01)
 
 
-def _write_steps(book: Any, sheet: Worksheet, notes: list[str]) -> None:
+def _write_steps(book: Any, sheet: Worksheet) -> None:
     page, line = book.add_worksheet("Steps"), 0
     bold = book.add_format({"bold": True})
     # The indent keeps a figure apart from the remark beside it.
     figure = book.add_format({"num_format": "#,##0.00", "align": "right", "indent": 1})
-    rows: list[tuple[Any, Any]] = [([text], bold) for text in (*sheet.heading, *notes)]
+    rows: list[tuple[Any, Any]] = [([text], bold) for text in (*sheet.heading, _VALUES)]
     for part in sheet.parts:
         rows += [
             ([], None),
@@ -126,5 +98,5 @@ def workbook(published: Published, sheet: Worksheet) -> tuple[bytes, bool]:
     with xlsxwriter.Workbook(data := io.BytesIO(), {"in_memory": True}) as book:
         if is_live:
             _write_live(book, facts, sheet)
-        _write_steps(book, sheet, ["These are values, as published."])
+        _write_steps(book, sheet)
     return data.getvalue(), is_live

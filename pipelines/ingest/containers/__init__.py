@@ -6,7 +6,11 @@ from contextlib import contextmanager
 
 from pipelines.ingest.containers.decoding import as_utf8
 from pipelines.ingest.containers.delimited import read_delimited, within_text_limits
+from pipelines.ingest.containers.ods import read_ods
 from pipelines.ingest.containers.packed import Parts
+from pipelines.ingest.containers.typed import read_parquet, read_sas, read_stata
+from pipelines.ingest.containers.xlsx import read_xlsx
+from pipelines.ingest.containers.xml_2003 import read_xml_2003
 from pipelines.ingest.reading import Reading, Unreadable
 from pipelines.ingest.tables.grid import Grid
 
@@ -40,8 +44,6 @@ def _reading(what: str) -> Iterator[None]:
 def _in_zip(data: bytes, reading: Reading) -> list[Grid]:
     parts = Parts(data)
     if "content.xml" in parts:
-        from pipelines.ingest.containers.ods import read_ods
-
         return read_ods(parts.read("content.xml"), parts.read("styles.xml"))
     main = next(iter(parts.related("", "officeDocument").values()), "xl/workbook.xml")
     if main.endswith(".bin"):
@@ -52,33 +54,13 @@ def _in_zip(data: bytes, reading: Reading) -> list[Grid]:
         raise Unreadable(f"it is a Word or PowerPoint document. {_SAVE_AS}")
     if main not in parts:
         raise Unreadable("it is a zip, and not a workbook. Unpack it, and load the folder.")
-    from pipelines.ingest.containers.xlsx import read_xlsx
-
     return read_xlsx(parts, main)
-
-
-def _typed(data: bytes) -> Grid | None:
-    from pipelines.ingest.containers import typed
-
-    if data.startswith(b"PAR1"):
-        with _reading("the Parquet file"):
-            return typed.read_parquet(data)
-    if data.startswith(b"<stata_dta>") or re.match(rb"[n-s][\x01\x02]\x01\0", data):
-        with _reading("the Stata file"):
-            return typed.read_stata(data)
-    if data[12:32] == _SAS or data.startswith(b"HEADER RECORD*******LIB"):
-        with _reading("the SAS file"):
-            return typed.read_sas(data)
-    return None
-
-
-def is_markup(text: bytes) -> bool:
-    return _MARKUP.match(text[:2000].removeprefix(b"\xef\xbb\xbf")) is not None
 
 
 def markup_text(data: bytes, encoding: str | None) -> bytes | None:
     """As UTF-8. XML and HTML may name their own encoding. None for any other file."""
-    if not is_markup(data[:4000].replace(b"\0", b"").lstrip(b"\xff\xfe")):
+    start = data[:4000].replace(b"\0", b"").lstrip(b"\xff\xfe")
+    if not _MARKUP.match(start[:2000].removeprefix(b"\xef\xbb\xbf")):
         return None
     named = re.search(
         rb"(?:encoding|charset)=.?(windows-\d+|iso-8859-\d+|macintosh)", data[:2000], re.IGNORECASE
@@ -89,12 +71,8 @@ def markup_text(data: bytes, encoding: str | None) -> bytes | None:
 def _in_markup(text: bytes) -> list[Grid]:
     with _reading("the file"):
         if re.search(rb"<(\w+:)?Workbook\b", text[:4000]):
-            from pipelines.ingest.containers.xml_2003 import read_xml_2003
-
             return read_xml_2003(text)
         if b"<office:document " in text[:4000]:
-            from pipelines.ingest.containers.ods import read_ods
-
             return read_ods(text, b"")
         from pipelines.ingest.containers.web_page import read_web_page
 
@@ -113,8 +91,15 @@ def grids_of(
 
         with _reading("the workbook"):
             return read_xls(data)
-    if grid := _typed(data):
-        return [grid]
+    if data.startswith(b"PAR1"):
+        with _reading("the Parquet file"):
+            return [read_parquet(data)]
+    if data.startswith(b"<stata_dta>") or re.match(rb"[n-s][\x01\x02]\x01\0", data):
+        with _reading("the Stata file"):
+            return [read_stata(data)]
+    if data[12:32] == _SAS or data.startswith(b"HEADER RECORD*******LIB"):
+        with _reading("the SAS file"):
+            return [read_sas(data)]
     for starts, what in _NO_TABLES.items():
         if data.startswith(starts):
             raise Unreadable(f"it is {what}, not text or a workbook. {_SAVE_AS}")

@@ -38,11 +38,9 @@ class _Styles:
     def _number_format(self, name: str | None) -> str:
         if (style := self._named.get(name)) is None:
             return ""
-        mapped = (
-            self._named.get(attributes(one).get("apply-style-name"))
-            for one in style.iterfind("{*}map")
-        )
-        return ";".join(_excel_format(one) for one in (*mapped, style) if one is not None)
+        names = (attributes(link).get("apply-style-name") for link in style.iterfind("{*}map"))
+        sections = (*map(self._named.get, names), style)
+        return ";".join(_excel_format(section) for section in sections if section is not None)
 
     def of(self, name: str | None, around: Font) -> Style:
         if (name, around) not in self._known:
@@ -77,7 +75,7 @@ def _value(cell: Any, style: Style, styles: _Styles) -> tuple[Any, Style]:
     lines = ([*_runs(line, style.font, styles), ("\n", Font())] for line in cell.iterfind("{*}p"))
     runs = [run for line in lines for run in line][:-1]
     if kind == "error":
-        return [(error_text("".join(text for text, _ in runs)), style.font)], style
+        return error_text("".join(text for text, _ in runs)), style
     if kind == "percentage":
         return float(about["value"]), style._replace(number_format="0%")
     if kind in ("float", "currency"):
@@ -85,22 +83,20 @@ def _value(cell: Any, style: Style, styles: _Styles) -> tuple[Any, Style]:
     if kind == "boolean":
         return about["boolean-value"] == "true", style
     if kind == "date":
-        return [(about["date-value"], style.font)], style
+        return about["date-value"], style
     return [(NO_VALUE, Font())] if "formula" in about and not kind and not runs else runs, style
 
 
 def _grid(table: Any, styles: _Styles) -> Grid:
-    sheet = Sheet(
-        attributes(table).get("name", ""), styles.is_hidden(attributes(table).get("style-name"))
-    )
-    columns: list[dict[str, str]] = []
+    of_table = attributes(table)
+    sheet = Sheet(of_table.get("name", ""), styles.is_hidden(of_table.get("style-name")))
+    column_styles: dict[int, str | None] = {}
     for about in map(attributes, table.iter("{*}table-column")):
-        columns += [about] * min(
-            int(about.get("number-columns-repeated", 1)), LIMITS["columns"] - len(columns)
-        )
-    sheet.hidden_columns = {
-        at for at, about in enumerate(columns) if about.get("visibility", "visible") != "visible"
-    }
+        end = len(column_styles) + int(about.get("number-columns-repeated", 1))
+        for column in range(len(column_styles), min(end, LIMITS["columns"])):
+            column_styles[column] = about.get("default-cell-style-name")
+            if about.get("visibility", "visible") != "visible":
+                sheet.hidden_columns.add(column)
     top = 1
     for row in table.iter("{*}table-row"):
         of_row, left = attributes(row), 0
@@ -119,12 +115,9 @@ def _grid(table: Any, styles: _Styles) -> Grid:
                 sheet.merge(top, across.start, down, wide)
             sheet.put_aside(top, cell.iterfind("{*}annotation"))
             for column in across:
-                usual = of_row.get("default-cell-style-name") or (
-                    columns[column] if column < len(columns) else {}
-                ).get("default-cell-style-name")
-                value, style = _value(
-                    cell, styles.of(about.get("style-name") or usual, Font()), styles
-                )
+                usual = of_row.get("default-cell-style-name") or column_styles.get(column)
+                style = styles.of(about.get("style-name") or usual, Font())
+                value, style = _value(cell, style, styles)
                 for number in rows:
                     sheet.put(number, column, value, style)
         if of_row.get("visibility", "visible") != "visible":

@@ -36,6 +36,8 @@ class Style(NamedTuple):
 
 
 Run = tuple[str, Font]
+# Text is in its cell's font, unless it comes as runs.
+Value = float | bool | str | list[Run]
 
 
 def error_text(code: object) -> str:
@@ -79,19 +81,19 @@ class Sheet:
     has_struck_cells: bool = False
     _cells: list[tuple[int, int, str]] = field(default_factory=list)
 
-    def text_of(self, value: float | bool | list[Run], style: Style, row: int) -> str:
+    def text_of(self, value: Value, style: Style, row: int) -> str:
         if isinstance(value, bool):
-            value = [(str(value).upper(), style.font)]
-        elif not isinstance(value, list):
-            value = [(number_text(value, style.number_format, self.from_1904), style.font)]
-        text, struck = live_text(value)
+            value = str(value).upper()
+        elif isinstance(value, int | float):
+            value = number_text(value, style.number_format, self.from_1904)
+        text, struck = live_text([(value, style.font)] if isinstance(value, str) else value)
         if struck:
             self.asides.append((row, STRUCK + struck))
         self.has_struck_cells |= text.startswith(STRUCK)
         return text
 
-    def put(self, row: int, column: int, value: float | bool | list[Run], style: Style) -> None:
-        if not isinstance(value, list) and look_of(style.number_format).divides:
+    def put(self, row: int, column: int, value: Value, style: Style) -> None:
+        if isinstance(value, int | float) and look_of(style.number_format).divides:
             self.scaled.add(column)
         if text := self.text_of(value, style, row):
             self._cells.append((row, column, text))
@@ -122,7 +124,5 @@ class Sheet:
             has_struck_cells=self.has_struck_cells,
         )
         beside = f"{grid.prefix}beside the cells"
-        return replace(
-            grid,
-            asides=[Note(grid.place(row) if row else beside, text) for row, text in self.asides],
-        )
+        asides = [Note(grid.place(row) if row else beside, text) for row, text in self.asides]
+        return replace(grid, asides=asides)

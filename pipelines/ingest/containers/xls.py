@@ -30,11 +30,10 @@ def _grid(source: Any, styles: list[Style], fonts: list[Font], from_1904: bool) 
             if cell.ctype == xlrd.XL_CELL_BOOLEAN:
                 value = bool(value)
             elif cell.ctype == xlrd.XL_CELL_ERROR:
-                value = [(error_text(xlrd.error_text_from_code.get(value)), style.font)]
+                value = error_text(xlrd.error_text_from_code.get(value))
             elif isinstance(value, str):
-                value = _runs(
-                    value, style.font, source.rich_text_runlist_map.get((row, column), []), fonts
-                )
+                changes = source.rich_text_runlist_map.get((row, column), [])
+                value = _runs(value, style.font, changes, fonts)
             sheet.put(row + 1, column, value, style)
     sheet.merges = [
         Merge(top + 1, bottom, left, right - 1) for top, bottom, left, right in source.merged_cells

@@ -4,7 +4,7 @@ import io
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from pipelines.ingest.containers.sheet import Font, Sheet, Style
+from pipelines.ingest.containers.sheet import Sheet, Style
 from pipelines.ingest.reading import Reading
 from pipelines.ingest.tables.grid import Grid
 
@@ -16,7 +16,7 @@ def read_xlsb(data: bytes, reading: Reading) -> list[Grid]:
         rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
         for row, values in enumerate(rows, 1):
             for column, value in enumerate(values):
-                content = value if isinstance(value, int | float) else [(str(value), Font())]
+                content = value if isinstance(value, int | float) else str(value)
                 sheet.put(row, column, content, Style())
         grids.append(sheet.grid())
     reading.notices.append(

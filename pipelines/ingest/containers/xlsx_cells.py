@@ -154,7 +154,7 @@ def _special_text(cell: dict[str, Any], book: Book, sheet: Sheet) -> str:
     style = book.styles[cell["style"]] if cell["style"] < len(book.styles) else Style()
     kind, value = cell["kind"], cell["value"]
     if kind == "e":
-        return sheet.text_of([(error_text(value), style.font)], style, cell["row"])
+        return sheet.text_of(error_text(value), style, cell["row"])
     if kind in ("n", "b"):
         return sheet.text_of(is_on(value) if kind == "b" else float(value), style, cell["row"])
     runs = book.strings[int(value)] if kind == "s" else [(value, None)]

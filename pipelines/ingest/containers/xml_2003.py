@@ -39,14 +39,14 @@ def _runs(element: Any, font: Font) -> Iterator[Run]:
 
 def _value(cell: Any, font: Font) -> Any:
     if (data := cell.find("{*}Data")) is None:
-        return [(NO_VALUE, font)] if "Formula" in attributes(cell) else []
+        return NO_VALUE if "Formula" in attributes(cell) else ""
     kind, text = attributes(data).get("Type"), (data.text or "").strip()
     if kind == "Number" and text:
         return float(text)
     if kind == "Boolean":
         return text == "1"
     if kind == "Error":
-        return [(error_text(text), font)]
+        return error_text(text)
     # Rich text gives each part's font in full.
     return list(_runs(data, Font() if len(data) else font))
 

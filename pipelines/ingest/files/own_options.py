@@ -11,6 +11,7 @@ from pipelines.home.settings import Settings
 from pipelines.ingest.files.sources import Source
 from pipelines.ingest.options import ReadOptions, checked_cocode, checked_encoding, checked_sector
 from pipelines.ingest.reading import Unreadable
+from pipelines.ingest.tables.mapping import read_mapping
 from transforms.errors import Refusal
 from transforms.rules.parsing import Strict, parse_toml, validated
 
@@ -30,17 +31,11 @@ class _OptionsFile(Strict):
     _encoding = field_validator("encoding")(checked_encoding)
 
 
-def _mapping_text(path: Path) -> str:
-    from pipelines.ingest.tables.mapping import read_mapping
-
-    return read_mapping(path)
-
-
 def _with_file(options: ReadOptions, file: Source) -> ReadOptions:
     values = parse_toml(file.name, file.read())
     stated = validated(_OptionsFile, file.name, values).model_dump(exclude_none=True)
     if "mapping" in stated:
-        stated["mapping"] = _mapping_text(file.path.parent / stated["mapping"])
+        stated["mapping"] = read_mapping(file.path.parent / stated["mapping"])
     return replace(options, **stated)
 
 
@@ -67,7 +62,7 @@ class Options:
             for folder in (spelling, *spelling.parents)
         ):
             return ReadOptions()
-        mapping = _mapping_text(home.root / settings.mapping) if settings.mapping else None
+        mapping = read_mapping(home.root / settings.mapping) if settings.mapping else None
         return ReadOptions(settings.units, mapping=mapping)
 
     def of(self, source: Source) -> ReadOptions:

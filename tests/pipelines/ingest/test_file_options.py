@@ -100,7 +100,7 @@ def test_options_that_cannot_be_used_refuse_the_load(desk, name, text, cause):
 
 def test_running_out_of_memory_is_neither_kept_nor_held_against_the_file(started):
     started.write("home/inbox/a.xlsx", xlsx(FILINGS))
-    fault = (faults.no_memory, "pipelines.ingest.containers.xlsx:read_xlsx")
+    fault = (faults.no_memory, "pipelines.ingest.containers:read_xlsx")
     done = faults.in_process("run", "--home", started.home, fault=fault)
     assert (done.code, "ran out of memory" in done.err, "Traceback" in done.err) == (1, True, False)
     assert (names(started.home / "inbox"), names(started.home / "rejected")) == (["a.xlsx"], [])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pipelines.ingest.statement.cells import Doubt, amount, require_sum, shown
+from pipelines.ingest.statement.cells import Doubt, require_sum, shown
 from pipelines.ingest.statement.figures import Figures
 from pipelines.ingest.statement.lines import Line
 from pipelines.ingest.statement.note_text import NoteTable
@@ -38,10 +38,8 @@ class _List:
 def _amounts(line: Line) -> Amounts:
     if line.stray or line.aside:
         raise Doubt(f'has "{line.stray or line.aside}" outside its columns')
-    cells = {
-        one.years_later: line.cells.get(one, "") for one in line.columns if one.part == "total"
-    }
-    values = {years_later: amount(text) for years_later, text in cells.items()}
+    totals = (column for column in line.columns if column.part == "total")
+    values = {column.years_later: line.amount(column) for column in totals}
     now, before, change = values.get(0), values.get(1), values.get(None)
     if now is not None and before is not None and change:
         require_sum(now, "minus", before, change, "this year minus last")

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median
 
 from pipelines.ingest.statement.blanks import PageLayout
-from pipelines.ingest.statement.cells import Doubt, amount, is_cell, require_sum
+from pipelines.ingest.statement.cells import Doubt, is_cell, require_sum
 from pipelines.ingest.statement.document import Page
 from pipelines.ingest.statement.figures import Figures, PrintedFigure, Proof
 from pipelines.ingest.statement.headings import heading_words, periods
@@ -92,10 +92,7 @@ def _values(line: Line, layout: PageLayout) -> dict[tuple[int | None, str], floa
         raise Doubt(f'has "{line.stray}" outside its columns')
     if line.overflows:
         raise Doubt("has words where its amounts should be")
-    values = {
-        (column.years_later, column.part): amount(line.cells.get(column, ""))
-        for column in line.columns
-    }
+    values = {(column.years_later, column.part): line.amount(column) for column in line.columns}
     if layout.sum:
         first, sign, second, result = layout.sum
         one, other, total = values[0, first], values[0, second], values[0, result]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from pipelines.ingest.statement.lines import PrintedColumn
@@ -70,15 +71,9 @@ def note_columns(
     dates = periods(words, year)
     parts = [word for word in words if plain(word.text) in _PARTS]
     if not {"ordinary", "capital"} <= {plain(word.text) for word in parts}:
-        if (
-            len(dates) == 1
-            and len(earlier) > 1
-            and len({column.years_later for column in earlier}) == 1
-        ):
-            return [
-                PrintedColumn(column.centre, dates[0].years_later, column.part)
-                for column in earlier
-            ]
+        is_of_one_year = len({column.years_later for column in earlier}) == 1
+        if len(dates) == 1 and len(earlier) > 1 and is_of_one_year:
+            return [replace(column, years_later=dates[0].years_later) for column in earlier]
         distinct = len({date.years_later for date in dates}) == len(dates)
         return (dates if distinct else []) if dates else None
     groups: list[dict[str, float]] = [{}]

@@ -111,10 +111,8 @@ def blank_and_sector(
     options: ReadOptions,
 ) -> tuple[Blank, str] | None:
     """`has_page` finds a page. Each blank has its own title for Operations."""
-    sheet, jurat = (
-        liabilities.letters if liabilities else "",
-        "".join(page.letters for page in front),
-    )
+    sheet = liabilities.letters if liabilities else ""
+    jurat = "".join(page.letters for page in front)
     fitting = (
         [blank for blank in blanks() if re.search(blank.liabilities_mark, sheet)]
         or [blank for blank in blanks() if re.search(blank.jurat_mark, jurat)]
@@ -132,12 +130,8 @@ def blank_and_sector(
             )
         return None
     blank = fitting[0]
-    stated = (
-        sector
-        for sector in (_licensed_as(front), options.sector)
-        if sector and sector in blank.sectors
-    )
-    return blank, next(stated, blank.sectors[0])
+    stated = (_licensed_as(front), options.sector)
+    return blank, next((sector for sector in stated if sector in blank.sectors), blank.sectors[0])
 
 
 def _licensed_as(front: Sequence[Page]) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from pipelines.ingest.statement.cells import is_cell
+from pipelines.ingest.statement.cells import amount, is_cell
 from pipelines.ingest.statement.words import Row, Word, plain, read_the_same
 
 _PARAGRAPH = r"(?:[§¶] ?)?10\.? ?\(?[a-e]\b"
@@ -47,6 +47,9 @@ class Line:
     words: dict[PrintedColumn | None, list[Word]] = field(default_factory=dict)
 
     caption_words: list[Word] = field(default_factory=list)
+
+    def amount(self, column: PrintedColumn, percent: bool = False) -> float | None:
+        return amount(self.cells.get(column, ""), percent)
 
     def reads_the_same(self, columns: Sequence[PrintedColumn]) -> bool:
         """Whether a second reading agrees on each amount that was recognised in these columns."""

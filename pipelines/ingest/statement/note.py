@@ -8,7 +8,7 @@ from pipelines.ingest.statement.cells import Doubt
 from pipelines.ingest.statement.components import read_components
 from pipelines.ingest.statement.figures import Figures, PrintedFigure, Proof
 from pipelines.ingest.statement.note_lines import Year, read_lines
-from pipelines.ingest.statement.note_proof import with_proofs
+from pipelines.ingest.statement.note_proof import add_proofs
 from pipelines.ingest.statement.note_text import NoteTable, election, sections, tables
 from pipelines.ingest.statement.paragraph_10e import ELECTED, FILED, with_paragraph_10e
 from pipelines.ingest.statement.planning import read_planning
@@ -34,7 +34,7 @@ def read_admission(
     page = rows[0].page
     kinds = note_layout().lines
     years, unsound = read_lines(printed, figures)
-    years = with_proofs(years)
+    add_proofs(years)
     said = election(rows) if year in _YEARS_OF_10R else None
     if said:
         figures.cells["elects_10r", 0] = PrintedFigure(

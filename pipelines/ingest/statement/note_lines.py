@@ -91,14 +91,8 @@ def _kind(line: Line) -> NoteLine | None:
     layout, caption = note_layout(), line.caption
     if re.match(layout.ignored, caption):
         return None
-    named = next(
-        (
-            kind
-            for kind in layout.lines.values()
-            if kind.caption and re.match(kind.caption, caption)
-        ),
-        None,
-    )
+    captioned = (kind for kind in layout.lines.values() if kind.caption)
+    named = next((kind for kind in captioned if re.match(kind.caption, caption)), None)
     cited = _PARAGRAPH.search(caption) or (None if named else _PARAGRAPH_11.search(caption))
     if not cited or caption.startswith("total") or (named and named.name == "nonadmitted"):
         return named

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pipelines.ingest.statement.blanks import note_layout
 from pipelines.ingest.statement.figures import Proof
-from pipelines.ingest.statement.note_lines import FOOTINGS, Entry, Year
+from pipelines.ingest.statement.note_lines import FOOTINGS, Year
 from pipelines.ingest.statement.proof import judged
 
 _FOOTINGS = [
@@ -51,13 +51,8 @@ def _proof(name: str, years_later: int, year: Year) -> Proof:
     return judged(gaps, entry.line, columns.values(), has_check=False)
 
 
-def with_proofs(years: dict[int, Year]) -> dict[int, Year]:
-    def weighed(name: str, entry: Entry, years_later: int) -> Entry:
-        if not entry.line.recognised:
-            return entry
-        return replace(entry, proof=_proof(name, years_later, years[years_later]))
-
-    return {
-        years_later: {name: weighed(name, entry, years_later) for name, entry in year.items()}
-        for years_later, year in years.items()
-    }
+def add_proofs(years: dict[int, Year]) -> None:
+    for years_later, year in years.items():
+        for name, entry in year.items():
+            if entry.line.recognised:
+                year[name] = replace(entry, proof=_proof(name, years_later, year))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from pipelines.ingest.statement.cells import Doubt, amount
+from pipelines.ingest.statement.cells import Doubt
 from pipelines.ingest.statement.figures import Figures, Proof
 from pipelines.ingest.statement.lines import Line, PrintedColumn
 
@@ -37,7 +37,7 @@ def _column(lines: Sequence[Line], column: PrintedColumn) -> list[float]:
     values = [0.0] * len(lines)
     for index, line in enumerate(lines):
         with suppress(Doubt):
-            values[index] = amount(line.cells.get(column, "")) or 0.0
+            values[index] = line.amount(column) or 0.0
     return values
 
 

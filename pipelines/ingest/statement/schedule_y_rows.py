@@ -47,17 +47,16 @@ def _edges(centres: dict[int, float]) -> dict[int, tuple[float, float]]:
     }
 
 
-def _cells(page: Page) -> list[dict[int, str]] | None:
-    """The text of each row below the headings, by column. None where the columns are not found."""
+def _counts_the_columns(row: Row) -> bool:
+    texts = [word.text for word in row.words]
+    return len(texts) > _PERCENT and texts == [str(index + 1) for index in range(len(texts))]
 
-    def is_numbers(row: Row) -> bool:
-        return len(row.words) > _PERCENT and [word.text for word in row.words] == [
-            str(n + 1) for n in range(len(row.words))
-        ]
 
-    start = next((at for at, row in enumerate(page.rows) if is_numbers(row)), None)
+def _cells(page: Page) -> list[dict[int, str]]:
+    """The text of each row below the headings, by column. No rows where the columns are not found."""
+    start = next((at for at, row in enumerate(page.rows) if _counts_the_columns(row)), None)
     if start is None:
-        return None
+        return []
     edges = _edges({number: word.centre for number, word in enumerate(page.rows[start].words, 1)})
     headings = (
         at
@@ -101,7 +100,7 @@ def readings(pages: Sequence[Page]) -> list[list[Entity]]:
     above: list[Entity] = []
     below: list[Entity] = []
     for page in pages:
-        rows = _cells(page) or []
+        rows = _cells(page)
         mains = [
             at for at, row in enumerate(rows) if row[_DOMICILE] or row[_RELATION] or row[_PERCENT]
         ]

@@ -70,11 +70,8 @@ def plain(text: str) -> str:
 
 def rows_of(textpage: Any, text: str, page: int) -> list[Row]:
     """`text` holds one character for each of the text page's own."""
-    spans = [
-        found.span()
-        for found in re.finditer(r"\S+", _FILLER.sub(lambda filler: " " * len(filler[0]), text))
-    ]
-    spans = [(start, end) for start, end in spans if text[start:end] != "."]
+    cleared = _FILLER.sub(lambda filler: " " * len(filler[0]), text)
+    spans = [found.span() for found in re.finditer(r"\S+", cleared) if found[0] != "."]
     if not spans:
         return []
     ruler = _Ruler(textpage, [start for start, _ in spans[:: len(spans) // 25 + 1]])

@@ -3,7 +3,7 @@
 import re
 
 from pipelines.ingest.statement.audited.balance_sheet import BalanceSheet, is_line
-from pipelines.ingest.statement.cells import Doubt, amount
+from pipelines.ingest.statement.cells import Doubt
 from pipelines.ingest.statement.figures import Figures, PrintedFigure
 from pipelines.ingest.statement.lines import Line
 
@@ -14,7 +14,7 @@ _ROUNDING = 2
 def _amounts(line: Line) -> dict[int, float]:
     if line.stray or line.aside or line.overflows:
         raise Doubt("has words or amounts outside its columns")
-    values = {column.years_later: amount(line.cells.get(column, "")) for column in line.columns}
+    values = {column.years_later: line.amount(column) for column in line.columns}
     return {age: value for age, value in values.items() if age is not None and value is not None}
 
 

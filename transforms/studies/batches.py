@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
 from itertools import product
 
 import polars as pl
 from polars import col
 
 from transforms.admission.facts import Facts, for_study
-from transforms.admission.machinery.grid import Grid
+from transforms.admission.machinery.grid import Grid, worked_out
 from transforms.studies.look_through import FIGURES, reaching
 from transforms.studies.outcome import outcome
 from transforms.studies.spec import TAX_RATE, Choices, Settings
@@ -29,18 +28,13 @@ class Batch:
     """
 
     rows: pl.LazyFrame
-    variants: int
     owned: pl.DataFrame | None = None
     reached: pl.DataFrame | None = None
 
 
-def _size(grid: Grid) -> int:
-    return math.prod(dimension.height for dimension in grid)
-
-
 def _small_grids(grid: Grid, most_variants: int) -> Iterator[Grid]:
     """Halve the longest dimension until each part is small enough."""
-    if _size(grid) <= most_variants:
+    if math.prod(dimension.height for dimension in grid) <= most_variants:
         yield grid
         return
     longest, *others = sorted(grid, key=lambda dimension: -dimension.height)
@@ -62,13 +56,11 @@ def _batch(
         )
 
     if links.is_empty():
-        return Batch(of_grid(facts.frame), _size(grid))
+        return Batch(of_grid(facts.frame))
     turns = facts.frame.partition_by("turn", as_dict=True)
     first = turns.pop((0,))
-    variants = reduce(
-        lambda one, other: one.join(other, how="cross"), grid, pl.DataFrame({"one": [1]})
-    )
-    variants = variants.with_columns(variant=variant).drop("one")
+    # One row, multiplied by the grid, is a row for each variant.
+    variants = worked_out(pl.LazyFrame({"variant": [0]}), [{"variant": variant}], grid).collect()
     done = of_grid(first.filter("is_owned")).collect(engine="in-memory")
     along_links = []
     for _, owners in sorted(turns.items()):
@@ -89,7 +81,7 @@ def _batch(
         [of_grid(first.filter(~col("is_owned"))), done.lazy()], how="vertical_relaxed"
     )
     owned = done.filter(col("filing_row").is_in(links["subsidiary"].implode()))
-    return Batch(everyone, _size(grid), owned, pl.concat(along_links))
+    return Batch(everyone, owned, pl.concat(along_links))
 
 
 def batches(

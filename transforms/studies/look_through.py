@@ -1,7 +1,5 @@
 """What a study does to a subsidiary reaches its owner, and totals count it once."""
 
-from dataclasses import dataclass
-
 import polars as pl
 from polars import col
 
@@ -10,14 +8,6 @@ from transforms.core.keys import FILING
 from transforms.groups.consolidation import first_owners, with_held_shares
 
 FIGURES = ("surplus", "tac", "acl")
-
-
-@dataclass(frozen=True)
-class Family:
-    """`links` has each `subsidiary` and `owner` by its filing_row, and the `share` between them."""
-
-    filers: pl.DataFrame
-    links: pl.DataFrame
 
 
 def _with_subsidiaries(chosen: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
@@ -41,16 +31,19 @@ def _turns(links: pl.DataFrame) -> dict[int, int]:
     return turns
 
 
-def family(chosen: pl.DataFrame, position: pl.DataFrame, ownership: pl.DataFrame) -> Family:
-    """The chosen filers and their loaded subsidiaries, with what each holds and is held by."""
+def family(
+    chosen: pl.DataFrame, position: pl.DataFrame, ownership: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The chosen filers and their loaded subsidiaries, with what each holds and is held by.
+
+    With them come the links: each `subsidiary` and `owner` by its filing_row, and the `share`.
+    """
     loaded = position.select(*FILING, "level").filter(
         col("level") == "company", col("year").is_in(chosen["year"].unique().implode())
     )
     links = first_owners(loaded, ownership)
-    wanted = _with_subsidiaries(chosen, links)
-    filers = position.join(wanted, on=FILING, how="semi").join(
-        chosen.select(*FILING, chosen=True), on=FILING, how="left"
-    )
+    filers = position.join(_with_subsidiaries(chosen, links), on=FILING, how="semi")
+    filers = filers.join(chosen.select(*FILING, chosen=True), on=FILING, how="left")
     # Filers of one sector and band stand together, which makes summing a fifth quicker.
     filers = filers.sort("year", "sector", col("tac") / col("acl"), "cocode")
     filers = (
@@ -81,7 +74,7 @@ def family(chosen: pl.DataFrame, position: pl.DataFrame, ownership: pl.DataFrame
         filed_acl="acl",
         is_owned=col("filing_row").is_in(links["subsidiary"].implode()),
     )
-    return Family(filers, links.select("subsidiary", "owner", "share"))
+    return filers, links.select("subsidiary", "owner", "share")
 
 
 def passed_on() -> Step:

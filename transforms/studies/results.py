@@ -261,11 +261,9 @@ def run_study(
     }
     details, summaries, along_links = [], [], []
     if chosen.height:
-        related = family(chosen, position.frame, ownership)
-        position, baseline = _with_baseline(
-            replace(position, frame=related.filers), related.links, study
-        )
-        found: Iterable[Batch] = _variant_batches(position, related.links, study.choices, detailed)
+        filers, links = family(chosen, position.frame, ownership)
+        position, baseline = _with_baseline(replace(position, frame=filers), links, study)
+        found: Iterable[Batch] = _variant_batches(position, links, study.choices, detailed)
         if detailed:
             found = list(found)
             details = [
@@ -281,9 +279,7 @@ def run_study(
             for number, settings in enumerate(study.variants, 1)
             if settings.get("charge_rule", AS_FILED) != AS_FILED
         ]
-        totals = _with_acl_bound(
-            _totals(found, position.frame, charged), position, related.links, study
-        )
+        totals = _with_acl_bound(_totals(found, position.frame, charged), position, links, study)
         summaries.append(totals.with_columns(**named))
     about = {
         "study": study.name,

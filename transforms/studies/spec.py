@@ -83,12 +83,10 @@ class Study:
 def _dotted(values: Mapping[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in values.items():
-        is_section = key in ("admission", "shocks", "charge") and isinstance(value, dict)
-        flat |= (
-            {f"{key}.{name}": setting for name, setting in value.items()}
-            if is_section
-            else {key: value}
-        )
+        if key in ("admission", "shocks", "charge") and isinstance(value, dict):
+            flat |= {f"{key}.{name}": setting for name, setting in value.items()}
+        else:
+            flat[key] = value
     return flat
 
 
@@ -113,9 +111,7 @@ def charge_rule(settings: Settings, rulebook: Rulebook, file: str = "") -> Charg
     return changed
 
 
-def _check_names(
-    file: str, choices: Mapping[str, Sequence[Any]], rulebook: Rulebook, own: Sequence[str]
-) -> None:
+def _check_names(file: str, choices: Choices, rulebook: Rulebook, own: Sequence[str]) -> None:
     for key, known in (
         ("regime", [*rulebook.regimes]),
         ("charge_rule", [*rulebook.charges, AS_FILED]),
@@ -164,9 +160,8 @@ def _selection(file: str, values: dict[str, Any]) -> StudyScope:
     for key in ("years", "sectors", "cocodes"):
         if key in given and (key, given[key]) not in (("years", "latest"), ("years", "all")):
             given[key] = expanded(file, key, given[key])
-    if not all(type(year) is int for year in given.get("years", [])) and not isinstance(
-        given["years"], str
-    ):
+    years = given.get("years")
+    if isinstance(years, list) and any(type(year) is not int for year in years):
         raise Refusal(f'{file}, years: give a year, a list or a range of years, "latest" or "all".')
     if "cocodes" in given:
         given["cocodes"] = [

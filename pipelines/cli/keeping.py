@@ -115,20 +115,15 @@ def diff(
     from pipelines.cli.printing import print_result
     from pipelines.present.comparison import difference
     from pipelines.present.query import Result
+    from pipelines.present.words import plural
 
     old, new, moved = difference(Home.at(home), old, new)
     if form != "table":
         print_result(Result(moved.columns, moved.rows()), form)
         return
-    count = (
-        f"{moved.height:,} {'change' if moved.height == 1 else 'changes'}"
-        if moved.height
-        else "no figure moved"
-    )
-    print(
-        f"From publication {old} to {new}: {count}."
-        + " SYNTHETIC DATA." * bool(moved["synthetic"].any())
-    )
+    count = plural(moved.height, "change", "changes") if moved.height else "no figure moved"
+    mark = " SYNTHETIC DATA." if moved["synthetic"].any() else ""
+    print(f"From publication {old} to {new}: {count}.{mark}")
     for (name,), rows in moved.group_by("table_name", maintain_order=True):
         shown = rows.drop("table_name", "synthetic").head(_MOST_SHOWN)
         more = f", of which these are the first {_MOST_SHOWN}; --format csv gives them all"

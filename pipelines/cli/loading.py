@@ -10,6 +10,7 @@ import typer
 from pipelines.cli import arguments as given
 from pipelines.cli.arguments import HomeOption
 from pipelines.cli.console import complain, showing_progress
+from pipelines.home.files import write_whole
 from pipelines.home.folder import Home
 from pipelines.ingest.options import ReadOptions
 from pipelines.version import DATA
@@ -103,16 +104,26 @@ def forget(
     print_summary(run)
 
 
+def _write_sample(
+    folder: Path, companies: int = 4500, years: range = range(2003, 2026), seed: int = 1
+) -> list[Path]:
+    from transforms.synthetic import synthetic_industry
+
+    paths = []
+    for name, frame in synthetic_industry(companies, years, seed).items():
+        paths.append(folder / f"synthetic-{name}.csv")
+        write_whole(paths[-1], frame.write_csv().encode())
+    return paths
+
+
 def demo(home: HomeOption = None) -> None:
     """Build two homes under the home: published/ from real figures, synthetic/ at full size."""
-    from pipelines.cli.sample_files import write_sample
-
     top = Home.at(home).root
     studies = sorted((DATA / "examples" / "studies").glob("*.toml"))
     complain("The Academy's published figures and six real filings:")
     _run(Home.at(top / "published"), [DATA / "examples" / "published"], ReadOptions(), studies)
     complain("\nA synthetic industry of full size:")
-    files = write_sample(top / "synthetic-files")
+    files = _write_sample(top / "synthetic-files")
     _run(Home.at(top / "synthetic"), files, ReadOptions(), studies)
     print(f'\nNext: dtabridge sql --home "{top / "published"}"')
 
@@ -124,8 +135,6 @@ def sample(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same files.")] = 1,
 ) -> None:
     """Write a synthetic industry, as files that run loads."""
-    from pipelines.cli.sample_files import write_sample
-
     found = re.fullmatch(r"(\d{4})(?:[-–](\d{4}))?", years.strip())
     first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
     if not 2001 <= first <= last <= 2100:
@@ -133,7 +142,7 @@ def sample(
             "give years from 2001 to 2100, as in 2003-2025.", param_hint="--years"
         )
     complain(f"Inventing about {companies:,} filers a year, {first} to {last}.")
-    for path in write_sample(folder, companies, range(first, last + 1), seed):
+    for path in _write_sample(folder, companies, range(first, last + 1), seed):
         print(path)
 
 
@@ -142,7 +151,6 @@ def template(
     home: Annotated[Path | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Write an empty workbook to type figures into, with help on each column."""
-    from pipelines.home.files import write_whole
     from pipelines.present.template import template as workbook
 
     if file.suffix.lower() != ".xlsx":

@@ -53,7 +53,7 @@ def _join(connection: "DuckDBPyConnection", given: str) -> None:
 
 def _require_known(name: str, known: list[str]) -> None:
     if name.lower() not in known:
-        meant = "".join(f" Did you mean {one}?" for one in get_close_matches(name, known, n=1))
+        meant = "".join(f" Did you mean {near}?" for near in get_close_matches(name, known, n=1))
         raise Refusal(
             f"There is no view or ready-made query called {name}.{meant} dtabridge sql, with no query, lists them."
         )

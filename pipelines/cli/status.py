@@ -1,7 +1,5 @@
 """What dtabridge status prints."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
@@ -17,6 +15,7 @@ from pipelines.present.query import fetch, reading, ready_made
 from transforms.errors import Refusal
 
 _MOST_RUNS, _MOST_FILES = 5, 10
+_COUNTS = {"filers_by_year": "Filers by year", "findings_by_check": "Open findings"}
 
 
 def _say(text: str) -> None:
@@ -37,13 +36,21 @@ def _files(title: str, lines: list[str]) -> None:
         _say("\n".join(f"  {line}" for line in lines[:_MOST_FILES]))
 
 
-@contextmanager
-def _told_if_refused() -> Iterator[None]:
-    """The rest of the status matters most when the publication cannot be read."""
-    try:
-        yield
-    except Refusal as refusal:
-        _say(str(refusal))
+def _last_publication(home: Home, dates: dict[int, str]) -> None:
+    """`dates` has the day of each publication that was made, by its number."""
+    with reading(home) as connection:
+        (last,) = fetch(connection, "FROM publication").dicts()
+        _say(
+            f"Publication {last['publication_id']}, of {last['published_at']:%Y-%m-%d %H:%M} "
+            f"UTC, by dtabridge {last['version']}."
+        )
+        kept = (number for number in reversed(dates) if home.publication(number).exists())
+        _say("Kept: " + ", ".join(f"{number} ({dates[number]})" for number in kept))
+        for name, title in _COUNTS.items():
+            result = fetch(connection, ready_made()[name])
+            _say(f"\n{title}:" + " none." * (not result.rows))
+            if result.rows:
+                print_result(result, "table")
 
 
 def _publication(home: Home) -> None:
@@ -56,32 +63,12 @@ def _publication(home: Home) -> None:
             f"Publication {made[-1].publication_id} is NOT IN PLACE: warehouse.duckdb or the report is "
             "missing, older or changed. dtabridge run puts it there."
         )
-    with _told_if_refused(), reading(home) as connection:
-        (last,) = fetch(connection, "FROM publication").dicts()
-        _say(
-            f"Publication {last['publication_id']}, of {last['published_at']:%Y-%m-%d %H:%M} "
-            f"UTC, by dtabridge {last['version']}."
-        )
-        kept = (
-            publication
-            for publication in reversed(made)
-            if home.publication(publication.publication_id).exists()
-        )
-        _say(
-            "Kept: "
-            + ", ".join(
-                f"{publication.publication_id} ({publication.published_at[:10]})"
-                for publication in kept
-            )
-        )
-        for title, name in (
-            ("Filers by year", "filers_by_year"),
-            ("Open findings", "findings_by_check"),
-        ):
-            result = fetch(connection, ready_made()[name])
-            _say(f"\n{title}:" + " none." * (not result.rows))
-            if result.rows:
-                print_result(result, "table")
+    dates = {publication.publication_id: publication.published_at[:10] for publication in made}
+    try:
+        _last_publication(home, dates)
+    except Refusal as refusal:
+        # The rest of the status matters most when the publication cannot be read.
+        _say(str(refusal))
 
 
 def needs_attention(home: Home) -> bool:
@@ -96,10 +83,7 @@ def _as_data(home: Home) -> dict[str, Any]:
     try:
         with reading(home) as connection:
             data["publication"] = fetch(connection, "FROM publication").dicts()[0]
-            data |= {
-                name: fetch(connection, ready_made()[name]).dicts()
-                for name in ("filers_by_year", "findings_by_check")
-            }
+            data |= {name: fetch(connection, ready_made()[name]).dicts() for name in _COUNTS}
     except Refusal as refusal:
         data["problem"] = str(refusal)
     rejected = inbox.open_rejections(home).items()

@@ -54,10 +54,8 @@ def export_views(connection: duckdb.DuckDBPyConnection, folder: Path) -> int:
     (folder / "datapackage.json").unlink(missing_ok=True)
     resources = []
     for name, meaning in views(connection).items():
-        path, batches = (
-            folder / f"{name}.parquet",
-            connection.sql(f'FROM "{name}"').to_arrow_reader(100_000),
-        )
+        path = folder / f"{name}.parquet"
+        batches = connection.sql(f'FROM "{name}"').to_arrow_reader(100_000)
         with path.open("wb") as file, pyarrow.parquet.ParquetWriter(file, batches.schema) as writer:
             for batch in batches:
                 writer.write_batch(batch)

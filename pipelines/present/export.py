@@ -103,24 +103,15 @@ def xlsx_bytes(sheets: Mapping[str, Result]) -> bytes:
     return data.getvalue()
 
 
-def _parquet(connection: duckdb.DuckDBPyConnection, query: str) -> tuple[bytes, int]:
-    import pyarrow.parquet
-
-    table = relation(connection, query).to_arrow_table()
-    data = io.BytesIO()
-    pyarrow.parquet.write_table(table.rename_columns(distinct_names(table.column_names)), data)
-    return data.getvalue(), table.num_rows
-
-
 def export(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> int:
     """Returns the number of rows."""
-    if path.suffix.lower() == ".parquet":
-        data, rows = _parquet(connection, query)
-    else:
+    if (suffix := path.suffix.lower()) != ".parquet":
         result = fetch(connection, query)
-        data, rows = (
-            csv_bytes(result) if path.suffix.lower() == ".csv" else xlsx_bytes({"result": result}),
-            len(result.rows),
-        )
-    write_whole(path, data)
-    return rows
+        write_whole(path, csv_bytes(result) if suffix == ".csv" else xlsx_bytes({"result": result}))
+        return len(result.rows)
+    import pyarrow.parquet
+
+    table, data = relation(connection, query).to_arrow_table(), io.BytesIO()
+    pyarrow.parquet.write_table(table.rename_columns(distinct_names(table.column_names)), data)
+    write_whole(path, data.getvalue())
+    return int(table.num_rows)

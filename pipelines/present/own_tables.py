@@ -23,12 +23,8 @@ def _cells(path: Path) -> pl.DataFrame:
         grids = grids_of(unpacked(Source(path.name, path).read()), None, lambda _: 0, Reading())
     except Unreadable as error:
         raise Refusal(error.describe(str(path))) from None
-    if not (
-        grid := next(
-            (grid for grid in map(without_blanks, grids) if grid.cells.height and not grid.hidden),
-            None,
-        )
-    ):
+    shown = (grid for grid in map(without_blanks, grids) if grid.cells.height and not grid.hidden)
+    if not (grid := next(shown, None)):
         raise Refusal(f"{path}: the file is empty.")
     odd = grid.cells.filter(
         pl.any_horizontal(pl.col(grid.names).str.contains(f"^[{BAD_CELL}{STRUCK}]"))

@@ -1,6 +1,6 @@
 """Run a study on a publication, and keep nothing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from pipelines.present.published import Published
 from pipelines.present.selecting import matching_filings
@@ -9,15 +9,6 @@ from transforms.frames import stack
 from transforms.rbc.position import rbc_position
 from transforms.studies.results import StudyTables, chosen_filings, run_study
 from transforms.studies.spec import Study
-
-
-def years_of(published: Published, studies: Iterable[Study]) -> list[int]:
-    keys = published.frame(
-        "SELECT cocode, year, sector, level FROM filings WHERE level <> 'industry'"
-    )
-    return sorted(
-        {year for study in studies for year in chosen_filings(study, keys)["year"].unique()}
-    )
 
 
 def position_in(published: Published, years: Sequence[int]) -> Facts:
@@ -30,12 +21,8 @@ def position_in(published: Published, years: Sequence[int]) -> Facts:
         published.frame("FROM runoff"),
     )
     margins = "SELECT cocode, year, sector, tac, acl, combined_ratio_pct FROM filings"
-    return rbc_position(
-        facts,
-        published.frame(
-            f"{margins} WHERE year BETWEEN {min(years, default=0) - 3} AND {max(years, default=0)}"
-        ),
-    )
+    first, last = min(years, default=0) - 3, max(years, default=0)
+    return rbc_position(facts, published.frame(f"{margins} WHERE year BETWEEN {first} AND {last}"))
 
 
 def run_on(published: Published, study: Study, position: Facts) -> StudyTables:
@@ -56,5 +43,12 @@ def show_studies(published: Published, results: Sequence[StudyTables]) -> None:
 
 
 def preview(published: Published, studies: Sequence[Study]) -> None:
-    position = position_in(published, years_of(published, studies)) if studies else None
-    show_studies(published, [run_on(published, study, position) for study in studies if position])
+    results = []
+    if studies:
+        keys = published.frame(
+            "SELECT cocode, year, sector, level FROM filings WHERE level <> 'industry'"
+        )
+        years = {year for study in studies for year in chosen_filings(study, keys)["year"].unique()}
+        position = position_in(published, sorted(years))
+        results = [run_on(published, study, position) for study in studies]
+    show_studies(published, results)

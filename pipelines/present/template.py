@@ -5,7 +5,7 @@ from typing import Any
 
 import xlsxwriter
 
-from pipelines.ingest.kinds import COMPONENTS, FILINGS, OWNERSHIP, SCHEDULES, Kind
+from pipelines.ingest.kinds import COMPONENTS, FILINGS, OWNERSHIP, SCHEDULES
 from pipelines.ingest.tables.sheets import HELP_SHEET
 from transforms.columns import FIRST_YEAR, LAST_YEAR, Column, tables
 
@@ -41,10 +41,6 @@ def _rule(column: Column) -> dict[str, Any]:
     return {"validate": "any"}
 
 
-def _columns(kind: Kind) -> list[Column]:
-    return [tables()[kind.name].columns[name] for name in tables()[kind.name].inputs]
-
-
 def template() -> bytes:
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
@@ -62,16 +58,12 @@ def template() -> bytes:
             if kind is not OWNERSHIP:
                 sheet.write_string(0, 0, "Amounts in dollars")
             sheet.freeze_panes(3, 1)
-            for index, column in enumerate(_columns(kind)):
+            table = tables()[kind.name]
+            for index, column in enumerate(table.columns[name] for name in table.inputs):
                 look = book.add_format({"num_format": _FORMATS.get(column.unit, "General")})
-                sheet.set_column(
-                    index,
-                    index,
-                    36
-                    if column.name in ("company", "component")
-                    else max(len(column.name), 12) + 3,
-                    look,
-                )
+                is_name = column.name in ("company", "component")
+                width = 36 if is_name else max(len(column.name), 12) + 3
+                sheet.set_column(index, index, width, look)
                 sheet.write_string(
                     2, index, column.name, needed if column.name in kind.required else optional
                 )

@@ -130,7 +130,7 @@ def explain(
     """Show one filer's calculation step by step, with the source of each input."""
     from pipelines.cli.printing import print_json, print_worksheet
     from pipelines.present.query import reading
-    from pipelines.present.selecting import find_company
+    from pipelines.present.report.search import find_company
     from pipelines.present.worksheet import worksheet
 
     require_suffix(output, ".xlsx")

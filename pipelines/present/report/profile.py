@@ -13,7 +13,7 @@ from pipelines.present.report.headline import Headline
 from pipelines.present.report.histories import history_chart
 from pipelines.present.report.profile_sentences import of_a_company, of_a_group, of_either
 from pipelines.present.report.queries import Queries
-from pipelines.present.selecting import find_company
+from pipelines.present.report.search import find_company
 from pipelines.present.words import COMPANIES, SECTORS, name_of, plural
 from transforms.columns import LAST_YEAR
 from transforms.errors import Refusal

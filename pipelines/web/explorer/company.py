@@ -12,7 +12,7 @@ from pipelines.present.query import fetch
 from pipelines.present.report.profile import profile
 from pipelines.present.report.queries import Queries
 from pipelines.present.report.saving import as_file
-from pipelines.present.selecting import companies_like
+from pipelines.present.report.search import companies_like
 from pipelines.present.worksheet import worksheet
 from pipelines.present.worksheet.workbook import workbook
 from pipelines.web.explorer.choices import year_options

@@ -108,8 +108,10 @@ def publishing(home: Home, progress: Progress, command: str) -> Iterator[Run]:
         except Exception as error:
             if not draft.arrived:
                 raise
-            from pipelines.defs.execute import reject_files_at_fault
+            from pipelines.defs.execute import execute, reject_files_at_fault
 
             if not reject_files_at_fault(draft, run.flags, error):
                 raise
-            _publish_if_new(run)
+            draft.require_loads()
+            execute(draft)
+            run.built = True

@@ -1,7 +1,8 @@
 """The session of a run that Dagster starts: from its sensor, its schedule, its pages or its command line."""
 
 import builtins
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import dagster as dg
@@ -19,6 +20,7 @@ from pipelines.ingest.options import ReadOptions
 from transforms.errors import Refusal
 
 _BUILD_AND_PUBLISH = ("publication_stamp", "warehouse", "report", "publication")
+_NOT_PUBLISHED = "Some assets were materialized. Nothing was published."
 _CONFIG = {
     "inbox": dg.Field(
         [{"name": str, "state": str}], default_value=[], description="Files as the sensor saw them."
@@ -66,15 +68,28 @@ def _take_arrivals(draft: Draft, config: Mapping[str, Any]) -> None:
         draft.progress.say(draft.attempt.outcome)
 
 
-def _follow_the_home(draft: Draft, run: dg.DagsterRun, instance: dg.DagsterInstance) -> None:
+def _go_on_without_bad_files(draft: Draft, error: Exception, hand_over: Callable[[], None]) -> bool:
+    """False where no inbox file is at fault. They then all wait, and the sensor tries them again."""
+    if not reject_files_at_fault(draft, ReadOptions(), error):
+        return False
+    if draft.loads:
+        hand_over()
+    else:
+        draft.conclude("Nothing is loaded yet.")
+    return True
+
+
+def _follow_the_home(draft: Draft, run: dg.DagsterRun, hand_over: Callable[[], None]) -> None:
     """A run cannot gain an asset once it has started. So one with the home's present assets publishes."""
-    draft.progress.say("The home's own files have changed since Dagster loaded its definitions.")
+    changed = "The home's own studies, views or suites have changed since Dagster loaded them."
+    if not _has(run, "publication"):
+        raise Refusal(f"{changed} Reload Dagster's definitions, and try again.")
+    draft.progress.say(f"{changed} Another run, tagged dtabridge/continues, takes over.")
     try:
-        other_run = materialize(draft, instance)
+        hand_over()
     except Exception as error:
-        reject_files_at_fault(draft, ReadOptions(), error)
-        raise
-    instance.add_run_tags(run.run_id, {"dtabridge/continued_in": other_run})
+        if not _go_on_without_bad_files(draft, error, hand_over):
+            raise
 
 
 def _first_error(run: dg.DagsterRun, instance: dg.DagsterInstance) -> Exception | None:
@@ -84,22 +99,11 @@ def _first_error(run: dg.DagsterRun, instance: dg.DagsterInstance) -> Exception 
             cause = error.cause or error
             message = cause.message.removeprefix(f"{Refusal.__module__}.Refusal: ").strip()
             kind = getattr(builtins, cause.cls_name or "", RuntimeError)
-            is_the_machines = issubclass(kind, OSError | MemoryError)
-            return (
-                Refusal(message)
-                if is_the_machines or cause.cls_name == "Refusal"
-                else RuntimeError(message)
-            )
+            is_no_crash = cause.cls_name in ("Refusal", "DagsterExecutionInterruptedError")
+            if is_no_crash or issubclass(kind, OSError | MemoryError):
+                return Refusal(message)
+            return RuntimeError(message)
     return None
-
-
-def _record_ending(draft: Draft, error: Exception | None) -> None:
-    attempt = draft.attempt
-    if error:
-        attempt.outcome, attempt.failed = str(error), True
-        # The good files stay in the inbox, and the sensor tries them again.
-        reject_files_at_fault(draft, ReadOptions(), error)
-    attempt.outcome = attempt.outcome or "Some assets were materialized. Nothing was published."
 
 
 def session_resource(project: Project) -> dg.ResourceDefinition:
@@ -112,18 +116,20 @@ def session_resource(project: Project) -> dg.ResourceDefinition:
         assert run and instance
         instance.add_run_tags(run.run_id, {HOME_TAG: home.identity})
         with drafting(home, _RunLog(context.log), _started_by(run)) as draft:
+            hand_over = partial(materialize, draft, instance, continues=run.run_id)
             try:
                 prune(instance, home)
                 _take_arrivals(draft, context.resource_config)
-                goes_on = _has(run, "publication") and not draft.attempt.outcome
-                if goes_on and draft.user_files != project.files:
-                    _follow_the_home(draft, run, instance)
+                if not draft.attempt.outcome and not project.is_of(draft.user_files):
+                    _follow_the_home(draft, run, hand_over)
                 session = Session(draft, project, _has(run, *_BUILD_AND_PUBLISH))
                 with session.staging:
                     yield session
                     error = _first_error(run, instance)
                     error = error and (session.staging.blocked() or error)
-                _record_ending(draft, error)
+                if error and not _go_on_without_bad_files(draft, error, hand_over):
+                    draft.attempt.outcome, draft.attempt.failed = str(error), True
+                draft.attempt.outcome = draft.attempt.outcome or _NOT_PUBLISHED
             finally:
                 instance.add_run_tags(run.run_id, rejection_tags(draft))
                 repeat_last_results(instance, run)

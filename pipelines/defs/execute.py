@@ -11,6 +11,7 @@ from pipelines.defs.history import OpenEventLog, instance_ref, prune
 from pipelines.defs.planner import name_of
 from pipelines.defs.project import project
 from pipelines.defs.resources import HOME_TAG, RESOURCES, Session, rejection_tags
+from pipelines.home.files import remove_folder
 from pipelines.ingest.inbox.sorting import sort_again
 from pipelines.ingest.intake.draft import Draft
 from pipelines.ingest.options import ReadOptions
@@ -21,8 +22,11 @@ from transforms.errors import Refusal
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-def materialize(draft: Draft, instance: dg.DagsterInstance, publishes: bool = True) -> str:
-    """Returns the id of Dagster's run. A failure raises the asset's own error, or `Blocked`."""
+def materialize(
+    draft: Draft, instance: dg.DagsterInstance, publishes: bool = True, continues: str | None = None
+) -> None:
+    """A failure raises the asset's own error, or `Blocked`. `continues` is a run that hands over to this one."""
+    tags = {HOME_TAG: draft.home.identity} | rejection_tags(draft)
     found = project(draft.user_files)
     session = Session(draft, found, publishes)
     wanted = {*session.staging.stale(), *(["publication"] if publishes else [])}
@@ -32,14 +36,14 @@ def materialize(draft: Draft, instance: dg.DagsterInstance, publishes: bool = Tr
     checks = dg.AssetSelection.checks(*(key for check in chosen for key in check.check_keys))
     with session.staging:
         try:
-            return dg.materialize(
+            dg.materialize(
                 found.definitions,
                 QUIET,
                 instance,
                 {"session": session, **RESOURCES},
-                tags={HOME_TAG: draft.home.identity} | rejection_tags(draft),
+                tags=tags | ({"dtabridge/continues": continues} if continues else {}),
                 selection=assets.without_checks() | checks,
-            ).run_id
+            )
         except dg.DagsterExecutionInterruptedError:
             raise KeyboardInterrupt from None
         except dg.DagsterError as error:
@@ -87,11 +91,17 @@ def _faults(draft: Draft) -> list[str]:
 
 
 def reject_files_at_fault(draft: Draft, flags: ReadOptions, error: BaseException) -> bool:
-    """True if any were rejected. The draft then holds the others, and may be built again."""
+    """True if any were rejected. The draft then holds the others, and must be built again.
+
+    That is so even if nothing is new, since Dagster now shows results from the rejected figures.
+    """
     if not draft.arrived or not _could_be_the_figures(error):
         return False
     # With no earlier publication to show that the machine can build one, a crash proves nothing.
     if not isinstance(error, Blocked) and not draft.previous:
         return False
     draft.progress.say("The run failed. Looking for the inbox files at fault.")
-    return sort_again(draft, flags, _faults)
+    any_rejected = sort_again(draft, flags, _faults)
+    # Dagster has not seen what the trials computed.
+    remove_folder(draft.home.staging)
+    return any_rejected

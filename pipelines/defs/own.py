@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 
 import dagster as dg
 import polars as pl
+from dagster._core.definitions.utils import DISALLOWED_NAMES
 
 from expectations.own_suites import load_suite, run_own_suite
 from pipelines.defs.checks import asset_check
@@ -35,6 +36,8 @@ def own_views(files: Mapping[str, bytes], taken: Collection[str]) -> dict[str, s
             raise Refusal(
                 f"{file}: there is already a view or an asset called {name}. Rename the file."
             )
+        if name in DISALLOWED_NAMES:
+            raise Refusal(f"{file}: Dagster keeps the name {name} for itself. Rename the file.")
         views[name] = file
     return views
 

@@ -22,6 +22,10 @@ class Project(NamedTuple):
     tables: dict[str, Table]
     reads: dict[str, list[str]]
 
+    def is_of(self, files: Mapping[str, bytes]) -> bool:
+        """True if these files give the same assets and checks. A rule is a part of the plan, and gives none."""
+        return all(path.startswith("rules/") for path, _ in files.items() ^ self.files.items())
+
 
 def name_of(definition: dg.AssetsDefinition) -> str:
     """Such as `filings` for an asset, and `filings:structure` for a check."""

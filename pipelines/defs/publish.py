@@ -22,7 +22,6 @@ from pipelines.staging.store import Staging
 from pipelines.version import VERSION, code_versions
 from pipelines.worker import WORKER
 from transforms.columns import Table, by_layer, tables
-from transforms.errors import Refusal
 from transforms.frames import schema
 
 # Where dtabridge serve offers the report, for the runs that it starts.
@@ -78,10 +77,6 @@ def publication(session: ResourceParam[Session]) -> dg.MaterializeResult[Any]:
     """Publishes, if anything is new and every other asset is current and has passed its blocking checks."""
     draft, url = session.draft, os.environ.get(URL_VARIABLE)
     is_new = not draft.last_publication_stands()
-    if is_new and session.project.files != draft.user_files:
-        raise Refusal(
-            "The home's own files have changed. Reload Dagster's definitions, or use dtabridge run."
-        )
     if is_new:
         publisher.publish(draft, session.staging)
     # Under dtabridge serve the links can be followed. Otherwise they are paths to copy.

@@ -18,7 +18,7 @@ class Session:
     """One run. `publishes_now` is for a run that both builds the warehouse and publishes it."""
 
     def __init__(self, draft: Draft, project: Project, publishes_now: bool) -> None:
-        self.draft, self.project, self.plan = draft, project, freeze(draft, publishes_now)
+        self.draft, self.plan = draft, freeze(draft, publishes_now)
         versions = data_versions(project, self.plan)
         self.staging = Staging(draft, self.plan, versions, project.tables, project.reads)
 

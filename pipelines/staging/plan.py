@@ -53,7 +53,7 @@ class Plan:
     stamp: Stamp
     inputs_version: str
     identities: Mapping[str, object]
-    # True where the run has ended well already, such as that nothing is new.
+    # True where the run has its outcome already, such as that nothing is new.
     is_done: bool
 
 
@@ -107,5 +107,5 @@ def freeze(draft: Draft, publishes_now: bool) -> Plan:
             "last_publication": last and (last.number, last.same_method, last.sha256),
             "stamp": (stamp, draft.method),
         },
-        is_done=bool(draft.attempt.outcome) and not draft.attempt.failed,
+        is_done=bool(draft.attempt.outcome),
     )

@@ -119,9 +119,8 @@ def test_the_last_asset_publishes_only_what_is_current_and_has_passed(started, l
     assert "Validation failed (three)" in started("status").out
 
     started.write("home/sql/few.sql", "FROM filings LIMIT 3")
-    assert materialize(
-        "few", "findings", "validation", "changes", "publication_stamp", "warehouse", "report"
-    ).success
+    audit = ("findings", "findings_by_check", "validation", "changes", "contents")
+    assert materialize("few", *audit, "publication_stamp", "warehouse", "report").success
     assert started.values("SELECT publication_id FROM publication") == [1]
     assert materialize("publication").success
     assert started.values("SELECT count(*) FROM few") == [3]

@@ -89,6 +89,7 @@ def test_an_inbox_file_that_fails_a_users_blocking_suite_is_rejected_alone(start
         ({"sql/a.sql": b"CREATE TYPE t AS ENUM ('a'); SELECT 1"}, "one SELECT"),
         ({"sql/a.sql": b"-- nothing"}, "one SELECT"),
         ({"sql/Filings.sql": b"SELECT 1"}, "already a view"),
+        ({"sql/output.sql": b"SELECT 1"}, "Dagster keeps the name output"),
         ({"sql/my view.sql": b"SELECT 1"}, "only letters"),
         ({"sql/a.sql": b"FROM b", "sql/b.sql": b"FROM a"}, "circle"),
         ({"expectations/a.json": b"{"}, "not valid JSON"),

@@ -57,15 +57,28 @@ def test_a_run_that_rejects_a_file_has_the_file_and_the_reason_in_a_tag(started,
     assert started.values("SELECT file FROM loads") == ["clean.csv", "good.csv"]
 
 
-def test_so_has_one_whose_file_fails_a_blocking_check_of_the_users(started, instance):
-    expectation = {"type": "expect_table_row_count_to_equal", "kwargs": {"value": 3}}
+@pytest.mark.parametrize("started_by", ["Dagster", "the command line"])
+def test_a_file_that_a_blocking_check_rejects_leaves_no_result_of_its_own(
+    started, instance, started_by
+):
+    limit = {"column": "dta_admitted", "max_value": 4_000_000}
+    expectation = {"type": "expect_column_values_to_be_between", "kwargs": limit}
     declared = {"expectations": [expectation], "meta": {"view": "filings", "blocking": True}}
-    started.write("home/expectations/three.json", json.dumps(declared))
-    started.write("home/inbox/more.csv", MORE)
-    run = instance.get_run_by_id(launch(instance, of_the_inbox()).run_id)
-    assert run.is_failure
-    assert run.tags["dtabridge/rejected"].startswith("more.csv: Expect table row count to equal")
-    assert "Validation failed (three)" in started("status").out
+    started.write("home/expectations/small.json", json.dumps(declared))
+    started.run(started.write("negative.csv", NEGATIVE_DTA))
+    # This would mend the negative DTA, and so pass the check that the publication fails.
+    started.write("home/inbox/large.csv", "cocode,year,surplus,dta_admitted\n9,2024,9e9,5000000\n")
+    if started_by == "Dagster":
+        run = instance.get_run_by_id(launch(instance, of_the_inbox()).run_id)
+        assert run.is_failure
+        assert run.tags["dtabridge/rejected"].startswith("large.csv: Expect column values")
+    else:
+        started.whole = True
+        assert started("run").code == 1
+    assert "large.csv" in instance.get_runs()[0].tags["dtabridge/rejected"]
+    assert status(instance, "filings", "plausibility") == "FAILED"
+    assert status(instance, "filings", "own_small") == "SUCCEEDED"
+    assert started.values("SELECT publication_id FROM publication") == [2]
 
 
 def test_a_run_that_changes_nothing_leaves_each_checks_last_result_standing(started, instance):
@@ -93,8 +106,11 @@ def test_a_suite_whose_file_is_gone_reports_no_pass(started, instance):
     suite = started.write("home/expectations/many.json", json.dumps(declared))
     job = definitions.defs().resolve_job_def("publish")
     suite.unlink()
-    assert launch(instance, job=job).success
-    assert status(instance, "filings", "own_many") == "PLANNED"
+    assert not launch(instance, job=job, asset_selection=[dg.AssetKey("filings")]).success
+    assert "Reload Dagster's definitions" in started("status").out
+    run = launch(instance, job=job)
+    assert (run.success, status(instance, "filings", "own_many")) == (True, "PLANNED")
+    assert instance.get_runs()[0].tags["dtabridge/continues"] == run.run_id
 
 
 def test_old_runs_are_pruned_apart_from_those_that_hold_a_last_result(

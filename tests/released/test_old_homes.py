@@ -5,6 +5,7 @@ amendment, a forgotten file, a regime and a study, in three publications.
 home-format-2.tar.xz was made by release 0.2.0, likewise: two filers in thousands and a dismissed finding.
 """
 
+import json
 import shutil
 import tarfile
 from pathlib import Path
@@ -75,7 +76,13 @@ def test_a_dismissal_made_under_0_2_0_stays_and_can_be_undone(tmp_path, request,
     assert desk.rows(DISMISSED) == []
 
 
-def test_such_a_dismissal_is_in_the_archive_alone(tmp_path):
+def test_the_first_run_marks_the_home_so_that_0_2_0_refuses_it(tmp_path):
+    desk = unpacked(FORMAT_2, tmp_path)
+    desk.run()
+    assert json.loads((desk.home / "home.json").read_text()) == {"format_version": 3}
+
+
+def test_a_dismissal_made_under_0_2_0_is_in_the_archive_alone(tmp_path):
     old, new = unpacked(FORMAT_2, tmp_path), Desk(tmp_path / "elsewhere")
     shutil.copytree(old.home / "archive", new.home / "archive")
     assert (new("rebuild").code, new.rows(DISMISSED)) == (0, old.rows(DISMISSED))

@@ -1,0 +1,3 @@
+-- From this format on, `dismissals` holds ids made from a finding's facts. Each older id moves at the
+-- next publication (transforms/finding_ids.py). Release 0.2.0 would take the findings for open ones,
+-- so it must refuse the home.

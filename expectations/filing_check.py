@@ -58,7 +58,9 @@ def _filed_beside_ours(filings: pl.DataFrame, admission: Table) -> pl.DataFrame:
             status="taxed_as",
         )
     )
-    return filings.join(ours.collect(), on=FILING, maintain_order="left").with_columns(
+    # The join copies every column, and no check here reads the many RBC components.
+    filed = filings.drop(pl.selectors.starts_with("rbc_"))
+    return filed.join(ours.collect(), on=FILING, maintain_order="left").with_columns(
         unit=_rounding_unit()
     )
 

@@ -17,6 +17,7 @@ from pipelines.ingest.intake.draft import Draft
 from pipelines.ingest.options import ReadOptions
 from pipelines.staging.store import Blocked
 from transforms.errors import Refusal
+from transforms.frames import MOST_ROWS_AT_ONCE
 
 # Dagster keeps every event of a run anyway. This only stops it from printing them.
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -30,7 +31,9 @@ def materialize(
     found = project(draft.user_files)
     session = Session(draft, found, publishes)
     wanted = {*session.staging.stale(), *(["publication"] if publishes else [])}
-    session.staging.validator.expect(wanted)
+    # In a very large home, a suite beside a calculation would add much to the peak of memory.
+    if sum(reading.rows_loaded for _, reading in session.plan.readings) <= MOST_ROWS_AT_ONCE:
+        session.staging.validator.expect(wanted)
     chosen = [definition for definition in found.definitions if name_of(definition) in wanted]
     assets = dg.AssetSelection.assets(*(key for asset in chosen for key in asset.keys))
     checks = dg.AssetSelection.checks(*(key for check in chosen for key in check.check_keys))

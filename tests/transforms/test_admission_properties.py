@@ -214,7 +214,8 @@ def test_every_working_column_has_a_stated_meaning(monkeypatch):
     codes = rows.filter(year=rows["year"].max()).select("year", "cocode")
     owners = codes.with_columns(parent_cocode=pl.col("cocode").shift(), share=1.0).slice(1, 1)
     run_study(load_study("s.toml", text, RULES), facts, owners)
-    named |= set(family(facts.frame, facts.frame, owners).filers.columns)
+    filers, _ = family(facts.frame, facts.frame, owners)
+    named |= set(filers.columns)
     with (ROOT / "transforms" / "admission" / "working_columns.toml").open("rb") as file:
         stated = {name for group in tomllib.load(file).values() for name in group}
     stated = {name.replace("*", character) for name in stated for character in plain.CHARACTERS}

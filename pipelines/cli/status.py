@@ -108,14 +108,11 @@ def print_status(home: Home, form: str) -> None:
     _publication(home)
     _files("Waiting in the inbox", list(inbox.waiting(home)))
     _files("Options in the inbox whose file is not there", inbox.lone_options(home))
-    rejected = (
-        (path.relative_to(home.rejected), reason.partition("\n")[0])
+    rejected = [
+        inbox.rejection_line(str(path.relative_to(home.rejected)), reason)
         for path, reason in inbox.open_rejections(home).items()
-    )
-    _files(
-        f"Rejected, in {home.rejected}",
-        [cause if cause.startswith(str(name)) else f"{name}: {cause}" for name, cause in rejected],
-    )
+    ]
+    _files(f"Rejected, in {home.rejected}", rejected)
     _runs(home)
     settings = load_settings(home)
     _say(f"\nSchedule, while dtabridge serve runs: {settings.cron}, {settings.time_zone}")

@@ -11,14 +11,11 @@ from dagster._core.definitions.utils import DISALLOWED_NAMES
 from expectations.own_suites import load_suite, run_own_suite
 from pipelines.defs.checks import asset_check
 from pipelines.home.files import digest
+from pipelines.home.folder import files_in
 from pipelines.staging import sql_views
 from pipelines.worker import WORKER
 from transforms.errors import Refusal
 from transforms.rules.parsing import suggestion
-
-
-def files_in(folder: str, files: Mapping[str, bytes]) -> list[str]:
-    return [path for path in files if path.startswith(f"{folder}/")]
 
 
 def asset_name(prefix: str, file: str) -> str:

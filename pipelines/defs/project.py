@@ -11,6 +11,7 @@ from pipelines.defs import admission, audit, core, industry, own, publish, rbc, 
 from pipelines.defs.checks import suite_check
 from pipelines.defs.planner import Project, name_of, what_each_reads
 from pipelines.defs.studies import study_assets
+from pipelines.home.folder import files_in
 from pipelines.present.query import ready_made
 from pipelines.version import code_versions
 from transforms.columns import Table, own_table, tables
@@ -59,7 +60,7 @@ def project(files: Mapping[str, bytes]) -> Project:
         assets[name] = from_file[file]
         table_of[name] = own_table(name, from_file[file].get_asset_spec().description or "")
     checks = list(_our_checks())
-    for file in own.files_in("expectations", files):
+    for file in files_in("expectations", files):
         from_file[file] = own.suite_check(file, files[file], asset_of)
         checks.append(from_file[file])
 

@@ -7,6 +7,7 @@ import dagster as dg
 
 from pipelines.defs.io_manager import StagingIOManager
 from pipelines.defs.planner import Project, data_versions
+from pipelines.ingest.inbox import rejection_line
 from pipelines.ingest.intake.draft import Draft
 from pipelines.staging.plan import freeze
 from pipelines.staging.store import Staging
@@ -24,9 +25,7 @@ class Session:
 
 
 def rejection_tags(draft: Draft) -> dict[str, str]:
-    """Each rejected file with the first line of its reason, which may name the file already."""
-    causes = ((name, reason.partition("\n")[0]) for name, reason in draft.rejected.items())
-    lines = [cause if cause.startswith(name) else f"{name}: {cause}" for name, cause in causes]
+    lines = [rejection_line(name, reason) for name, reason in draft.rejected.items()]
     return {REJECTED_TAG: " | ".join(lines)[:2000]} if lines else {}
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 import dagster as dg
 import polars as pl
 
-from pipelines.defs.own import asset_name, files_in
+from pipelines.defs.own import asset_name
 from pipelines.home.files import digest
+from pipelines.home.folder import files_in
 from pipelines.present.selecting import matching_filings
 from transforms.admission.facts import Facts
 from transforms.frames import stack

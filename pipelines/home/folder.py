@@ -2,21 +2,28 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from pipelines.home.files import write_whole
 from pipelines.version import DATA
 from transforms.errors import Refusal
 
+Content = TypeVar("Content")
 HOME_VARIABLE = "DTABRIDGE_HOME"
 WAREHOUSE = "warehouse.duckdb"
 REPORTS = ("report.html", "appendices.xlsx", "validation.html")
 PUBLISHED = (WAREHOUSE, *(f"report/{name}" for name in REPORTS))
 # The folders of the user's own files, and the ending of those that count.
 USER_FOLDERS = {"expectations": ".json", "rules": ".toml", "sql": ".sql", "studies": ".toml"}
+
+
+def files_in(folder: str, files: Mapping[str, Content]) -> dict[str, Content]:
+    """Of a user's own files by path, those in one folder: "rules" keeps rules/ours.toml."""
+    return {path: content for path, content in files.items() if path.startswith(f"{folder}/")}
 
 
 def migrations() -> list[Path]:

@@ -10,7 +10,7 @@ import duckdb
 
 from pipelines.home.archive import Archive
 from pipelines.home.catalog import Catalog
-from pipelines.home.folder import Home
+from pipelines.home.folder import Home, files_in
 from pipelines.home.progress import Progress
 from pipelines.present.query import fetch, reading
 from transforms.errors import Refusal
@@ -40,11 +40,7 @@ class Published:
         """The user's rules or studies, as they were when this was published."""
         archive = Archive(self.home, Progress())
         used = Catalog(self.home).used_files(self.number) if self.home.archive.is_dir() else {}
-        return {
-            path: archive.read(sha256, path)
-            for path, sha256 in used.items()
-            if path.startswith(f"{folder}/")
-        }
+        return {path: archive.read(sha256, path) for path, sha256 in files_in(folder, used).items()}
 
     @cached_property
     def rulebook(self) -> "Rulebook":

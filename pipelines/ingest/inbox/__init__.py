@@ -142,6 +142,12 @@ def reject(home: Home, name: str, state: str, reason: str) -> None:
     _move(home, name, state, home.rejected, reason)
 
 
+def rejection_line(name: str, reason: str) -> str:
+    """The file's name and the first line of its reason, which may name the file already."""
+    cause = reason.partition("\n")[0]
+    return cause if cause.startswith(name) else f"{name}: {cause}"
+
+
 def open_rejections(home: Home) -> dict[Path, str]:
     """Each rejected file that no corrected one has followed, with its reason. Newest first."""
     notes = sorted(

@@ -15,7 +15,7 @@ from pipelines.home.archive import Archive
 from pipelines.home.catalog import Catalog, Load, Publication, now
 from pipelines.home.copies import Copies
 from pipelines.home.files import digest, remove_folder
-from pipelines.home.folder import Home
+from pipelines.home.folder import Home, files_in
 from pipelines.home.progress import Progress
 from pipelines.home.settings import Settings, load_settings
 from pipelines.home.swap import settle
@@ -138,9 +138,7 @@ class Draft:
 
     def own_files(self, folder: str) -> dict[str, bytes]:
         """The user's files in one of the home's folders, as they stood when the run began."""
-        return {
-            path: data for path, data in self.user_files.items() if path.startswith(f"{folder}/")
-        }
+        return files_in(folder, self.user_files)
 
 
 def _as_accepted(home: Home, progress: Progress, attempt: run_log.Attempt) -> Draft:

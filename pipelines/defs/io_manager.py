@@ -42,14 +42,9 @@ class StagingIOManager(dg.IOManager):
             context.add_output_metadata(_preview(obj))
 
     def load_input(self, context: dg.InputContext) -> Any:
-        value, wanted = (
-            self._staging.read(context.asset_key.to_user_string()),
-            context.dagster_type.typing_type,
-        )
-        if wanted is pl.DataFrame:
-            return (
-                value.lazy().collect(engine="in-memory")
-                if isinstance(value, pl.LazyFrame)
-                else value
-            )
+        """A large table is lazy, and is read whole only for an asset that asks for a DataFrame."""
+        value = self._staging.read(context.asset_key.to_user_string())
+        wanted = context.dagster_type.typing_type
+        if wanted is pl.DataFrame and isinstance(value, pl.LazyFrame):
+            return value.collect(engine="in-memory")
         return value.lazy() if wanted is pl.LazyFrame else value

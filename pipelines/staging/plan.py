@@ -70,7 +70,10 @@ def _last_publication(draft: Draft) -> LastPublication | None:
 
 
 def _dismissals(draft: Draft) -> Dismissals:
-    """A finding with no amount is known again in new words only while the loads stand."""
+    """The dismissals, with the last publication's findings to match those made under 0.2.0.
+
+    Once a file is loaded or forgotten, a finding with no amount may be about other figures, so it is left out.
+    """
     why = dict(draft.dismissals)
     if why and (last := draft.previous):
         with suppress(Refusal):

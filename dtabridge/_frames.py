@@ -18,7 +18,7 @@ from pipelines.ingest.intake.in_memory import (
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.tables.mapping import read_mapping
 from pipelines.present import query as warehouse
-from pipelines.present.selecting import matching_filings
+from pipelines.present.where import matching_filings
 from transforms import bands, history
 from transforms import implied_charge as implied
 from transforms.admission.facts import Facts, gather_facts

@@ -8,7 +8,7 @@ import polars as pl
 from pipelines.defs.own import asset_name
 from pipelines.home.files import digest
 from pipelines.home.folder import files_in
-from pipelines.present.selecting import matching_filings
+from pipelines.present.where import matching_filings
 from transforms.admission.facts import Facts
 from transforms.frames import stack
 from transforms.studies.results import StudyTables, run_study

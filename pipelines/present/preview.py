@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pipelines.present.published import Published
-from pipelines.present.selecting import matching_filings
+from pipelines.present.where import matching_filings
 from transforms.admission.facts import Facts, gather_facts
 from transforms.frames import stack
 from transforms.rbc.position import rbc_position

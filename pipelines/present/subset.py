@@ -11,7 +11,7 @@ import polars as pl
 from pipelines.present.preview import preview
 from pipelines.present.published import Published
 from pipelines.present.report.queries import Queries
-from pipelines.present.selecting import filings_where
+from pipelines.present.where import filings_where
 from transforms import bands
 from transforms.analyses import analysed
 from transforms.columns import tables

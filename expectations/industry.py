@@ -37,6 +37,17 @@ def _band_counts(
     return both.with_columns(pl.col("companies", "filed").fill_null(0))
 
 
+def _causes_beside_filings(
+    nonadmitted_by_band: pl.DataFrame, filings: pl.DataFrame
+) -> pl.DataFrame:
+    key = ["sector", "year"]
+    in_bands = nonadmitted_by_band.group_by(key).agg(in_bands=pl.col("dta_nonadmitted").sum())
+    rows = with_all_sectors(companies(filings).select(*key, "dta_nonadmitted"))
+    filed = rows.group_by(key).agg(filed=pl.col("dta_nonadmitted").sum())
+    both = in_bands.join(filed, on=key, how="full", coalesce=True)
+    return both.with_columns(pl.col("in_bands", "filed").fill_null(0))
+
+
 def _filers_by_year(filings: pl.DataFrame) -> pl.DataFrame:
     """Also a sector that is wholly missing from a year in which others filed."""
     rows = companies(filings)
@@ -61,6 +72,7 @@ def _companies_beside_industry(filings: pl.DataFrame) -> pl.DataFrame:
 
 
 _admitted, _nonadmitted = pl.col("dta_admitted"), pl.col("dta_nonadmitted")
+_causes = [pl.col(name) for name in ("gate", "horizon", "surplus_limit", "unexplained")]
 _share = ratio(pl.col("summed"), pl.col("value"))
 
 SUITES = (
@@ -149,5 +161,32 @@ SUITES = (
             pl.format("{sector}, {year}: {companies} companies are counted, of {filed}."),
         ),
         rows=_band_counts,
+    ),
+    structure(
+        "nonadmitted_by_band",
+        agree(
+            "causes_add_to_nonadmitted",
+            "The gate, the horizon, the limit and what is unexplained add to the filed non-admitted DTA",
+            pl.sum_horizontal(_causes),
+            _nonadmitted.fill_null(0),
+            float_noise(*(cause.fill_null(0) for cause in _causes)),
+            pl.format(
+                "{}: the causes do not add to the filed non-admitted DTA.",
+                row_name("nonadmitted_by_band"),
+            ),
+        ),
+    ),
+    blocking(
+        "nonadmitted_by_band",
+        "totals",
+        agree(
+            "bands_hold_all_nonadmitted",
+            "The bands hold all of the non-admitted DTA that the companies filed",
+            pl.col("in_bands"),
+            pl.col("filed"),
+            float_noise(pl.col("filed")),
+            with_dollars("{sector}, {year}: the bands hold {}, of {}.", "in_bands", "filed"),
+        ),
+        rows=_causes_beside_filings,
     ),
 )

@@ -1,20 +1,24 @@
 """The results that are made again on demand, each by a function whose parameters name what it reads.
 
-A report on some companies works out its totals again. A later run makes the three shared
-workings again, which is quicker than keeping them.
+A report on some companies works out its totals again, and one on an older publication its
+`company_years` and `companies` too. A later run makes the three shared workings again, which is
+quicker than keeping them.
 """
 
 import inspect
 from collections.abc import Callable
 from typing import Any
 
-from transforms import bands, history, implied_charge
-from transforms.admission import industry, table
+from transforms import bands, companies, history, implied_charge
+from transforms.admission import causes, industry, table
+from transforms.core import company_years
 from transforms.groups import totals
 from transforms.rbc import impact, position
 from transforms.valuation import cash_flow
 
 _FUNCTIONS: tuple[Callable[..., Any], ...] = (
+    company_years.company_years,
+    companies.companies,
     history.industry_history,
     implied_charge.implied_charge,
     totals.group_totals,
@@ -23,6 +27,7 @@ _FUNCTIONS: tuple[Callable[..., Any], ...] = (
     industry.admission_by_regime,
     industry.binding_limits,
     industry.nonadmitted_by_cause,
+    causes.nonadmitted_by_band,
     impact.charge_totals,
     impact.charge_by_band,
     impact.action_level_moves,

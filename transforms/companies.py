@@ -9,12 +9,25 @@ from transforms.rules.regime import IN_FORCE
 
 
 def companies(
-    company_years: pl.DataFrame, admission: Table, surplus_volatility: pl.DataFrame
+    company_years: pl.DataFrame,
+    admission: Table,
+    surplus_volatility: pl.DataFrame,
+    rbc_impact: Table,
 ) -> pl.DataFrame:
     """A year with surplus and a DTA goes before a later one that has neither."""
     has_figures = col("surplus").is_not_null() & col("dta_admitted").is_not_null()
-    latest = company_years.sort("cocode", has_figures, "year").unique(
-        "cocode", keep="last", maintain_order=True
+    is_current = col("year").max().over("cocode") >= col("year").max() - 1
+    latest = (
+        company_years.with_columns(is_current=is_current)
+        .sort("cocode", has_figures, "year")
+        .unique("cocode", keep="last", maintain_order=True)
+    )
+    # Every charge rule starts from the same levels, those as filed.
+    levels = (
+        rbc_impact.lazy()
+        .filter(charge_rule="none")
+        .select(*FILING, action_level="action_level_before", trend_test="trend_test_before")
+        .collect()
     )
     binding = admission.lazy().filter(regime=IN_FORCE).select(*FILING, "binding_limit").collect()
     losses = surplus_volatility.select(
@@ -23,6 +36,7 @@ def companies(
     is_above = col("next_action_level") == "company"
     found = (
         latest.join(binding, on=FILING, how="left", maintain_order="left")
+        .join(levels, on=FILING, how="left", maintain_order="left")
         .join(losses, on=FILING, how="left", maintain_order="left")
         .with_columns(
             loss_to_company_action_level=when(is_above)

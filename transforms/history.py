@@ -3,6 +3,7 @@
 import polars as pl
 
 from transforms.arithmetic import known_sum, ratio
+from transforms.core.allowance import with_allowance
 from transforms.core.keys import FILER_YEAR
 from transforms.core.merge import filer_key
 from transforms.frames import conform
@@ -13,6 +14,7 @@ from transforms.rules.tax_law import in_year
 _SUMMED = (
     "dta_admitted",
     "dta_nonadmitted",
+    "dta_nonadmitted_with_allowance",
     "net_dtl",
     "admitted_assets",
     "surplus",
@@ -61,16 +63,16 @@ def industry_history(
         if bottom in _CAPITAL
     }
     total, rate = pl.col("dta_total"), pl.col("tax_rate")
+    names = [*_SUMMED, "dta_total", "own_change", "lacks_allowance"]
     sums = (
-        with_consolidated(
-            _with_totals(filings), ownership, [*_SUMMED, "dta_total", "own_change"], terms
-        )
+        with_consolidated(_with_totals(with_allowance(filings)), ownership, names, terms)
         .group_by("population", "sector", "year")
         .agg(
             pl.col("synthetic").any(),
             *(known_sum(pl.col(name)).alias(name) for name in (*_SUMMED, "dta_total")),
             *(part for name, terms in RATIOS.items() for part in _ratio_of_sums(name, *terms)),
             filers=pl.len(),
+            filers_without_allowance=pl.col("lacks_allowance").sum(),
             dta_change_matched=known_sum(pl.col("own_change")),
             dta_change_matched_filers=pl.col("own_change").count(),
             dta_admitted_filers=pl.col("dta_admitted").count(),

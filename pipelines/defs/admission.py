@@ -5,7 +5,7 @@ import polars as pl
 from dagster import ResourceParam
 
 from pipelines.staging.store import Staging
-from transforms.admission import industry, table
+from transforms.admission import causes, industry, table
 from transforms.admission.facts import Facts
 from transforms.rules import Rulebook
 
@@ -46,3 +46,10 @@ def binding_limits(admission: pl.LazyFrame) -> pl.DataFrame:
 @dg.asset
 def nonadmitted_by_cause(admission: pl.LazyFrame) -> pl.DataFrame:
     return industry.nonadmitted_by_cause(admission)
+
+
+@dg.asset
+def nonadmitted_by_band(
+    company_years: pl.DataFrame, filings: pl.DataFrame, admission: pl.LazyFrame
+) -> pl.DataFrame:
+    return causes.nonadmitted_by_band(company_years, filings, admission)

@@ -56,6 +56,9 @@ def surplus_volatility(rbc_position: Facts) -> pl.DataFrame:
 
 @dg.asset
 def companies(
-    company_years: pl.DataFrame, admission: pl.LazyFrame, surplus_volatility: pl.DataFrame
+    company_years: pl.DataFrame,
+    admission: pl.LazyFrame,
+    surplus_volatility: pl.DataFrame,
+    rbc_impact: pl.LazyFrame,
 ) -> pl.DataFrame:
-    return latest.companies(company_years, admission, surplus_volatility)
+    return latest.companies(company_years, admission, surplus_volatility, rbc_impact)

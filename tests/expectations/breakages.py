@@ -94,6 +94,8 @@ BREAKAGES = dict(_from_the_registry()) | {
     "companies_match_industry_row": with_row("filings", level="industry", surplus=1.0),
     "implied_charge_restores_the_ratio": changed("implied_charge", implied_charge=0.9),
     "band_counts_add_up": changed("capitalization_bands", companies=999),
+    "causes_add_to_nonadmitted": changed("nonadmitted_by_band", gate=pl.col("gate") + 1),
+    "bands_hold_all_nonadmitted": changed("nonadmitted_by_band", dta_nonadmitted=1.0),
     "named_regime_exists": changed("filings", regime="ssap999"),
     "rules_are_checked_for_year": changed("filings", year=2099),
     "taxes_paid_are_past": changed("schedules", taxes_paid=5.0, tax_year=2030),

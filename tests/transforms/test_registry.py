@@ -18,4 +18,4 @@ def test_a_table_that_does_not_give_its_layer_and_how_it_is_subset_is_an_error(m
 def test_each_total_that_a_subset_works_out_again_has_its_function():
     tables = columns.tables()
     totals = {name for name, table in tables.items() if table.subset == "recomputed"}
-    assert totals == ANALYSES.keys() & tables.keys()
+    assert totals | {"company_years", "companies"} == ANALYSES.keys() & tables.keys()

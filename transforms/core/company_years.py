@@ -8,6 +8,7 @@ import polars as pl
 from polars import col, when
 
 from transforms.arithmetic import ratio
+from transforms.core.allowance import with_allowance
 from transforms.core.keys import FILING
 from transforms.core.ownership import from_schedule_y, ownership_inputs
 from transforms.frames import conform, empty
@@ -74,7 +75,7 @@ def company_years(
     records = empty("ownership_records") if ownership_records is None else ownership_records
     rows = _with_identity(filings.filter(level="company"), listed_insurers(records))
     admitted, nonadmitted, surplus = col("dta_admitted"), col("dta_nonadmitted"), col("surplus")
-    with_ratios = rows.with_columns(
+    with_ratios = with_allowance(rows).with_columns(
         dta_total=admitted + nonadmitted,
         admitted_to_surplus=ratio(admitted, surplus),
         nonadmitted_to_surplus=ratio(nonadmitted, surplus),

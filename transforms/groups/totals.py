@@ -12,6 +12,7 @@ from transforms.groups.consolidation import counted_once, first_owners
 _GROUP = ["group_code", "year"]
 _CAPITAL = ("surplus", "tac", "acl")
 _DTA = ("dta_admitted", "dta_nonadmitted")
+_SUMMED = (*_CAPITAL, *_DTA, "dta_nonadmitted_with_allowance")
 # A ratio is of the companies that give all of its terms.
 _RATIO_TERMS = {
     "admitted_to_surplus": ("dta_admitted", "surplus"),
@@ -89,7 +90,7 @@ def group_totals(
     described = pl.concat([listed.select(FILING), ownership.select(FILING)]).unique()
     members = (
         company_years.drop_nulls("group_code")
-        .select(*FILING, "company", "group_code", *_CAPITAL, *_DTA, "synthetic")
+        .select(*FILING, "company", "group_code", *_SUMMED, "synthetic")
         .join(described.with_columns(described=True), on=FILING, how="left", maintain_order="left")
         .with_columns(surplus_summed="surplus")
         .with_columns(_gives(terms).alias(f"gives {name}") for name, terms in _RATIO_TERMS.items())
@@ -105,7 +106,7 @@ def group_totals(
         .group_by(_GROUP)
         .agg(
             col("synthetic").any(),
-            *(known_sum(col(name)).alias(name) for name in (*_CAPITAL, *_DTA, "surplus_summed")),
+            *(known_sum(col(name)).alias(name) for name in (*_SUMMED, "surplus_summed")),
             largest_company=pl.coalesce("company", "cocode")
             .sort_by(col("surplus_summed").fill_null(float("-inf")), "cocode")
             .last(),

@@ -42,8 +42,8 @@ def test_the_tutorial(folder, request, with_statements):
         for path in (request.getfixturevalue("shared") / "statements").glob("*.pdf"):
             shutil.copy(path, folder / "statements")
     else:
-        shutil.copy(ROOT / "examples" / "tutorial" / "groups.csv", folder / "statements")
-        shutil.copy(ROOT / "examples" / "published" / "real-filings.csv", folder / "statements")
+        for name in ("real-filings.csv", "real-groups.csv"):
+            shutil.copy(ROOT / "examples" / "published" / name, folder / "statements")
     assert run_commands_of("docs/tutorial.md") <= 10
     assert {"report.docx", "forethought.xlsx"} <= {
         path.name for path in (folder / "memo").iterdir()

@@ -77,11 +77,9 @@ def test_admission_agrees_with_a_plain_version(regime):
 def test_a_study_agrees_with_a_plain_version(regime, shock):
     ours = study(position(1), regime, shock).study_results.rows(named=True)
     for filer, row in zip(industry(1)[0], ours, strict=True):
-        expected = plain_study.after(filer, regime, shock) or {
-            "surplus_change": None,
-            "carried": True,
-            **{f"{name}_after": row[f"{name}_before"] for name in ("dta", "tac", "acl")},
-        }
+        expected = plain_study.after(filer, regime, shock)
+        if expected.get("carried"):
+            expected |= {f"{name}_after": row[f"{name}_before"] for name in ("dta", "acl")}
         assert {name: row[name] for name in expected} == pytest.approx(expected, abs=1e-7), filer
 
 
@@ -160,7 +158,8 @@ def test_a_larger_loss_never_raises_surplus(regime, realizable):
     found = study(position(4, losses=False), regime, shock).study_results.drop_nulls(
         "surplus_change"
     )
-    rise = pl.col("surplus_change").diff().over("cocode")
+    # A loss that closes the gate can give a carried filer a figure, and its DTA moves only then.
+    rise = pl.col("surplus_change").diff().over("cocode", "carried")
     assert found.filter(pl.col("loss") > 0).select(rise.max()).item() < 1e-9
 
 

@@ -94,17 +94,34 @@ def without_a_dta(surplus):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("share_lost", [0.3, 1.0])
-def test_a_loss_looks_through_a_random_forest_as_in_a_plain_calculation(seed, share_lost):
+@pytest.mark.parametrize(("share_lost", "carried"), [(0.3, False), (1.0, False), (0.3, True)])
+def test_a_loss_looks_through_a_random_forest_as_in_a_plain_calculation(seed, share_lost, carried):
     companies, owners = forest(seed, gaps=0)
     surplus = {company["cocode"]: company["surplus"] for company in companies}
-    found = studied(f"shocks.loss_share_of_surplus = {share_lost}", without_a_dta(surplus), owners)
+    rows = without_a_dta(surplus)
+    if carried:
+        rows = rows.with_columns(pl.col("^gross_dta_.*$") * None)
+    found = studied(f"shocks.loss_share_of_surplus = {share_lost}", rows, owners)
+    assert found.study_results["carried"].any() == carried
     changes, total = plain.surplus_changes(surplus, owners, share_lost)
     assert dict(found.study_results.select("cocode", "surplus_change").rows()) == pytest.approx(
         changes
     )
     summed = one(found.study_summary, sector="all", band="all")
     assert summed["surplus_change"] == pytest.approx(total, abs=0.2)
+
+
+def test_an_estimated_change_in_a_subsidiarys_dta_counts_once_and_its_loss_not_at_all():
+    # The subsidiary filed 30 for three years. Five admit 25% of its 200 less the loss of 20.
+    subsidiary = note9(gross_dta=90, filed_realizable=30) | {"surplus": 230, "dta_admitted": 30}
+    rows = filings({"surplus": 900, "dta_admitted": 5}, subsidiary, tac=900, acl=40)
+    found = studied('regime = "acli_2008"\nshocks.loss = 20', rows, {"00002": {"00001": 1.0}})
+    assert found.study_results.select("carried", "surplus_change").rows() == [
+        (True, -25),
+        (False, -5),
+    ]
+    total = one(found.study_summary, sector="all", band="all")
+    assert (total["surplus_change"], total["surplus_change_estimated"]) == (-25, 15)
 
 
 def test_a_loss_at_the_foot_of_a_chain_50_deep_counts_once():

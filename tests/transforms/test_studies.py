@@ -178,6 +178,52 @@ def test_the_summary_counts_estimates_and_what_could_not_be_computed():
     )
 
 
+THIN = {"dta_admitted": 5, "surplus": 500, "tac": 500, "acl": 10}
+
+
+def test_a_stated_loss_is_no_part_of_what_is_estimated():
+    # Five years are estimated to realize 100, so the limit binds: 25% of 200 less the loss of 20.
+    rows = filings(FILER | note9(gross_dta=90, filed_realizable=20))
+    total = one(
+        run('regime = "acli_2008"\nshocks.loss = 20', rows).study_summary, sector="all", band="all"
+    )
+    assert (total["surplus_change"], total["surplus_change_estimated"]) == (5, 25)
+
+
+def test_what_is_estimated_is_measured_against_the_baseline():
+    rows = filings(FILER | note9(gross_dta=90, filed_realizable=20))
+    text = 'regime = "acli_2008"\nshocks.loss = 20\nbaseline.regime = "acli_2008"'
+    total = one(run(text, rows).study_summary, sector="all", band="all")
+    assert (total["surplus_change"], total["surplus_change_estimated"]) == (-25, -5)
+
+
+@pytest.mark.parametrize(("avr", "change"), [(None, -100), (0, -100), (78, -22), (80, -21)])
+def test_a_carried_filer_keeps_its_dta_and_takes_the_loss_less_the_release(avr, change):
+    found = run("shocks.loss = 100", filings(THIN, avr=avr))
+    row = one(found.study_results)
+    assert (row["carried"], row["estimated"], row["dta_after"]) == (True, False, 5)
+    assert (row["surplus_change"], row["tac_after"], row["acl_after"]) == (change, 400, 10)
+    total = one(found.study_summary, sector="all", band="all")
+    assert (total["loss"], total["surplus_change"], total["ratio_after"]) == (100, change, 40)
+    assert (total["not_computed"], total["surplus_change_estimated"]) == (1, 0)
+    assert total["filers_without_avr"] == (avr is None)
+
+
+@pytest.mark.parametrize(("loss", "change"), [(100, -70), (30, 0), (0, 30)])
+def test_a_carried_filer_takes_only_what_the_loss_differs_from_the_baselines(loss, change):
+    row = one(run(f"shocks.loss = {loss}\nbaseline.shocks.loss = 30", filings(THIN)).study_results)
+    assert (row["tac_before"], row["tac_after"]) == (470, 500 - loss)
+    assert row["surplus_change"] == change
+
+
+@pytest.mark.parametrize("text", ['regime = "acli_2008"', "shocks.loss_share_of_assets = 0.1"])
+def test_a_carried_filer_with_no_known_loss_has_no_known_change(text):
+    found = run(text, filings(THIN))
+    total = one(found.study_summary, sector="all", band="all")
+    assert one(found.study_results)["surplus_change"] is None
+    assert (total["surplus_change"], total["loss"], total["tac_after"]) == (None, None, 500)
+
+
 def test_filings_with_only_a_balance_sheet_can_take_the_academys_proposal():
     filer = {"dta_admitted": 20, "dta_nonadmitted": 30, "tac": 210, "acl": 100}
     kept, dropped = run(

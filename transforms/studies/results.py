@@ -23,6 +23,9 @@ MOST_DETAIL_ROWS = 2_000_000
 # What the baseline's outcome is called once it stands beside a variant's.
 _BEFORE = {
     "dta": "dta_before",
+    "net_change": "net_change_before",
+    "surplus_loss": "surplus_loss_before",
+    "tac_loss": "tac_loss_before",
     "surplus_moved": "surplus_moved_before",
     "tac_after": "tac_before",
     "acl_after": "acl_before",
@@ -75,25 +78,32 @@ def _absent(study: Study, chosen: pl.DataFrame) -> str:
 
 
 def _carried(computed: pl.Expr) -> Step:
-    """A filer that cannot be computed stays as it was, apart from what reaches it from subsidiaries.
+    """A filer that cannot be computed keeps its DTA, but takes the loss and what reaches it from subsidiaries.
 
     One that lacks only what the charge needs keeps its ACL.
     """
 
-    def as_before(figure: str, before: str) -> pl.Expr:
-        return col(before) + (col(f"reached_{figure}") - col(f"reached_{figure}_before"))
+    def beyond_baseline(name: str) -> pl.Expr:
+        return col(name) - col(f"{name}_before")
+
+    def shock(figure: str) -> pl.Expr:
+        """The loss holds what reaches the filer. It is unknown as a share of an amount not given."""
+        return pl.coalesce(-beyond_baseline(f"{figure}_loss"), beyond_baseline(f"reached_{figure}"))
 
     own = when(computed)
     return {
         "carried": ~computed,
         "dta": own.then("dta").otherwise("dta_before"),
+        "net_change": own.then("net_change").otherwise("net_change_before"),
         "surplus_moved": own.then("surplus_moved").otherwise(
-            as_before("surplus", "surplus_moved_before")
+            col("surplus_moved_before") + shock("surplus")
         ),
         "tac_after": own.then(pl.coalesce("tac_after", "tac_moved")).otherwise(
-            as_before("tac", "tac_before")
+            col("tac_before") + shock("tac")
         ),
-        "acl_after": pl.coalesce(own.then("acl_after"), as_before("acl", "acl_before")),
+        "acl_after": pl.coalesce(
+            own.then("acl_after"), col("acl_before") + beyond_baseline("reached_acl")
+        ),
         "charge": own.then("charge"),
         "estimated": (computed & (col("estimated") | col("estimated_before")))
         | col("reached_estimated"),
@@ -107,7 +117,8 @@ def _finished(rows: pl.LazyFrame, law: RbcLaw) -> pl.LazyFrame:
     rows = rows.with_columns(**_carried(computed)).with_columns(
         **passed_on(),
         passes_estimated="estimated",
-        surplus_change=when(~col("carried") | (change != 0)).then(change),
+        surplus_change=when(~col("carried") | (col("loss") > 0) | (change != 0)).then(change),
+        own_dta_change=col("net_change") - col("net_change_before"),
     )
     return with_level(rows, "after", law)
 
@@ -119,6 +130,9 @@ def _with_baseline(position: Facts, links: pl.DataFrame, study: Study) -> tuple[
         dta_before="dta",
         tac_before="tac",
         acl_before="acl",
+        net_change_before=0.0,
+        surplus_loss_before=0.0,
+        tac_loss_before=0.0,
         surplus_moved_before=0.0,
         estimated_before=False,
         carried_before=False,

@@ -10,6 +10,7 @@ from transforms.populations import ALL_SECTORS
 
 _GROUP = ["year", "sector", "band"]
 _computed, _rated = ~col("carried"), col("has_ratio")
+_has_change = col("surplus_change").is_not_null()
 
 _CAPITAL = ("tac_before", "acl_before", "tac_after", "acl_after")
 # What `sums` reads of each filer's outcome.
@@ -24,6 +25,7 @@ READS = [
     "level_after",
     "trend_after",
     "surplus_change",
+    "own_dta_change",
     "loss",
     "charge",
     "tac_after",
@@ -39,22 +41,23 @@ _COUNTS_BEFORE = {
 _AMOUNTS_BEFORE: Step = {name: when(_rated).then(name) for name in ("tac_before", "acl_before")}
 _COUNTS = {
     "computed": _computed,
+    "with_change": _has_change,
     "filers_estimated": _computed & col("estimated"),
     "charged": _rated & col("charge").is_not_null(),
-    "filers_without_avr": _computed & col("lacks_avr"),
+    "filers_without_avr": col("lacks_avr"),
     "moved_down": col("level_after") > col("level_before"),
     "moved_up": col("level_after") < col("level_before"),
     "trend_unknown": _rated & col("trend_after").is_null(),
 }
 _AMOUNTS = {
     "surplus_change": col("surplus_change"),
-    "surplus_change_estimated": col("surplus_change") * col("estimated"),
-    "loss": when(_computed).then("loss"),
+    "surplus_change_estimated": col("own_dta_change") * col("estimated"),
+    "loss": when(_has_change).then("loss"),
     **{name: when(_rated).then(name) for name in ("charge", "tac_after", "acl_after")},
 }
 # An amount is unknown, not 0, where this count is 0.
 _KNOWN_IF = {
-    **dict.fromkeys(("surplus_change", "surplus_change_estimated", "loss"), "computed"),
+    **dict.fromkeys(("surplus_change", "surplus_change_estimated", "loss"), "with_change"),
     **dict.fromkeys(_CAPITAL, "filers_with_ratio"),
     "charge": "charged",
 }
@@ -81,16 +84,13 @@ def counted_twice(owned: pl.DataFrame, filers: pl.DataFrame) -> pl.DataFrame:
     shares = filers.drop_nulls("group").select(
         "filing_row", "year", "sector", "^held_in_.*$", "passed_before", "tac_before", "acl_before"
     )
-    rows = owned.select(
-        "filing_row", "variant", "passes_surplus", "passes_estimated", "tac_after", "acl_after"
-    ).join(shares, on="filing_row")
+    rows = owned.select("filing_row", "variant", "passes_surplus", "tac_after", "acl_after").join(
+        shares, on="filing_row"
+    )
     change, parts = col("passes_surplus") - col("passed_before"), []
     for scope, sector in (("sector", col("sector")), ("all", pl.lit(ALL_SECTORS))):
         held, rated = col(f"held_in_{scope}"), col(f"held_in_{scope}_ratio")
-        amounts = {
-            "surplus_change": held * change,
-            "surplus_change_estimated": held * change * col("passes_estimated"),
-        }
+        amounts = {"surplus_change": held * change}
         amounts |= {name: rated * positive(col(name)) for name in _CAPITAL}
         parts.append(
             rows.select(
@@ -130,8 +130,7 @@ def summary(
         rows = rows.join(
             pl.concat(twice), on=["variant", *_GROUP], how="left", suffix=" twice"
         ).with_columns(
-            col(name) - col(f"{name} twice").fill_null(0)
-            for name in ("surplus_change", "surplus_change_estimated", *_CAPITAL)
+            col(name) - col(f"{name} twice").fill_null(0) for name in ("surplus_change", *_CAPITAL)
         )
     return (
         rows.with_columns(

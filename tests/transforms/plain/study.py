@@ -31,14 +31,22 @@ def _changes_nothing(filer, regime, shock):
     return same_rule and not changes - {"acl_tax_share", "loss_is_realizable"}
 
 
+def _carried(filer, filed, shock):
+    """The filer keeps its DTA and its ACL, and takes the loss."""
+    loss = shock.get("loss", 0)
+    found = {"carried": True, "surplus_change": -plain.surplus_loss(filer, shock) if loss else None}
+    if "acl" in filer and filed is not None:
+        found["tac_after"] = plain.before_dta(filer, "tac") + max(filed, 0) - loss
+    return found
+
+
 def after(filer, regime, shock):
-    """None for a filer that must be carried unchanged."""
     ours = _net(filer, "in_force", {})
     filed, net = _filed_net(filer, ours), _net(filer, regime, shock)
     if _changes_nothing(filer, regime, shock):
         return {"surplus_change": 0}
     if net is None or filed is None:
-        return None
+        return _carried(filer, filed, shock)
     if regime not in ("uncapped", "no_dta"):
         net = filed + net - plain.first(ours, filed)
         if plain.has_note9(filer):

@@ -28,8 +28,8 @@ def rbc_covariance(rbc_position: Facts) -> pl.DataFrame:
 
 
 @dg.asset
-def charge_totals(rbc_impact: pl.LazyFrame) -> pl.DataFrame:
-    return impact.charge_totals(rbc_impact)
+def charge_totals(rbc_impact: pl.LazyFrame, rulebook: ResourceParam[Rulebook]) -> pl.DataFrame:
+    return impact.charge_totals(rbc_impact, rulebook)
 
 
 @dg.asset

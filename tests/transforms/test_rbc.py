@@ -234,7 +234,7 @@ def test_industry_totals_and_moves():
         {"tac": 299}, {"tac": 350}, {"acl": None}, {"tac": 350, "level": "group"}, **USUAL
     )
     found = rbc_impact(position(rows)).filter(charge_rule="academy_2010")
-    total = one(impact.charge_totals(found), sector="all")
+    total = one(impact.charge_totals(found, load_rules()), sector="all")
     assert (
         total["charge"],
         total["tac_removed"],
@@ -254,6 +254,31 @@ def test_the_life_implied_charge_is_53_1_percent_at_200_percent():
     charges = dtabridge.implied_charge(dtabridge.read_filings(PUBLISHED / "academy-rbc-2009.csv"))
     point = one(impact.implied_charge_curve(charges, load_rules()), sector="life", ratio_to_acl=2.0)
     assert (round(point["implied_charge"], 3), point["factor"]) == (0.531, 0.5)
+
+
+def test_the_curve_puts_the_implied_charge_on_the_basis_of_the_academys_factor():
+    charges = dtabridge.implied_charge(
+        filings({}, tac=300, acl=100, dta_admitted=100, dta_nonadmitted=100)
+    )
+    point = one(impact.implied_charge_curve(charges, load_rules()), sector="life", ratio_to_acl=2.0)
+    # With all 200 admitted, TAC is 400. A sixth of 200 on ACL gives back the reported 300%.
+    assert (point["implied_charge"], point["implied_charge_on_acl"]) == pytest.approx(
+        (1 / 3, 1 / 6)
+    )
+
+
+def test_each_total_says_where_its_charge_sits():
+    own = {"mine.toml": b'based_on = "basel"\nsovereign_factor = 0.004\nplacement = "inside"'}
+    facts = position(filings({"tac": 350}, **USUAL), own=own)
+    totals = impact.charge_totals(rbc_impact(facts), facts.rulebook)
+    assert dict(totals.select("charge_rule", "placement").rows()) == {
+        "academy_2010": "acl",
+        "academy_2010_c0": "outside",
+        "mine": "inside",
+        "naic_2009": "by_sector",
+        "naic_current": "outside",
+        "none": "none",
+    }
 
 
 def test_surplus_volatility():

@@ -15,7 +15,7 @@ from transforms.rbc.formula import added_inside, added_outside, term_with
 from transforms.rbc.levels import level_labels, with_level
 from transforms.rbc.position import acl_before_charge
 from transforms.rules import Rulebook
-from transforms.rules.charge import Inside
+from transforms.rules.charge import BySector, Charge, Inside, Placed
 
 _CURVE = [step / 4 for step in range(4, 41)]
 _SUMMED = ("tac_before", "acl_before", "tac_after", "acl_after")
@@ -80,8 +80,18 @@ def _totals(rbc_impact: Table, key: list[str]) -> pl.DataFrame:
     return sums.with_columns(ratio_before=before, ratio_after=after, ratio_change=after - before)
 
 
-def charge_totals(rbc_impact: Table) -> pl.DataFrame:
-    return conform(_totals(rbc_impact, ["charge_rule", "sector", "year"]), "charge_totals")
+def _placement(rule: Charge) -> str:
+    if isinstance(rule, Placed):
+        return rule.placement
+    return "by_sector" if isinstance(rule, BySector) else "none"
+
+
+def charge_totals(rbc_impact: Table, rulebook: Rulebook) -> pl.DataFrame:
+    placements = {name: _placement(rule) for name, rule in rulebook.charges.items()}
+    totals = _totals(rbc_impact, ["charge_rule", "sector", "year"]).with_columns(
+        placement=pl.col("charge_rule").replace_strict(placements, return_dtype=pl.String)
+    )
+    return conform(totals, "charge_totals")
 
 
 def charge_by_band(rbc_impact: Table) -> pl.DataFrame:
@@ -105,4 +115,6 @@ def implied_charge_curve(implied_charge: pl.DataFrame, rulebook: Rulebook) -> pl
     )
     rows = with_implied_charge(rows.with_columns(acl=pl.col("tac_without_dta") / point))
     factor = pl.when(point >= academy["low_ratio"]).then(graded_factor(point, academy))
-    return conform(rows.with_columns(factor=factor), "implied_charge_curve")
+    # The factor is added to ACL in full, and only half of the implied charge reaches ACL.
+    rows = rows.with_columns(factor=factor, implied_charge_on_acl=pl.col("implied_charge") / 2)
+    return conform(rows, "implied_charge_curve")

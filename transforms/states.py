@@ -23,3 +23,7 @@ def state_code(text: str) -> str | None:
         return code
     parts = {_codes().get(_letters(part)) for part in re.split(r"[-–(/]", text) if _letters(part)}
     return parts.pop() if len(parts) == 1 else None
+
+
+def state_name(code: str) -> str:
+    return str(word_lists(__file__).get(code, [code])[0])

@@ -97,8 +97,11 @@ def print_exhibit(exhibit: "Exhibit", is_synthetic: bool = False) -> None:
 
 
 def print_report(report: "Report") -> None:
+    from pipelines.present.report.contents import earlier_warning
+
     headline, title = report.headline, report.title + synthetic_mark(report.synthetic)
     figures = (f"{label}: {figure}" for label, figure in headline.figures)
+    title = f"{title}\n{earlier_warning(report.publication)}".strip()
     print(printable("\n".join([title, headline.whose, *figures, *headline.sentences])))
     for exhibit in report.exhibits:
         print_exhibit(exhibit)

@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.arguments import HomeOption, PublicationOption, require_suffix
+from pipelines.cli.arguments import HomeOption, PublicationOption, checked, require_suffix
 from pipelines.cli.console import complain
 from pipelines.home.files import write_whole
 from pipelines.home.folder import Home
-from pipelines.ingest.options import company_code
+from pipelines.ingest.options import checked_sector, company_code
+from pipelines.present.selection import Selection, checked_group, checked_state
 from transforms.errors import Refusal
 
 
@@ -30,14 +31,35 @@ def _outside(home: Home, folder: Path) -> None:
 
 def report(
     output: Annotated[
-        Path,
+        Path | None,
         typer.Option(
             metavar="DIR",
-            help="The folder for the page, the workbook, the Word document and CSV files.",
+            help="The folder for the page, the workbook, the Word document and CSV files. "
+            "Without it, the main tables are printed.",
         ),
-    ],
+    ] = None,
     year: Annotated[
         int | None, typer.Option(min=1990, max=2100, help="The year to report on.")
+    ] = None,
+    sector: Annotated[
+        str | None,
+        typer.Option(
+            callback=checked(checked_sector), help="Only each year's companies of this sector."
+        ),
+    ] = None,
+    state: Annotated[
+        str | None,
+        typer.Option(
+            callback=checked(checked_state), help="Only each year's companies of this state."
+        ),
+    ] = None,
+    group: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CODE",
+            callback=checked(checked_group),
+            help="Only each year's companies of this group.",
+        ),
     ] = None,
     where: Annotated[
         str | None,
@@ -64,21 +86,38 @@ def report(
     """Write the report, for all companies or for some."""
     from threading import Thread
 
+    from pipelines.cli.printing import print_report
     from pipelines.present.own_tables import listed_codes
     from pipelines.present.published import published
     from pipelines.present.report import warm_up
-    from pipelines.present.report.saving import save_report, selected_report
-    from pipelines.present.subset import Selection
+    from pipelines.present.report.contents import gather, overview
+    from pipelines.present.report.saving import save_report
+    from pipelines.present.selecting import select
+    from pipelines.present.subset import with_bands
 
-    _outside(Home.at(home), output)
-    excluded = [company_code(code) for given in exclude or () for code in given.split(",")]
     selection = Selection(
-        where, listed_codes(cocodes) if cocodes else None, excluded, top, _edges(bands)
+        publication,
+        year,
+        sector,
+        state,
+        group,
+        where,
+        listed_codes(cocodes) if cocodes else None,
+        top,
+        [company_code(code) for given in exclude or () for code in given.split(",")],
     )
-    Thread(target=warm_up).start()
+    edges = _edges(bands)
+    if output:
+        _outside(Home.at(home), output)
+        Thread(target=warm_up).start()
     with published(Home.at(home), publication) as opened:
-        for path in save_report(opened, selected_report(opened, selection, year), output):
-            print(path)
+        queries = select(opened, selection, in_full=bool(output))
+        if edges is not None:
+            with_bands(opened, edges)
+        if output:
+            print(*save_report(opened, gather(queries), output), sep="\n")
+        else:
+            print_report(overview(queries))
 
 
 def profile(

@@ -65,10 +65,10 @@ def assets_of_all_tables(table_of: Mapping[str, Table]) -> list[dg.AssetsDefinit
 
 
 @dg.asset(deps=["warehouse"], code_version=code_versions().presentation)
-def report(staging: ResourceParam[Staging], report_year: ResourceParam[int | None]) -> Path:
+def report(session: ResourceParam[Session], report_year: ResourceParam[int | None]) -> Path:
     """The page, the validation results and the workbook, from the new warehouse alone."""
-    folder = staging.new_report()
-    write_report(staging.finished_warehouse(), folder, report_year, WORKER.executor())
+    folder, warehouse = session.staging.new_report(), session.staging.finished_warehouse()
+    write_report(session.draft.home, warehouse, folder, report_year, WORKER.executor())
     return folder
 
 

@@ -20,7 +20,9 @@ def position_in(published: Published, years: Sequence[int]) -> Facts:
         published.rulebook,
         published.frame("FROM runoff"),
     )
-    margins = "SELECT cocode, year, sector, tac, acl, combined_ratio_pct FROM filings"
+    # In those years a company may have been outside the selection.
+    filings = published.whole("filings")
+    margins = f"SELECT cocode, year, sector, tac, acl, combined_ratio_pct FROM {filings}"
     first, last = min(years, default=0) - 3, max(years, default=0)
     return rbc_position(facts, published.frame(f"{margins} WHERE year BETWEEN {first} AND {last}"))
 

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import duckdb
 
 from pipelines.home.archive import Archive
-from pipelines.home.catalog import Catalog
+from pipelines.home.catalog import Catalog, Publication
 from pipelines.home.folder import Home, files_in
 from pipelines.home.progress import Progress
 from pipelines.present.query import fetch, reading
+from transforms.columns import tables
 from transforms.errors import Refusal
 
 if TYPE_CHECKING:
@@ -23,13 +24,14 @@ if TYPE_CHECKING:
 
 @dataclass
 class Published:
+    """`made` has the home's publications, the latest last. A warehouse without its home has none."""
+
     home: Home
     connection: duckdb.DuckDBPyConnection
     number: int
-
-    @cached_property
-    def views(self) -> set[str]:
-        return {name for (name,) in fetch(self.connection, "SHOW TABLES").rows}
+    made: list[Publication] = field(default_factory=list)
+    # Of each view that something lies over: whether that is a TABLE or a VIEW, and a query of its rows.
+    _overlaid: dict[str, tuple[str, str]] = field(default_factory=dict)
 
     def frame(self, query: str) -> "pl.DataFrame":
         import polars as pl
@@ -39,7 +41,7 @@ class Published:
     def own_files(self, folder: str) -> Mapping[str, bytes]:
         """The user's rules or studies, as they were when this was published."""
         archive = Archive(self.home, Progress())
-        used = Catalog(self.home).used_files(self.number) if self.home.archive.is_dir() else {}
+        used = Catalog(self.home).used_files(self.number) if self.made else {}
         return {path: archive.read(sha256, path) for path, sha256 in files_in(folder, used).items()}
 
     @cached_property
@@ -50,21 +52,50 @@ class Published:
 
     @property
     def report_year(self) -> int | None:
-        made = Catalog(self.home).publications() if self.home.archive.is_dir() else []
-        return next((one.report_year for one in made if one.publication_id == self.number), None)
+        """The year that its run was asked to report on, if any."""
+        own = (one for one in self.made if one.publication_id == self.number)
+        return next((one.report_year for one in own), None)
+
+    @property
+    def later_number(self) -> int | None:
+        """Of the home's latest publication, if this is an earlier one."""
+        latest = self.made[-1].publication_id if self.made else self.number
+        return latest if latest > self.number else None
+
+    @cached_property
+    def _database(self) -> str:
+        return str(fetch(self.connection, "SELECT current_database()").rows[0][0])
+
+    def whole(self, view: str) -> str:
+        """The name in SQL of a view as it was published, whatever lies over it."""
+        return f'"{self._database}".main."{view}"'
+
+    def _lay_over(self, view: str, kind: str, query: str) -> None:
+        if view in self._overlaid and self._overlaid[view][0] != kind:
+            self.connection.execute(f'DROP {self._overlaid[view][0]} temp."{view}"')
+        self.connection.execute(f'CREATE OR REPLACE TEMP {kind} "{view}" AS {query}')
+        self._overlaid[view] = (kind, query)
 
     def overlay(self, view: str, rows: "pl.DataFrame") -> None:
         self.connection.register("computed rows", rows.to_arrow())
-        self.connection.execute(f'CREATE OR REPLACE TEMP TABLE "{view}" AS FROM "computed rows"')
+        self._lay_over(view, "TABLE", 'FROM "computed rows"')
         self.connection.unregister("computed rows")
 
     def narrow(self, view: str, condition: str) -> None:
-        self.connection.execute(
-            f'CREATE OR REPLACE TEMP TABLE "{view}" AS FROM "{view}" WHERE {condition}'
-        )
+        """Keep the rows that meet a condition.
+
+        Copying a large table would take seconds, so a view filters it. The audit's tables are
+        copied, since the order of their rows is their ranking, and only a table has one.
+        """
+        kind, query = self._overlaid.get(view, ("", f"FROM {self.whole(view)}"))
+        if kind == "TABLE" or tables()[view].layer == "audit":
+            self._lay_over(view, "TABLE", f'FROM "{view}" WHERE {condition} ORDER BY rowid')
+        else:
+            self._lay_over(view, "VIEW", f"FROM ({query}) WHERE {condition}")
 
 
 def as_published(home: Home, connection: duckdb.DuckDBPyConnection) -> Published:
+    """With the views and columns that an earlier release did not publish."""
     ((number, format_version),) = fetch(
         connection, "SELECT publication_id, format_version FROM publication"
     ).rows
@@ -72,13 +103,20 @@ def as_published(home: Home, connection: duckdb.DuckDBPyConnection) -> Published
         raise Refusal(
             f"Publication {number} is of release 0.1.0, and lacks what this needs. dtabridge run makes a new one."
         )
-    opened = Published(home, connection, number)
-    if not fetch(connection, "FROM duckdb_tables() WHERE table_name = 'company_years'").rows:
-        # Release 0.2.0 published none.
-        from transforms.core.company_years import company_years
+    made = Catalog(home).publications() if home.archive.is_dir() else []
+    opened = Published(home, connection, number, made)
+    listing = "SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal"
+    present = set(fetch(connection, listing).rows)
+    lacking = {
+        view: names
+        for view, table in tables().items()
+        if table.subset != "follows" and view != "contents"
+        if (names := [name for name in table.columns if (view, name) not in present])
+    }
+    if lacking:
+        from pipelines.present.earlier_releases import supply
 
-        inputs = map(opened.frame, ("FROM filings", "FROM ownership_records"))
-        opened.overlay("company_years", company_years(*inputs))
+        supply(opened, lacking)
     return opened
 
 

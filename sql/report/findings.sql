@@ -3,5 +3,6 @@ SELECT cocode, finding_id, coalesce(company, cocode) AS company, year, amount, s
        message, dismissed_because
 FROM findings
 WHERE (severity = 'warning' AND dismissed_because IS NULL) = $is_open
+  AND coalesce(year, 0) <= $until
   AND ($cocodes IS NULL OR cocode IN $cocodes)
 ORDER BY rowid

@@ -4,8 +4,7 @@ SELECT *,
            OR EXISTS (FROM runoff WHERE synthetic)
            OR EXISTS (FROM carve_out WHERE synthetic)
            OR EXISTS (FROM cash_flow_surplus WHERE synthetic) AS synthetic,
-       (SELECT coalesce(max(year), 0) FROM filings) AS latest_year,
-       (SELECT count(*) FROM companies) AS companies,
+       (SELECT count(DISTINCT cocode) FROM company_years) AS companies,
        (SELECT count(*) FROM findings WHERE dismissed_because IS NULL) AS findings,
        (SELECT count(*) FROM changes) AS changes
 FROM publication

@@ -93,6 +93,11 @@ class Table:
     inputs: tuple[str, ...]
     like: str
 
+    @property
+    def is_by_year(self) -> bool:
+        """True where each row is of a year-end, and not of a year of a projection."""
+        return "year" in self.columns and self.columns["year"].unit == "year"
+
 
 _SECTOR_OR_ALL = Column(
     "sector",

@@ -4,6 +4,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pipelines.home.folder import Home
 from pipelines.home.publications import open_file
 
 if TYPE_CHECKING:
@@ -17,28 +18,34 @@ def warm_up() -> None:
     charts.start_renderer()
 
 
-def _gathered(warehouse: Path, year: int | None) -> "Report":
+def _gathered(home: Home, warehouse: Path, year: int | None) -> "Report":
+    from pipelines.present.published import Published
     from pipelines.present.report.contents import gather
-    from pipelines.present.report.queries import in_report_year
+    from pipelines.present.selecting import select
+    from pipelines.present.selection import Selection
 
     with open_file(warehouse) as connection:
-        return gather(in_report_year(connection, year))
+        # It is not published yet, so the home knows nothing of it.
+        staged = Published(home, connection, number=0)
+        return gather(select(staged, Selection(year=year), in_full=True))
 
 
-def _write_pages(warehouse: Path, folder: Path, year: int | None) -> None:
+def _write_pages(home: Home, warehouse: Path, folder: Path, year: int | None) -> None:
     from pipelines.present.report.page import write_pages
 
-    write_pages(_gathered(warehouse, year), folder)
+    write_pages(_gathered(home, warehouse, year), folder)
 
 
-def write_report(warehouse: Path, folder: Path, year: int | None, worker: Executor | None) -> None:
+def write_report(
+    home: Home, warehouse: Path, folder: Path, year: int | None, worker: Executor | None
+) -> None:
     """`worker` draws the pages meanwhile."""
     folder.mkdir(exist_ok=True)
-    pages = worker and worker.submit(_write_pages, warehouse, folder, year)
+    pages = worker and worker.submit(_write_pages, home, warehouse, folder, year)
     try:
         from pipelines.present.report.workbook import workbook
 
-        report = _gathered(warehouse, year)
+        report = _gathered(home, warehouse, year)
         (folder / "appendices.xlsx").write_bytes(workbook(report))
     finally:
         if pages:

@@ -14,6 +14,14 @@ def open_findings(queries: Queries, page_rows: int) -> Exhibit:
     return exhibit.without("cocode", "dismissed_because").labelled(company="Filer")
 
 
+def all_findings(queries: Queries, is_open: bool) -> Exhibit:
+    """However many there are, for a list that comes in pages."""
+    title = "Open findings" if is_open else "Notes, and dismissed findings"
+    exhibit = queries.given(is_open=is_open).exhibit("findings", "Findings", title)
+    exhibit = exhibit.without("cocode").labelled(company="Filer")
+    return exhibit.without("dismissed_because") if is_open else exhibit
+
+
 def findings(queries: Queries) -> Section:
     lead = "Differences to look into, the largest for its filer's surplus first."
     others = queries.given(is_open=False).listing(

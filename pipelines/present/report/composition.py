@@ -46,7 +46,7 @@ def composition(queries: Queries) -> Section:
     moved = queries.given(alphabetical=sorted(COMPONENTS, key=COMPONENTS.__getitem__)).exhibit(
         "rollforward", "Roll-forward", f"Why the net admitted DTA moved in {year}", year=year
     )
-    (loaded,) = queries.values("company_count")
+    loaded = len(queries.values("company_codes"))
     _count_companies(parts, loaded, "without components")
     _count_companies(moved, loaded, "without components and a net DTA in both years")
     rests_on = queries.exhibit(

@@ -20,6 +20,13 @@ NOT_A_RANKING = (
 SYNTHETIC = "SYNTHETIC DATA: these figures are invented, in whole or in part."
 
 
+def earlier_warning(publication: Row) -> str:
+    number, later = publication["publication_id"], publication["later_number"]
+    return (
+        f"EARLIER PUBLICATION: this is number {number}, and the latest is {later}." if later else ""
+    )
+
+
 @dataclass(frozen=True)
 class Report:
     """What a page, a workbook and a Word document all show. `beside` is only in the workbook."""
@@ -44,6 +51,11 @@ class Report:
             f"Publication {made['publication_id']}, {made['published_at']:%Y-%m-%d %H:%M} UTC, by "
             f"dtabridge {made['version']}."
         )
+
+    @property
+    def warnings(self) -> list[str]:
+        """What stands at the top of every page and sheet."""
+        return list(filter(None, (SYNTHETIC * self.synthetic, earlier_warning(self.publication))))
 
     @property
     def on_page(self) -> list[Section]:
@@ -73,10 +85,10 @@ def _note_the_absent(queries: Queries, exhibits: Sequence[Exhibit]) -> None:
             exhibit.left_out = "; ".join(filter(None, (absent, exhibit.left_out)))
 
 
-def _report(queries: Queries, selected: str, sections: Sequence[Section]) -> Report:
+def _report(queries: Queries, sections: Sequence[Section]) -> Report:
     year, publication = queries.year, queries.publication
     title = "Deferred tax assets and risk-based capital" + (f", {year}" if year else "")
-    opens = headline(queries, selected)
+    opens = headline(queries)
     report = Report(title, publication["synthetic"], publication, year, opens, sections)
     _note_the_absent(queries, report.exhibits)
     return report
@@ -86,16 +98,16 @@ def _histories(queries: Queries) -> list[Section]:
     return [history_section(queries, sector) for sector in APPENDICES]
 
 
-def overview(queries: Queries, selected: str = "") -> Report:
+def overview(queries: Queries) -> Report:
     """The report's headline, histories and bands alone."""
-    return _report(queries, selected, [*_histories(queries), academy.bands(queries)])
+    return _report(queries, [*_histories(queries), academy.bands(queries)])
 
 
-def gather(queries: Queries, selected: str = "", condition: str | None = None) -> Report:
-    """The whole report. Of a subset, `selected` is its words and `condition` its SQL, if any."""
+def gather(queries: Queries) -> Report:
+    """The whole report."""
     sections = [
         opening.opening(queries),
-        *([opening.selection(queries, selected, condition)] if selected else []),
+        opening.selection(queries),
         academy.bands(queries),
         academy.sample_worksheet(queries),
         academy.impact_of_limits(queries),
@@ -111,5 +123,5 @@ def gather(queries: Queries, selected: str = "", condition: str | None = None) -
         audit.changes(queries),
         audit.provenance(queries),
     ]
-    report = _report(queries, selected, sections)
+    report = _report(queries, sections)
     return replace(report, beside=[audit.filers(queries)], validation=audit.validation(queries))

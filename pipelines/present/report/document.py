@@ -11,7 +11,7 @@ from docx.oxml.ns import nsdecls
 from docx.shared import Inches, Pt, RGBColor
 
 from pipelines.present.report.charts import png
-from pipelines.present.report.contents import NOT_A_RANKING, SYNTHETIC, Report
+from pipelines.present.report.contents import NOT_A_RANKING, Report
 from pipelines.present.report.exhibit import Exhibit, Figure
 
 # Inches: the page within its margins, a letter of a table in bold, and each side of a cell.
@@ -101,10 +101,10 @@ def document(report: Report) -> bytes:
         if text:
             made.add_paragraph(_storable(text), style)
 
-    made.sections[0].header.paragraphs[0].text = SYNTHETIC if report.synthetic else ""
+    made.sections[0].header.paragraphs[0].text = " ".join(report.warnings)
     made.sections[0].footer.paragraphs[0].text = f"{report.made_by} A dash is unknown, not zero."
     say(report.title, "Title")
-    say(SYNTHETIC * report.synthetic)
+    say(" ".join(report.warnings))
     say(f"Figures of {report.headline.whose}." * bool(report.headline.whose))
     if report.headline.figures:
         _table(made, [list(side) for side in zip(*report.headline.figures, strict=True)], [])

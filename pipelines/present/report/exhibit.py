@@ -79,9 +79,18 @@ class Exhibit:
         return " ".join(f"{label}: {words}." for label, words in parts.items() if words)
 
     @property
+    def cut_off(self) -> str:
+        """Where the rest is, if a page shows only a part."""
+        if len(self.on_page) == len(self.rows):
+            return ""
+        count = f"{len(self.rows):,} {'years' if self.across else 'rows'}"
+        if self.row_count > len(self.rows):
+            return f"The Excel version has the first {count}."
+        return f"The Excel version has all {count}."
+
+    @property
     def page_notes(self) -> str:
-        more = f" The workbook has {len(self.rows):,} {'years' if self.across else 'rows'}."
-        return self.notes + (more if len(self.on_page) < len(self.rows) else "")
+        return f"{self.notes} {self.cut_off}".strip()
 
     def tables(self) -> list[list[list[str]]]:
         """What a page shows, each table with its header first. Many years across go in parts."""

@@ -97,8 +97,8 @@ def _graded_sentence(queries: Queries) -> Iterator[str]:
 
 
 def _later_years(queries: Queries) -> Iterator[str]:
-    if (latest := queries.publication["latest_year"]) > queries.year:
-        yield f"There are filings up to {latest}; dtabridge report --year chooses another year."
+    if queries.latest_year > queries.year:
+        yield f"Later years are loaded too, up to {queries.latest_year}."
 
 
 def _figures(total: Row, plain: Row | None) -> Iterator[tuple[str, str]]:
@@ -110,11 +110,9 @@ def _figures(total: Row, plain: Row | None) -> Iterator[tuple[str, str]]:
         yield label + beside, percentage(total[name])
 
 
-def headline(queries: Queries, selected: str = "") -> Headline:
-    """Of the population with the largest DTA, so that a few companies do not stand for an industry.
-
-    `selected` says in words which subset the publication shows, if any.
-    """
+def headline(queries: Queries) -> Headline:
+    """Of the population with the largest DTA, so that a few companies do not stand for an industry."""
+    selected = queries.selection.words
     totals, plain = queries.rows("headline"), None
     # The loaded companies count once: consolidated, if they can be.
     loaded = {row["population"]: row for row in totals if row["population"] in LOADED}

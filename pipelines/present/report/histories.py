@@ -42,10 +42,13 @@ _LIFE_DTA = (
 _YEAR = Measure("year", "", "year")
 
 
-def _named(sector: str, population: str, what: str) -> tuple[str, str]:
+def _named(queries: Queries, sector: str, population: str, what: str) -> tuple[str, str]:
     """The names of an appendix's sheet, and of its population."""
     sheet = f"App {APPENDICES[sector]} {SECTORS[sector]} {what}"
     title = f"{LOADED.get(population, population)}, {SECTORS[sector]}"
+    title += queries.selection.place_words
+    if queries.selection.follows_companies:
+        title += f", following those chosen in {queries.year}"
     return (sheet if population == "companies" else f"{sheet}, {population}"), title
 
 
@@ -92,7 +95,7 @@ def _history(queries: Queries, sector: str, population: str) -> Exhibit:
     ]
     exhibit = queries.exhibit(
         "history",
-        *_named(sector, population, "history"),
+        *_named(queries, sector, population, "history"),
         across=True,
         appendix=APPENDICES[sector],
         page_rows=8,
@@ -112,7 +115,7 @@ def _history(queries: Queries, sector: str, population: str) -> Exhibit:
 def _sources(queries: Queries, sector: str, population: str) -> Exhibit:
     own = (*_LIFE, *_LIFE_DTA) if sector == "life" else (*_PREMIUM, *_LOSSES)
     amounts = (*own, "explained_dta", "reported_dta")
-    sheet, title = _named(sector, population, "sources")
+    sheet, title = _named(queries, sector, population, "sources")
     exhibit = queries.given(amounts=amounts).exhibit(
         "dta_sources",
         sheet,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from itertools import groupby
+from typing import Any
 
 from pipelines.present.figures import amount, money, percentage
 from pipelines.present.report.exhibit import Exhibit, Row, Section
@@ -12,6 +13,10 @@ from pipelines.present.words import COMPANIES, in_words, name_of, plural
 # With no more companies than this, the report opens with every one of them.
 FEW = 25
 _NAMED = 5
+RANKING = (
+    "Companies that would be under 300% of ACL without their DTA come first, the lowest first. "
+    "The others follow by the DTA's share of surplus."
+)
 
 
 def _named(rows: list[Row], words: Callable[[Row], str] = name_of) -> str:
@@ -19,23 +24,37 @@ def _named(rows: list[Row], words: Callable[[Row], str] = name_of) -> str:
     return listed + (f"; and {len(rows) - _NAMED:,} more" if rows[_NAMED:] else "")
 
 
-def _exposed(queries: Queries) -> Exhibit:
-    if queries.publication["companies"] <= FEW:
-        title, since, page_rows = "Each company, at its own latest year", 0, FEW
-    else:
-        title, since, page_rows = "The companies that rely most on their DTA", queries.year, 8
-    exhibit = queries.given(since=since).listing(
-        "companies", "Companies", title, COMPANIES, page_rows=page_rows
-    )
-    exhibit.population += ", each at its own latest year"
+def company_list(queries: Queries, title: str, **about: Any) -> Exhibit:
+    """The year's companies, those that rely most on their DTA first."""
+    exhibit = queries.listing("companies", "Companies", title, COMPANIES, **about)
+    # The loss is worked out only for a company's latest year.
+    if queries.year < queries.latest_year and not queries.parameters.get("at_own_latest"):
+        exhibit = exhibit.without("loss_to_company_action_level")
     return exhibit.labelled(admitted_to_surplus="DTA / surplus")
 
 
+def all_companies(queries: Queries) -> Exhibit:
+    """However many there are, for a list that comes in pages."""
+    exhibit = queries.exhibit("companies", "Companies", f"The companies of {queries.year}")
+    exhibit = exhibit.without("year", "loss_to_company_action_level")
+    return exhibit.labelled(admitted_to_surplus="DTA / surplus")
+
+
+def _exposed(queries: Queries) -> Exhibit:
+    is_few = queries.publication["companies"] <= FEW
+    if is_few and not queries.selection.year:
+        title = "Each company, at its own latest year"
+        return company_list(queries.given(at_own_latest=True), title, page_rows=FEW).without(
+            "sector", "dta_nonadmitted"
+        )
+    title = f"The companies that rely most on their DTA, {queries.year}"
+    return company_list(queries, title, page_rows=FEW if is_few else 8).without(
+        "year", "sector", "dta_nonadmitted"
+    )
+
+
 def _who_stands_out(queries: Queries) -> Iterator[str]:
-    year, absent = queries.year, queries.absent
-    # Among many companies, those that stopped filing long ago are no news.
-    if len(absent) > FEW:
-        absent = [row for row in absent if row["year"] >= year - 1]
+    year, absent = queries.year, list(queries.absent)
     if absent:
         listed = _named(absent, lambda row: f"{name_of(row)} ({row['year']})")
         yield (
@@ -87,16 +106,27 @@ def opening(queries: Queries) -> Section:
     )
 
 
-def selection(queries: Queries, words: str, condition: str | None) -> Section:
+def selection(queries: Queries) -> Section:
     """Who is not in a subset, and who is in it by another year's state or group."""
+    chosen = queries.selection
     section = Section(
         "selection",
-        "Who is left out",
-        f"The selection is: {words}. Its totals are consolidated within itself, and in its studies "
-        "nothing reaches an owner from a subsidiary that is left out.",
+        "Who is selected",
+        "The totals are consolidated within the selection. In its studies, nothing reaches an "
+        "owner from a subsidiary outside it.",
     )
-    asked = re.findall(r"\w+", (condition or "").lower())
-    placed = queries.given(by_state="state" in asked, by_group="group_code" in asked)
+    if not chosen.is_of_some_companies:
+        return section
+    section.add(f"The selection is: {chosen.words}.")
+    if chosen.condition:
+        section.add("Each year of a history has the companies that fitted it in that year.")
+    if chosen.follows_companies:
+        section.add(f"The companies were chosen in {queries.year}, and each history follows them.")
+    named = re.findall(r"\w+", (chosen.where or "").lower())
+    placed = queries.given(
+        by_state=bool(chosen.state) or "state" in named,
+        by_group=bool(chosen.group) or "group_code" in named,
+    )
     if assumed := placed.rows("selected_by_another_year"):
         section.add(
             f"These give no state for {queries.year}, and were selected by the state and group of "
@@ -107,4 +137,4 @@ def selection(queries: Queries, words: str, condition: str | None) -> Section:
     )
     for reason, rows in groupby(left_out.rows, lambda row: row["reason"]):
         section.add(f"{reason}: {_named(list(rows))}.")
-    return section.add(left_out if left_out.rows else "No loaded company is left out.")
+    return section.add(left_out)

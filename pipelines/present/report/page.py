@@ -9,8 +9,9 @@ import jinja2
 from markupsafe import Markup
 
 from pipelines.present.report.charts import svg
-from pipelines.present.report.contents import NOT_A_RANKING, SYNTHETIC, Report
+from pipelines.present.report.contents import NOT_A_RANKING, Report
 from pipelines.present.report.exhibit import Exhibit, Figure
+from pipelines.present.report.opening import RANKING
 
 
 def _is_short(exhibit: Exhibit) -> bool:
@@ -30,8 +31,8 @@ def templates(*more: Path) -> jinja2.Environment:
     environment.tests["figure"] = lambda part: isinstance(part, Figure)
     environment.globals |= {
         "is_short": _is_short,
-        "banner": SYNTHETIC,
         "not_a_ranking": NOT_A_RANKING,
+        "ranking": RANKING,
     }
     return environment
 
@@ -42,13 +43,14 @@ def drawing() -> Any:
     return lambda figure: Markup(svg(figure, next(numbers)))
 
 
-def page(report: Report, name: str = "report.html", linked: bool = False) -> bytes:
-    """With `linked`, validation.html stands beside it."""
-    return (
-        templates().get_template(name).render(report=report, draw=drawing(), linked=linked).encode()
-    )
+def page(
+    report: Report, name: str = "report.html", workbook: str = "", validation: str = ""
+) -> bytes:
+    """`workbook` and `validation` name those files, where they stand beside it."""
+    beside = {"workbook": workbook, "validation": validation}
+    return templates().get_template(name).render(beside, report=report, draw=drawing()).encode()
 
 
 def write_pages(report: Report, folder: Path) -> None:
     for name in ("report.html", "validation.html"):
-        (folder / name).write_bytes(page(report, name, linked=True))
+        (folder / name).write_bytes(page(report, name, "appendices.xlsx", "validation.html"))

@@ -1,7 +1,7 @@
 """One company or group on two pages."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pipelines.present.figures import money, percentage
 from pipelines.present.published import Published
@@ -11,10 +11,13 @@ from pipelines.present.report.contents import Report
 from pipelines.present.report.exhibit import Exhibit, Row, Section
 from pipelines.present.report.headline import Headline
 from pipelines.present.report.histories import history_chart
+from pipelines.present.report.opening import company_list
 from pipelines.present.report.profile_sentences import of_a_company, of_a_group, of_either
 from pipelines.present.report.queries import Queries
-from pipelines.present.report.search import find_company
-from pipelines.present.words import COMPANIES, SECTORS, name_of, plural
+from pipelines.present.report.search import find_company, group_title
+from pipelines.present.selecting import up_to
+from pipelines.present.selection import Selection
+from pipelines.present.words import SECTORS, name_of, plural
 from transforms.columns import LAST_YEAR
 from transforms.errors import Refusal
 
@@ -32,6 +35,15 @@ class Profile:
     group_code: str | None = None
 
 
+class NoFiling(Refusal):
+    """The company or group is known, and has no filing for the year."""
+
+    def __init__(self, code: str, year: int, years: list[int]) -> None:
+        listed = ", ".join(map(str, years))
+        super().__init__(f"{code} has no filing for {year}. Its filings are for {listed}.")
+        self.years = years
+
+
 def _standing(row: Row) -> tuple[bool, float]:
     """How fit a year is to be shown: the latest with surplus and a DTA is fittest.
 
@@ -43,13 +55,10 @@ def _standing(row: Row) -> tuple[bool, float]:
 
 def _year_shown(rows: list[Row], asked: int | None, code: str) -> Row:
     if not rows:
-        raise Refusal(
-            f"No company or group has the code {code}. dtabridge sql companies lists them."
-        )
+        raise Refusal(f"No company or group has the code {code}. A part of a name will do too.")
     by_year = {row["year"]: row for row in rows}
     if asked and asked not in by_year:
-        years = ", ".join(map(str, by_year))
-        raise Refusal(f"{code} has no filing for {asked}. Pass --year with one of {years}.")
+        raise NoFiling(code, asked, list(by_year))
     return by_year[asked] if asked else max(rows, key=_standing)
 
 
@@ -95,49 +104,55 @@ def _count_as_a_company(published: Published, queries: Queries, cocode: str) -> 
     published.overlay("company_years", pl.concat([others, own]))
 
 
-def _of_a_company(published: Published, cocode: str, asked: int | None) -> Profile:
-    queries = Queries(published.connection, LAST_YEAR).given(cocode=cocode)
+def _in_its_year(published: Published, queries: Queries, now: Row, years: list[int]) -> Queries:
+    """Where a year was asked for, no view has a later one from here on."""
+    if queries.selection.year:
+        up_to(published, now["year"])
+    return replace(queries, year=now["year"], latest_year=years[-1])
+
+
+def _of_a_company(published: Published, whole: Queries, cocode: str) -> Profile:
+    queries = whole.given(cocode=cocode)
     _count_as_a_company(published, queries, cocode)
     rows = queries.rows("company_history")
-    now = _year_shown(rows, asked, cocode)
+    now = _year_shown(rows, whole.selection.year, cocode)
     year, years, sector = now["year"], [row["year"] for row in rows], SECTORS[now["sector"]]
-    queries = queries.given(year, code=cocode, cocodes=[cocode], sector=now["sector"])
+    queries = _in_its_year(published, queries, now, years)
+    queries = queries.given(code=cocode, cocodes=[cocode], sector=now["sector"])
     group = now["group_code"] and f"group {now['group_code']}"
     about = (f"{sector} insurer {cocode}", now["state"], group, f"at year-end {year}")
-    sentences = [*of_a_company(queries, now), *of_either(queries, years[-1])]
+    sentences = [*of_a_company(queries, now), *of_either(queries)]
     headline = _headline(now, ", ".join(filter(None, about)), sentences)
     sections = _sections(queries, _history(queries, "company_history"), f"{sector} insurers")
     report = Report(name_of(now), now["synthetic"], queries.publication, year, headline, sections)
     return Profile(report, years, cocode, now["group_code"])
 
 
-def _of_a_group(published: Published, code: str, asked: int | None) -> Profile:
-    queries = Queries(published.connection, LAST_YEAR).given(group_code=code)
+def _of_a_group(published: Published, whole: Queries, code: str) -> Profile:
+    queries = whole.given(group_code=code)
     rows = queries.rows("group_history")
-    now = _year_shown(rows, asked, code)
+    now = _year_shown(rows, whole.selection.year, f"Group {code}")
     year, years = now["year"], [row["year"] for row in rows]
-    members = queries.given(year).listing(
-        "group_members", "Companies", "Each at its own latest year", COMPANIES, page_rows=8
-    )
-    cocodes = queries.given(year).values("group_members")
-    queries = queries.given(year, code=code, cocodes=cocodes, sector=None)
+    queries = _in_its_year(published, queries, now, years)
+    queries = queries.given(code=code, cocodes=queries.values("group_members"), sector=None)
+    members = company_list(queries, f"Its companies in {year}", page_rows=None)
     whose = f"the {plural(now['companies'])} loaded, consolidated, at year-end {year}"
-    headline = _headline(now, whose, [*of_a_group(now), *of_either(queries, years[-1])])
+    headline = _headline(now, whose, [*of_a_group(now), *of_either(queries)])
     history = _history(queries, "group_history", "companies", "companies_lacking_a_term")
-    listed = members.labelled(admitted_to_surplus="DTA / surplus")
     sections = [
-        Section("companies", "Its companies").add(listed),
+        Section("companies", "Its companies").add(members.without("year", "sector")),
         *_sections(queries, history, "groups"),
     ]
-    title = f"Group {code}, which includes {now['largest_company']}"
+    title = group_title(now)
     report = Report(title, now["synthetic"], queries.publication, year, headline, sections)
     return Profile(report, years)
 
 
 def profile(published: Published, asked: str, year: int | None) -> Profile:
     """A code is a company's before it is a group's. `group:3891` asks for the group."""
+    selection = Selection(published.number, year)
+    whole = Queries(published.connection, LAST_YEAR, selection, later_number=published.later_number)
     group = asked.strip().removeprefix("group:").strip().lstrip("0")
-    queries = Queries(published.connection).given(group_code=group, cocodes=[asked, asked.zfill(5)])
-    if queries.values("is_a_group")[0]:
-        return _of_a_group(published, group, year)
-    return _of_a_company(published, find_company(published.connection, asked), year)
+    if whole.given(group_code=group, cocodes=[asked, asked.zfill(5)]).values("is_a_group")[0]:
+        return _of_a_group(published, whole, group)
+    return _of_a_company(published, whole, find_company(published.connection, asked))

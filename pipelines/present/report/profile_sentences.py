@@ -74,12 +74,12 @@ def of_a_group(total: Row) -> Iterator[str]:
         yield f"These insurers of the group have no filing loaded, so their DTA is missing: {total['not_loaded']}."
 
 
-def of_either(queries: Queries, latest: int) -> Iterator[str]:
+def of_either(queries: Queries) -> Iterator[str]:
     """What the DTA rests on, and whether there are later years."""
     rests_on = queries.row("own_dependence")
     if planned := rests_on["planned"]:
         yield f"Of the DTA admitted before DTLs, {money(planned)} rests on tax planning."
     if carried := rests_on["carried"]:
         yield f"Carry-forwards make up {money(carried)} of the gross DTA."
-    if latest > queries.year:
-        yield f"There are figures up to {latest}; dtabridge profile --year chooses another year."
+    if queries.latest_year > queries.year:
+        yield f"Later years are loaded too, up to {queries.latest_year}."

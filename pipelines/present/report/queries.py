@@ -1,8 +1,9 @@
 """Run the files of sql/report on a publication."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache
 from string import Template
 from typing import Any
 
@@ -11,9 +12,10 @@ import duckdb
 from pipelines.present.query import Result, fetch, literal
 from pipelines.present.report.exhibit import Exhibit, Row
 from pipelines.present.report.measures import MEASURES
+from pipelines.present.selection import Selection
 from pipelines.present.words import LEVELS, SECTORS, plural
 from pipelines.version import DATA
-from transforms.columns import UNIT_CHECKS
+from transforms.columns import LAST_YEAR, UNIT_CHECKS
 from transforms.errors import Refusal
 
 MOST_ROWS = 2000
@@ -23,6 +25,7 @@ _STANDING = {
     "levels": [*LEVELS],
     "unit_checks": UNIT_CHECKS,
     "cocodes": None,
+    "at_own_latest": False,
 }
 
 
@@ -44,10 +47,18 @@ def _as_sql(value: object) -> str:
 
 @dataclass(frozen=True)
 class Queries:
-    """A publication, with the values of $year and of other parameters."""
+    """A publication, with the values of $year and of other parameters.
+
+    `select` gives the rest: the companies that are missing from the year, the last year that is
+    loaded, and the number of the home's latest publication if this is an earlier one.
+    """
 
     connection: duckdb.DuckDBPyConnection
     year: int = 0
+    selection: Selection = field(default_factory=Selection)
+    absent: Sequence[Row] = ()
+    latest_year: int = 0
+    later_number: int | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     _once: dict[str, list[Row]] = field(default_factory=dict)
 
@@ -55,7 +66,8 @@ class Queries:
         return replace(self, year=year or self.year, parameters=self.parameters | parameters)
 
     def sql(self, name: str) -> str:
-        values = _STANDING | {"year": self.year} | self.parameters
+        values = _STANDING | {"year": self.year, "until": self.selection.year or LAST_YEAR}
+        values |= self.parameters
         return _template(name).substitute({key: _as_sql(value) for key, value in values.items()})
 
     def rows(self, name: str) -> list[Row]:
@@ -77,7 +89,7 @@ class Queries:
 
     @property
     def publication(self) -> Row:
-        return self._kept("publication")[0]
+        return self._kept("publication")[0] | {"later_number": self.later_number}
 
     @property
     def titles(self) -> dict[str, str]:
@@ -86,10 +98,6 @@ class Queries:
     def rule_titles(self, kind: str) -> list[tuple[str, str]]:
         rules = (row for row in self._kept("rule_titles") if row["kind"] == kind)
         return [(row["rule"], row["title"] or row["rule"]) for row in rules]
-
-    @cached_property
-    def absent(self) -> list[Row]:
-        return self.rows("absent")
 
     def exhibit(
         self, name: str, sheet: str, title: str, most: int | None = None, **about: Any
@@ -100,8 +108,10 @@ class Queries:
         rows = Result(relation.columns, (relation.limit(most) if most else relation).fetchall())
         count = len(relation) if len(rows.rows) == most else len(rows.rows)
         measures = [MEASURES[column] for column in rows.columns if column in MEASURES]
+        # On the warehouse itself, a subset's query would give all companies' figures.
+        shown = "" if self.selection.is_of_some_companies else sql
         return Exhibit(
-            sheet, title, measures, sql, rows.dicts(), count, titles=self.titles, **about
+            sheet, title, measures, shown, rows.dicts(), count, titles=self.titles, **about
         )
 
     def listing(

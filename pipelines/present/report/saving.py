@@ -1,18 +1,13 @@
 """Save a report for a user, outside the home."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from pipelines.home.files import write_whole
 from pipelines.present.export import csv_bytes
 from pipelines.present.published import Published
 from pipelines.present.query import fetch
-from pipelines.present.report.contents import Report, gather
-from pipelines.present.report.queries import in_report_year
+from pipelines.present.report.contents import Report
 from transforms.columns import tables
-
-if TYPE_CHECKING:
-    from pipelines.present.subset import Selection
 
 _TOTALS = [name for name, table in tables().items() if table.subset == "recomputed"]
 _CSV_VIEWS = ("companies", *_TOTALS, "study_summary", "findings")
@@ -32,21 +27,13 @@ def as_file(report: Report, suffix: str) -> bytes:
     return page(report)
 
 
-def selected_report(published: Published, selection: "Selection", asked: int | None) -> Report:
-    from pipelines.present.subset import select
-
-    queries = in_report_year(published.connection, asked or published.report_year)
-    select(published, selection, queries.year)
-    # Companies on a list may all have stopped filing before the home's report year.
-    if queries.year not in queries.values("years"):
-        queries = in_report_year(published.connection, asked)
-    return gather(queries, selection.words, selection.where)
-
-
 def save_report(published: Published, report: Report, folder: Path) -> list[Path]:
+    from pipelines.present.report.page import page
+
     files = {
-        name: as_file(report, Path(name).suffix)
-        for name in ("report.html", "appendices.xlsx", "report.docx")
+        "report.html": page(report, workbook="appendices.xlsx"),
+        "appendices.xlsx": as_file(report, ".xlsx"),
+        "report.docx": as_file(report, ".docx"),
     }
     as_csv = {
         f"tables/{view}.csv": csv_bytes(fetch(published.connection, f"FROM {view}"))

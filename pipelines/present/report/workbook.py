@@ -10,7 +10,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
-from pipelines.present.report.contents import NOT_A_RANKING, SYNTHETIC, Report
+from pipelines.present.report.contents import NOT_A_RANKING, Report
 from pipelines.present.report.exhibit import BLUE, GREY, ORANGE, Exhibit, Row
 from pipelines.present.report.measures import PERCENT_PLACES, Formula, Measure
 
@@ -172,7 +172,7 @@ class _Sheet:
         if not exhibit.across:
             sheet.set_row(HEADER_ROW, 46)
             sheet.autofilter(HEADER_ROW, 0, *end)
-        notes = (exhibit.notes, " ".join(exhibit.sql.split()))
+        notes = filter(None, (exhibit.notes, " ".join(exhibit.sql.split())))
         for line, note in enumerate(notes, end[0] + 2):
             sheet.merge_range(line, 0, line, max(end[1], 1), "", style(**_NOTE))
             sheet.write_string(line, 0, note, style(**_NOTE, text_wrap=True, valign="top"))
@@ -194,9 +194,9 @@ def _title(exhibit: Exhibit) -> str:
 
 def _frame(sheet: Any, title: str, report: Report, style: Style, pages: tuple[int, int]) -> None:
     sheet.write_string(0, 0, title, style(bold=True, font_size=14))
-    if report.synthetic:
-        sheet.write_string(2, 0, SYNTHETIC, style(bold=True, font_color="#B00020"))
-        sheet.set_header(f"&C&B{SYNTHETIC}")
+    if warnings := " ".join(report.warnings):
+        sheet.write_string(2, 0, warnings, style(bold=True, font_color="#B00020"))
+        sheet.set_header(f"&C&B{warnings}")
     sheet.hide_gridlines(2)
     sheet.set_landscape()
     sheet.fit_to_pages(*pages)

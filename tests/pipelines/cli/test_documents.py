@@ -15,7 +15,8 @@ import pytest
 
 from pipelines.home.folder import Home
 from pipelines.present.published import published
-from pipelines.present.subset import Selection, select
+from pipelines.present.selecting import select
+from pipelines.present.selection import Selection
 from tests.conftest import Desk, call
 from transforms.synthetic import synthetic_industry
 
@@ -100,7 +101,7 @@ def test_no_view_of_a_subset_shows_figures_of_a_company_that_was_left_out(home):
     views = set(home.values("SELECT table_name FROM duckdb_columns() WHERE column_name = 'cocode'"))
     shown = {}
     with published(Home.at(home.home)) as opened:
-        select(opened, Selection("sector = 'life'"), 2025)
+        select(opened, Selection(where="sector = 'life'"), in_full=True)
         for view in views - ownership:
             shown[view] = set(opened.frame(f"SELECT cocode FROM {view}")["cocode"].drop_nulls())
     assert {view: codes - set(kept) for view, codes in shown.items() if codes - set(kept)} == {}

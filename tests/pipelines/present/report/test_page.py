@@ -148,7 +148,7 @@ def test_each_table_gives_its_unit_and_sql_that_yields_it(browser, published):
             assert not re.search("no one|: nothing", notes)
             found = len(plain.sql(exhibit.locator("pre").text_content()).fetchall())
             shown = (exhibit.locator("tbody tr").count(), exhibit.locator("th").count() - 1)
-            assert found in shown or f"The workbook has {found:,}" in notes
+            assert found in shown or f"The Excel version has all {found:,}" in notes
 
 
 def test_a_name_that_looks_like_a_formula_or_markup_stays_text(browser, desk):
@@ -218,7 +218,7 @@ def test_a_company_with_one_part_of_the_dta_is_accounted_for_wherever_it_is_left
     for words in (
         "a further $8,000",
         "that total rose by $300",
-        "filings up to 2025",
+        "loaded too, up to 2025",
         "In a partial year",
     ):
         assert words in page.inner_text("main")
@@ -243,9 +243,7 @@ def test_a_few_companies_are_each_shown_at_their_own_latest_year(browser, publis
         "61689": "2021",
         "36340": "2009",
     }
-    assert "leave out 2 companies with no figures for that year: Athene" in page.inner_text(
-        "#companies"
-    )
+    assert "no figures for" not in page.inner_text("main")
 
 
 def test_one_company_does_not_stand_for_the_industry_in_the_headline(published):

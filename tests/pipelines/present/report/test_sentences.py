@@ -15,7 +15,8 @@ surplus_without_dta,tac_without_dta,combined_ratio_pct
 4,Trending,pc,2024,,,265,265,100,15,0,15,0,15,0,25,,,130
 5,Understated,pc,2024,,,1070,1070,100,70,30,100,0,0,100,150,,,
 6,Opened,pc,2024,,,420,420,100,20,60,80,0,20,0,0,,,
-7,Early,pc,2010,,,500,500,100,20,60,,,,,,,,
+7,Early,pc,2022,,,500,500,100,20,60,,,,,,,,
+8,Late,pc,2023,,,500,500,100,20,60,,,,,,,,
 """
 
 
@@ -54,6 +55,6 @@ def test_a_report_leaves_out_only_who_is_absent_and_counts_each_once(odd):
     page = " ".join(
         re.sub("<[^>]+>", " ", (odd.home / "report" / "report.html").read_text("utf-8")).split()
     )
-    assert "leave out 1 company with no figures for that year: Early (2010)." in page
+    assert "leave out 1 company with no figures for that year: Late (2023)." in page
     assert re.search("not filed yet[^.]*: Preparer", page)
     assert "2 companies with no" not in page and "For another year, set years" not in page

@@ -1,0 +1,1 @@
+SELECT cocode FROM company_years WHERE year = $year

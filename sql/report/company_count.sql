@@ -1,1 +1,0 @@
-SELECT count(*) FROM company_years WHERE year = $year

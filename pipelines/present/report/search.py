@@ -1,4 +1,6 @@
-"""Find a company by its code, or by a part of its name."""
+"""Find a company or a group by its code, or by words of its name in any order."""
+
+import re
 
 import duckdb
 
@@ -10,27 +12,44 @@ from transforms.errors import Refusal
 _MOST_NAMED = 12
 
 
-def companies_like(connection: duckdb.DuckDBPyConnection, asked: str, most: int) -> list[Row]:
-    """Codes and names: of the company with this code or this very name, or else of those that have it in theirs."""
-    queries = Queries(connection).given(text=asked.strip(), cocode=company_code(asked), most=most)
-    return queries.rows("companies_like")
+def _companies_like(queries: Queries, asked: str) -> list[Row]:
+    """The closest first: the code, the very name, the words as they stand, and the words in any order."""
+    return queries.given(text=asked.strip(), cocode=company_code(asked)).rows("companies_like")
+
+
+def group_title(group: Row) -> str:
+    return f"Group {group['group_code']}, which includes {group['largest_company']}"
+
+
+def companies_and_groups(queries: Queries, asked: str) -> list[Row]:
+    """A `code` for the profile, and a `name`. A group has no name, so it is found by its companies'."""
+    without_the_word = re.sub(r"(?i)\bgroup\b:?", " ", asked).strip()
+    members = [row["cocode"] for row in _companies_like(queries, without_the_word)]
+    groups = queries.given(group_code=without_the_word.lstrip("0"), cocodes=members or [""])
+    found = [
+        row | {"code": row["cocode"], "name": row["company"]}
+        for row in _companies_like(queries, asked)
+    ]
+    for group in groups.rows("groups_like"):
+        row = {"code": f"group:{group['group_code']}", "cocode": None, "name": group_title(group)}
+        found.insert(0 if group["has_the_code"] else len(found), row)
+    return found
 
 
 def find_company(connection: duckdb.DuckDBPyConnection, asked: str) -> str:
     """Digits are a code, and never a part of one, since a slip must not give another company."""
     if asked.strip().isdigit():
         return company_code(asked)
-    found = companies_like(connection, asked, _MOST_NAMED + 1)
+    found = _companies_like(Queries(connection), asked)
     if not found:
-        raise Refusal(
-            f'No company has the code "{asked}", or that in its name. dtabridge sql companies lists them.'
-        )
-    if len(found) > 1:
+        raise Refusal(f'No company has the code "{asked}", or those words in its name.')
+    closest = [row for row in found if row["closeness"] == found[0]["closeness"]]
+    if len(closest) > 1:
         listed = "".join(
-            f"\n  {row['cocode']}  {row['company'] or ''}" for row in found[:_MOST_NAMED]
+            f"\n  {row['cocode']}  {row['company'] or ''}" for row in closest[:_MOST_NAMED]
         )
         raise Refusal(
             f'"{asked}" fits several companies. Give the code of one:{listed}'
-            + "\n  and more" * (len(found) > _MOST_NAMED)
+            + "\n  and more" * (len(closest) > _MOST_NAMED)
         )
-    return str(found[0]["cocode"])
+    return str(closest[0]["cocode"])

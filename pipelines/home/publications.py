@@ -121,9 +121,8 @@ def opened(home: Home, number: int | None = None) -> Iterator["DuckDBPyConnectio
         yield connection
 
 
-def report_file(home: Home, name: str) -> bytes | None:
-    """A file of the last publication's report, if a copy of it is as published."""
-    for publication in Catalog(home).publications()[-1:]:
-        for path in sound_copies(home, publication, f"report/{name}", KnownHashes(home)):
-            return path.read_bytes()
+def report_file(home: Home, publication: Publication, name: str) -> bytes | None:
+    """A file of a publication's report, if a copy of it is as published."""
+    for path in sound_copies(home, publication, f"report/{name}", KnownHashes(home)):
+        return path.read_bytes()
     return None

@@ -192,7 +192,7 @@ def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
             dg.DagsterInstance.from_ref(instance_ref(home)).dispose()
         say("Starting Dagster.")
         with (
-            exploring(home, _explorers_port(port), report_first=True) as url,
+            exploring(home, _explorers_port(port), f"http://{HOST}:{port}") as url,
             _dagster(home, port, url) as dagster,
         ):
             while _goes_on(home, dagster, stops) and not _answers(port):

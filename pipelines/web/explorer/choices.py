@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from pipelines.present.query import literal
-from pipelines.present.report.exhibit import Exhibit
+from pipelines.present.report.exhibit import Exhibit, Row
 from pipelines.present.report.queries import Queries
-from pipelines.present.subset import Selection
 from pipelines.present.words import SECTORS
-from pipelines.web.explorer.visit import Visit
+from pipelines.web.explorer.frame import Frame
 
 Options = list[tuple[str, str]]
 _ROWS_A_PAGE = 50
@@ -30,22 +28,27 @@ def year_options(years: list[int]) -> Options:
     return [(str(year), str(year)) for year in sorted(years, reverse=True)]
 
 
-def condition(visit: Visit) -> str | None:
-    """As `report --where` and a study's `where` take it."""
-    columns = {"sector": "sector", "state": "state", "group": "ltrim(group_code, '0')"}
-    given = {name: visit.given(name).lstrip("0" if name == "group" else "") for name in columns}
-    return (
-        " AND ".join(
-            f"{columns[name]} = {literal(value)}" for name, value in given.items() if value
-        )
-        or None
+@dataclass(frozen=True)
+class Page:
+    """Some rows of a long list, with the addresses of those before and after them."""
+
+    rows: list[Row]
+    words: str
+    earlier: str | None
+    later: str | None
+
+
+def page_of(visit: Frame, rows: list[Row]) -> Page:
+    last = max(-(-len(rows) // _ROWS_A_PAGE), 1)
+    number = min(visit.number("page") or 1, last)
+    start = (number - 1) * _ROWS_A_PAGE
+    shown = rows[start : start + _ROWS_A_PAGE]
+    words = f"{start + 1:,} to {start + len(shown):,} of {len(rows):,}" if last > 1 else ""
+    earlier, later = (
+        visit.address(page=other) + "#list" if 1 <= other <= last else None
+        for other in (number - 1, number + 1)
     )
-
-
-def selection(visit: Visit) -> Selection:
-    given = {name: visit.given(name) for name in ("sector", "state", "group") if visit.given(name)}
-    words = ", ".join(f"{name} {SECTORS.get(value, value)}" for name, value in given.items())
-    return Selection(condition(visit), where_in_words=words)
+    return Page(shown, words, earlier, later)
 
 
 @dataclass(frozen=True)
@@ -54,35 +57,23 @@ class SortedList:
 
     exhibit: Exhibit
     sorts: dict[str, tuple[str, str]]
-    earlier: str | None
-    later: str | None
+    page: Page
 
 
-def sorted_list(visit: Visit, whole: Exhibit) -> SortedList:
+def sorted_list(visit: Frame, whole: Exhibit) -> SortedList:
     """One page of an exhibit. An address has sort=-surplus for the largest first."""
-    asked, rows, count = visit.given("sort"), whole.rows, whole.row_count
+    asked, rows = visit.given("sort"), whole.rows
     chosen = asked.removeprefix("-")
     if any(measure.name == chosen for measure in whole.measures):
         known = [row for row in rows if row[chosen] is not None]
         known.sort(key=lambda row: row[chosen], reverse=asked != chosen)
         rows = known + [row for row in rows if row[chosen] is None]
-    last = max(-(-count // _ROWS_A_PAGE), 1)
-    page = min(visit.number("page") or 1, last)
-    start = (page - 1) * _ROWS_A_PAGE
-    exhibit = replace(whole, rows=rows[start : start + _ROWS_A_PAGE])
-    exhibit.population = (
-        f"{count:,}, of which these are {start + 1:,} to {start + len(exhibit.rows):,}"
-        if last > 1
-        else f"{count:,}"
-    )
+    page = page_of(visit, rows)
+    exhibit = replace(whole, rows=page.rows, row_count=len(page.rows), page_rows=None)
     sorts = {}
     for measure in exhibit.measures:
         first = measure.name if measure.kind == "text" else f"-{measure.name}"
         then = measure.name if asked.startswith("-") else f"-{measure.name}"
         now = ("descending" if asked != chosen else "ascending") if chosen == measure.name else ""
         sorts[measure.name] = (visit.address(sort=then if now else first, page=None) + "#list", now)
-    earlier, later = (
-        visit.address(page=other) + "#list" if 1 <= other <= last else None
-        for other in (page - 1, page + 1)
-    )
-    return SortedList(exhibit, sorts, earlier, later)
+    return SortedList(exhibit, sorts, page)

@@ -1,52 +1,66 @@
-"""The industry's page, its downloads, and the findings."""
+"""The industry's page, and the findings."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
 
 from starlette.responses import Response
 
+from pipelines.present.report.audit import all_findings
 from pipelines.present.report.contents import overview
+from pipelines.present.report.opening import all_companies
 from pipelines.present.report.queries import Queries
-from pipelines.present.report.saving import as_file, selected_report
-from pipelines.present.subset import select
-from pipelines.web.explorer.choices import filters, selection, sorted_list
-from pipelines.web.explorer.visit import Visit, download, view
+from pipelines.present.selecting import select
+from pipelines.web.explorer.choices import Options, filters, sorted_list
+from pipelines.web.explorer.visit import Visit, view
 from transforms.errors import Refusal
 
 
+def _of_the_selection(
+    answer: Callable[[Visit, Queries, dict[str, Options]], Response],
+) -> Callable[[Visit], Response]:
+    """Where no company fits the selection, the page says so under its form."""
+
+    @wraps(answer)
+    def selected(visit: Visit) -> Response:
+        whole = visit.queries
+        options = filters(whole)
+        try:
+            queries = select(visit.published, visit.selection)
+        except Refusal as error:
+            return visit.page(
+                "none.html",
+                "No company is selected",
+                message=error,
+                options=options,
+                year=str(whole.year),
+            )
+        return answer(visit, queries, options)
+
+    return selected
+
+
 @view
-def industry(visit: Visit) -> Response:
-    queries, chosen = visit.queries, selection(visit)
-    form: dict[str, Any] = {"options": filters(queries), "year": str(queries.year)}
-    try:
-        select(visit.published, chosen, queries.year, with_studies=False)
-    except Refusal:
-        message = f"No company with a filing for {queries.year} fits these choices."
-        return visit.page(
-            "industry.html", "No company is selected", message=message, companies=None, **form
-        )
-    whole = queries.exhibit("explorer_companies", "Companies", f"The companies of {queries.year}")
-    companies = sorted_list(
-        visit, whole.without("year").labelled(admitted_to_surplus="DTA / surplus")
-    )
+@_of_the_selection
+def industry(visit: Visit, queries: Queries, options: dict[str, Options]) -> Response:
+    companies = sorted_list(visit, all_companies(queries))
     return visit.page(
-        "industry.html", overview(queries, chosen.words), message="", companies=companies, **form
+        "industry.html",
+        overview(queries),
+        companies=companies,
+        options=options,
+        year=str(queries.year),
     )
 
 
 @view
-def selection_as_file(visit: Visit) -> Response:
-    suffix = visit.request.url.path[-5:]
-    report = selected_report(visit.published, selection(visit), visit.number("year"))
-    return download(as_file(report, suffix), f"report {report.year}{suffix}")
-
-
-@view
-def findings(visit: Visit) -> Response:
-    others = visit.given("show") == "others"
-    title = "Notes, and dismissed findings" if others else "Open findings"
-    queries = Queries(visit.published.connection).given(is_open=not others)
-    whole = (
-        queries.exhibit("findings", "Findings", title).labelled(company="Filer").without("cocode")
+@_of_the_selection
+def findings(visit: Visit, queries: Queries, options: dict[str, Options]) -> Response:
+    others, year = visit.given("show") == "others", queries.selection.year
+    return visit.page(
+        "findings.html",
+        f"Findings, up to {year}" if year else "Findings",
+        findings=sorted_list(visit, all_findings(queries, is_open=not others)),
+        others=others,
+        options=options,
+        year=str(year or queries.latest_year),
     )
-    listed = sorted_list(visit, whole if others else whole.without("dismissed_because"))
-    return visit.page("findings.html", "Findings", findings=listed, others=others)

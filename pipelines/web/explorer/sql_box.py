@@ -11,7 +11,8 @@ import psutil
 from starlette.responses import Response
 
 from pipelines.present.query import contents, fetch
-from pipelines.web.explorer.visit import Visit, download, view
+from pipelines.web.explorer.frame import download
+from pipelines.web.explorer.visit import Visit, view
 from pipelines.worker import same_imports
 from transforms.errors import Refusal
 

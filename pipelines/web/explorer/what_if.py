@@ -11,8 +11,9 @@ from pipelines.present.published import Published
 from pipelines.present.report.exhibit import Section
 from pipelines.present.report.queries import Queries
 from pipelines.present.report.studies import study_parts
-from pipelines.web.explorer.choices import condition, filters
-from pipelines.web.explorer.visit import Visit, download, view
+from pipelines.web.explorer.choices import filters
+from pipelines.web.explorer.frame import download
+from pipelines.web.explorer.visit import Visit, view
 from transforms.admission.facts import Facts
 from transforms.errors import Refusal
 from transforms.studies.spec import load_study
@@ -52,7 +53,7 @@ def _study_text(visit: Visit, year: int) -> str:
     }
     if all(value is None for value in changes.values()):
         return ""
-    stated = {"title": "What if", "years": year, "where": condition(visit), **changes}
+    stated = {"title": "What if", "years": year, "where": visit.selection.condition, **changes}
     return "".join(
         f"{key} = {json.dumps(value, ensure_ascii=False)}\n"
         for key, value in stated.items()

@@ -79,9 +79,7 @@ def test_each_page_fits_says_its_publication_and_keeps_names_as_text(page, path,
 
 def test_the_industry_is_filtered_sorted_bookmarked_and_downloaded(page, loaded, tmp_path):
     page.goto("/")
-    assert list(table(page, "The companies of 2023")) == loaded.values(
-        "SELECT cocode FROM filings WHERE year = 2023 ORDER BY dta_admitted / surplus DESC"
-    )
+    assert list(table(page, "The companies of 2023")) == loaded.values("FROM most_exposed")
     page.get_by_label("State").select_option("IA")
     press(page, "Show")
     follow(page, re.compile("^Surplus"))
@@ -103,7 +101,7 @@ def test_the_industry_is_filtered_sorted_bookmarked_and_downloaded(page, loaded,
     words = " ".join(
         line.text for line in docx.Document(saved(page, "Report in Word", tmp_path)).paragraphs
     )
-    assert "selected as: state IA" in words
+    assert "Insurers of Iowa" in words
 
 
 def test_a_group_is_counted_once_and_an_empty_choice_says_so(page, loaded):
@@ -115,7 +113,7 @@ def test_a_group_is_counted_once_and_an_empty_choice_says_so(page, loaded):
     )
     page.get_by_label("Sector").select_option("life")
     press(page, "Show")
-    assert "No company with a filing for 2023 fits" in page.inner_text("[role=alert]")
+    assert "No company with a filing for 2023 is selected" in page.inner_text("[role=alert]")
 
 
 def test_a_company_is_found_from_the_keyboard_and_its_input_opens_its_page(page, loaded):
@@ -127,7 +125,10 @@ def test_a_company_is_found_from_the_keyboard_and_its_input_opens_its_page(page,
     page.wait_for_selector("#q:focus")
     page.keyboard.type("junip")
     page.wait_for_url("**/company?q=junip")
-    assert page.locator("#found li").count() == 1
+    assert [text.split()[0] for text in page.locator("#found li").all_inner_texts()] == [
+        "Juniper",
+        "Group",
+    ]
     for key in ("Tab", "Tab"):
         page.keyboard.press(key)
     with page.expect_navigation():

@@ -131,7 +131,7 @@ def test_a_mistyped_address_gets_a_page_and_never_a_failure(address, path):
 def test_a_long_list_comes_in_pages(address, monkeypatch):
     monkeypatch.setattr(choices, "_ROWS_A_PAGE", 2)
     text = get(address, "/industry", sort="cocode", page=3)[1]
-    assert ("5, of which these are 5 to 5" in text, 'rel="prev"' in text, 'rel="next"' in text) == (
+    assert ("5 to 5 of 5" in text, 'rel="prev"' in text, 'rel="next"' in text) == (
         True,
         True,
         False,

@@ -177,7 +177,10 @@ def changes(old: Tables, new: Tables, same_method: bool = True) -> pl.DataFrame:
         _through(name, part, touched, loads)
         .sort(tables()[name].key)
         .with_columns(
-            table_name=pl.lit(name), figure_of=pl.concat_str(tables()[name].key, separator=", ")
+            table_name=pl.lit(name),
+            figure_of=pl.concat_str(tables()[name].key, separator=", "),
+            cocode=pl.col("filer") if name == "filings" else pl.lit(None, pl.String),
+            year=pl.col("year") if tables()[name].is_by_year else pl.lit(None, pl.Int32),
         )
         for name in ("filings", *SUMMARIES)
         if name in old and name in new

@@ -125,7 +125,7 @@ def diff(
     mark = " SYNTHETIC DATA." if moved["synthetic"].any() else ""
     print(f"From publication {old} to {new}: {count}.{mark}")
     for (name,), rows in moved.group_by("table_name", maintain_order=True):
-        shown = rows.drop("table_name", "synthetic").head(_MOST_SHOWN)
+        shown = rows.drop("table_name", "synthetic", "cocode", "year").head(_MOST_SHOWN)
         more = f", of which these are the first {_MOST_SHOWN}; --format csv gives them all"
         print(f"\n{name}: {rows.height:,}{more * (rows.height > _MOST_SHOWN)}")
         print_result(Result(shown.columns, shown.rows()), form)

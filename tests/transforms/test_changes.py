@@ -20,7 +20,7 @@ def publication(*files):
 
 
 def listed(found, table="filings"):
-    return found.filter(table_name=table).drop("table_name", "synthetic").rows()
+    return found.filter(table_name=table).drop("table_name", "synthetic", "cocode", "year").rows()
 
 
 def test_nothing_moves_between_equal_publications():

@@ -14,6 +14,7 @@ from pipelines.present.report.queries import Queries, in_report_year
 from pipelines.present.selection import Selection
 from pipelines.present.where import filings_where
 from transforms import bands
+from transforms.admission.causes import nonadmitted_by_band
 from transforms.analyses import analysed
 from transforms.columns import tables
 from transforms.errors import Refusal
@@ -133,10 +134,13 @@ def narrow_to_companies(
 def with_bands(published: Published, edges: Sequence[float]) -> None:
     """From here on, the views by band have these edges."""
     edges = bands.checked_edges(edges)
-    ratios = bands.company_ratios(published.frame("FROM company_years"), edges)
+    years, filings = published.frame("FROM company_years"), published.frame("FROM filings")
+    ratios = bands.company_ratios(years, edges)
     impact = published.frame("FROM rbc_impact").with_columns(
         band=bands.band(pl.col("tac_before"), pl.col("acl_before"), edges)
     )
+    in_force = published.frame("FROM admission WHERE regime = 'in_force'")
+    published.overlay("nonadmitted_by_band", nonadmitted_by_band(years, filings, in_force, edges))
     published.overlay("company_ratios", ratios)
     published.overlay("capitalization_bands", bands.capitalization_bands(ratios, edges))
     published.overlay("charge_by_band", analysed("charge_by_band", lambda _: impact))

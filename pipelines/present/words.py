@@ -26,6 +26,19 @@ LEVELS = {
     "authorized": "Authorized control",
     "mandatory": "Mandatory control",
 }
+TREND_TESTS = {
+    "not_applicable": "Not needed",
+    "passed": "Passed",
+    "triggered": "Triggered",
+    "unknown": "Unknown",
+}
+PLACEMENTS = {
+    "acl": "Added to ACL in full",
+    "outside": "Outside the covariance",
+    "inside": "Inside the covariance",
+    "by_sector": "Life outside, P&C inside",
+    "none": "No charge",
+}
 BASES = {
     "schedule": "Its own schedule",
     "note9": "Note 9",
@@ -72,6 +85,9 @@ _BY_COLUMN = {
     "sector": SECTORS,
     "basis": BASES,
     "binding_limit": BINDING,
+    "trend_test": TREND_TESTS,
+    "placement": PLACEMENTS,
+    "action_level": LEVELS,
     "action_level_before": LEVELS,
     "action_level_after": LEVELS,
     "component": COMPONENTS,

@@ -4,6 +4,7 @@ SELECT history.* REPLACE (
        once.year IS NOT NULL AS is_consolidated,
        once.admitted_assets AS consolidated_admitted_assets,
        once.surplus AS consolidated_surplus,
+       once.total_to_surplus_bottom AS consolidated_bottom,
        once.total_to_surplus AS consolidated_total_to_surplus
 FROM industry_history AS history
 LEFT JOIN (FROM industry_history WHERE population = 'consolidated') AS once USING (sector, year)

@@ -3,9 +3,11 @@
 from typing import Any
 
 from pipelines.present.report.exhibit import Exhibit, Figure, Section
+from pipelines.present.report.like_for_like import like_for_like, spans_2010
 from pipelines.present.report.measures import TOTAL_DTA, Formula
 from pipelines.present.report.queries import Queries
 from pipelines.present.words import BASES, LOADED, in_words, name_of, plural
+from transforms.core.allowance import FIRST_YEAR_APART
 
 
 def bands(queries: Queries) -> Section:
@@ -77,6 +79,13 @@ _IMPACT_FORMULAS = {
     "ratio_reported": [_over_cal("tac_without_dta", "dta_admitted")],
     "ratio_full_dta": [_over_cal("tac_without_dta", "dta_total")],
     "implied_charge": [Formula("{}/({}*{})", _CHARGE_TERMS, lambda a, b, c: a / (b * c))],
+    "implied_charge_with_allowance": [
+        Formula(
+            "{0}/({1}*({2}+{0}))",
+            ("dta_nonadmitted_with_allowance", "ratio_reported", "dta_admitted"),
+            lambda nonadmitted, ratio, admitted: nonadmitted / (ratio * (admitted + nonadmitted)),
+        )
+    ],
 }
 
 
@@ -104,22 +113,27 @@ def _impact(queries: Queries, population: str, year: int) -> Exhibit:
             exhibit.left_out = (
                 f"{plural(total['left_out'])} without TAC, a positive ACL or both parts of the DTA"
             )
-    return exhibit.without("filers", "left_out").labelled(sector="", acl="ACL RBC")
+    apart = ("dta_nonadmitted_with_allowance", "implied_charge_with_allowance")
+    return exhibit.without("filers", "left_out", "filers_without_allowance", *apart).labelled(
+        sector="", acl="ACL RBC"
+    )
 
 
 def impact_of_limits(queries: Queries) -> Section:
     section = Section(
         "appendix-2",
         "Appendix 2. The impact of the limits",
-        "The RBC charge on the whole DTA that would lower the ratio as much as the limits "
-        "do. As in the Academy's report, the ratios here are to the company action level (CAL), which is twice ACL. "
-        "Elsewhere they are to ACL. The filed ACL already holds any charge then in force, so this is a little "
-        "understated.",
+        "The implied charge on the whole DTA would lower the RBC ratio as much as the limits do. "
+        "It sits outside the covariance, where half of it reaches ACL. It is a little understated, since "
+        "the filed ACL already holds any charge then in force. As in the Academy's report, the ratios "
+        "here are to the company action level, which is twice ACL. Elsewhere they are to ACL.",
         "TAC, ACL and both parts of the DTA",
     )
     years = {row["population"]: row["year"] for row in queries.rows("impact_populations")}
     for population, year in years.items():
         exhibit = _impact(queries, population, year)
+        if spans_2010(years.values()) and year >= FIRST_YEAR_APART:
+            exhibit = like_for_like(exhibit)
         if population == "companies" and years.get("consolidated") == year:
             exhibit.page_rows = 0
         section.add(exhibit)

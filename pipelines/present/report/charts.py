@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import altair as alt
@@ -72,13 +73,32 @@ def _series(exhibit: Exhibit, names: dict[str, str]) -> tuple[Any, dict[str, Any
         ),
         "y": alt.Y("value:Q", title=exhibit.amount_unit),
         "color": alt.Color(
-            "series:N", title=None, scale={"domain": list(names.values()), "range": [BLUE, ORANGE]}
+            "series:N",
+            title=None,
+            scale={
+                "domain": list(names.values()),
+                "range": [BLUE, ORANGE, "#B8B8B8"][: len(names)],
+            },
         ),
     }
 
 
-def _history(exhibit: Exhibit, rule_changes: Sequence[Row], partial: Sequence[Row]) -> Any:
+def _allowance(row: Row) -> float | None:
+    """What the basis of 2009 adds to the non-admitted DTA."""
+    filed = row["dta_nonadmitted"]
+    return None if filed is None else row["dta_nonadmitted_with_allowance"] - filed
+
+
+def _history(
+    exhibit: Exhibit, rule_changes: Sequence[Row], partial: Sequence[Row], with_allowance: bool
+) -> Any:
     names = {"dta_admitted": "Admitted", "dta_nonadmitted": "Non-admitted"}
+    if with_allowance:
+        names["allowance"] = "Valuation allowance"
+        rows = [row | {"allowance": _allowance(row)} for row in exhibit.rows]
+        partial_years = {row["year"] for row in partial}
+        partial = [row for row in rows if row["year"] in partial_years]
+        exhibit = replace(exhibit, rows=rows)
     chart, encoding = _series(exhibit, names)
     first, last = exhibit.rows[0]["year"], exhibit.rows[-1]["year"]
     marks = _chart([change for change in rule_changes if first < change["year"] <= last])

@@ -55,7 +55,6 @@ def composition(queries: Queries) -> Section:
         f"How much rests on tax planning and on carry-forwards, {year}",
         year=year,
         formulas={"part_share": [quotient("part", "whole")]},
-        population="each row has its own companies, as counted in the table",
         left_out="those that do not give the amount and what it is out of",
     )
     caption = "Each component of the gross DTA to the right, and of the DTL to the left."

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pipelines.present.report.exhibit import Exhibit, Figure, Row, Section
+from pipelines.present.report.like_for_like import like_for_like, spans_2010
 from pipelines.present.report.measures import MEASURES, TOTAL_DTA, Formula, Measure, quotient
 from pipelines.present.report.queries import Queries
 from pipelines.present.words import LOADED, SECTORS
+from transforms.core.allowance import FIRST_YEAR_APART
 from transforms.history import RATIOS
 
 APPENDICES = {"pc": 3, "life": 4, "health": 5}
@@ -26,6 +28,10 @@ _FORMULAS = {
     "tax_on_unrealized": [
         Formula("{0}*{1}/(1-{1})", ("unrealized_change", "tax_rate"), lambda a, t: a * t / (1 - t))
     ],
+    "consolidated_total_to_surplus": [
+        quotient("dta_total", "consolidated_surplus"),
+        quotient("total_to_surplus_top", "consolidated_bottom"),
+    ],
 } | {
     name: [quotient(*terms), quotient(f"{name}_top", f"{name}_bottom")]
     for name, terms in RATIOS.items()
@@ -40,6 +46,7 @@ _LIFE_DTA = (
     "acquisition_cost_filed",
 )
 _YEAR = Measure("year", "", "year")
+_CONSOLIDATED_BOTTOM = Measure("consolidated_bottom", "Surplus, consolidated, of filers with both")
 
 
 def _named(queries: Queries, sector: str, population: str, what: str) -> tuple[str, str]:
@@ -80,9 +87,8 @@ def _of_companies(exhibit: Exhibit, sector: str) -> Exhibit:
     return replace(
         exhibit,
         measures=[*exhibit.measures, *(MEASURES[name] for name in names)],
-        population="companies, counted in the last rows. The numbered rows are plain sums",
-        left_out="from each figure, companies that lack one of its terms, so (3) and the rows made "
-        "from it are of those that give both parts. Companies come and go over the years",
+        population="each year's companies. The numbered rows are plain sums",
+        left_out="from each figure, companies that lack one of its terms",
     )
 
 
@@ -100,7 +106,7 @@ def _history(queries: Queries, sector: str, population: str) -> Exhibit:
         appendix=APPENDICES[sector],
         page_rows=8,
         formulas=_FORMULAS,
-        workings=[MEASURES["tax_rate"], *sums],
+        workings=[MEASURES["tax_rate"], *sums, _CONSOLIDATED_BOTTOM],
         population="an industry row for each year; the count behind it is not given",
         plots=[["dta_admitted", "dta_nonadmitted"]],
     )
@@ -138,7 +144,7 @@ def _sources(queries: Queries, sector: str, population: str) -> Exhibit:
     exhibit.measures.append(MEASURES["share_explained"])
     if population == "companies":
         exhibit.measures.append(MEASURES["filers"])
-        exhibit.population, exhibit.page_rows = "companies, counted in the last row", 0
+        exhibit.population, exhibit.page_rows = "each year's companies", 0
     return exhibit
 
 
@@ -152,10 +158,14 @@ def history_chart(exhibit: Exhibit, rule_changes: Sequence[Row] = ()) -> Figure 
     caption = (
         "Admitted and non-admitted DTA. A dashed line marks the first year end under a new rule."
     )
+    if with_allowance := spans_2010(row["year"] for row in exhibit.rows):
+        caption += (
+            " From 2010 the allowance stands apart. Until then the non-admitted DTA holds it."
+        )
     partial = [row for row in exhibit.rows if row["dta_total"] is None or row.get("dta_unpaired")]
     if partial:
         caption += " In a partial year a part is unknown for some or all, so its bar is short."
-    return Figure(caption, "history", (exhibit, rule_changes, partial))
+    return Figure(caption, "history", (exhibit, rule_changes, partial, with_allowance))
 
 
 def _change_chart(exhibit: Exhibit) -> Figure | None:
@@ -175,9 +185,16 @@ def history_section(queries: Queries, sector: str) -> Section:
         "The rows are numbered as in the Academy's appendix.",
         f"filings of {SECTORS[sector]} insurers",
     )
-    for index, population in enumerate(queries.given(sector=sector).values("history_populations")):
-        own = queries.given(sector=sector, population=population)
-        section.add(history := _history(own, sector, population))
+    populations = queries.given(sector=sector).values("history_populations")
+    of_each = [queries.given(sector=sector, population=population) for population in populations]
+    histories = [_history(own, sector, own.parameters["population"]) for own in of_each]
+    is_across_2010 = spans_2010(row["year"] for history in histories for row in history.rows)
+    for index, (population, own, history) in enumerate(
+        zip(populations, of_each, histories, strict=True)
+    ):
+        if is_across_2010 and history.rows[-1]["year"] >= FIRST_YEAR_APART:
+            history = like_for_like(history)
+        section.add(history)
         if index == 0:
             section.add(history_chart(history, queries.rows("rule_changes")))
             # The Academy drew this for its industry. For companies, the workbook does.

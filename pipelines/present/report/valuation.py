@@ -24,9 +24,7 @@ def valuation(queries: Queries) -> Section:
             "Regimes and value",
             f"Each regime beside the discounted value, {queries.year}",
             year=queries.year,
-            population="companies, as counted in the table",
             left_out="those without both figures",
-            estimated="as counted in the table",
             page_rows=0,
         ),
     )

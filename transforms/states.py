@@ -26,4 +26,4 @@ def state_code(text: str) -> str | None:
 
 
 def state_name(code: str) -> str:
-    return str(word_lists(__file__).get(code, [code])[0])
+    return str(word_lists(__file__)[code][0])

@@ -94,6 +94,8 @@ def print_exhibit(exhibit: "Exhibit", is_synthetic: bool = False) -> None:
     for header, *rows in exhibit.tables():
         right = [index not in exhibit.at_left for index in range(len(header))]
         print_table(header, rows, right, title)
+    if exhibit.remark:
+        print(printable(exhibit.remark))
 
 
 def print_report(report: "Report") -> None:
@@ -102,6 +104,12 @@ def print_report(report: "Report") -> None:
     headline, title = report.headline, report.title + synthetic_mark(report.synthetic)
     figures = (f"{label}: {figure}" for label, figure in headline.figures)
     title = f"{title}\n{earlier_warning(report.publication)}".strip()
-    print(printable("\n".join([title, headline.whose, *figures, *headline.sentences])))
+    print(
+        printable(
+            "\n".join(
+                [title, headline.whose, *figures, *headline.paragraphs, headline.notes]
+            ).rstrip()
+        )
+    )
     for exhibit in report.exhibits:
         print_exhibit(exhibit)

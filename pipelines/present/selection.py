@@ -64,10 +64,9 @@ class Selection:
 
 
 def checked_state(text: str) -> str:
-    """A domicile that is no US state is taken as it is written, as in an input."""
-    if not text.strip():
-        raise ValueError("give a state's name or its code, such as IA.")
-    return state_code(text) or text.strip()
+    if not (code := state_code(text)):
+        raise ValueError(f'"{text}" is no US state. Give its name or its code, such as IA.')
+    return code
 
 
 def checked_group(text: str) -> str:

@@ -1,5 +1,5 @@
 -- What the Academy's proposal would do, if anything.
-SELECT filers, charge, tac_removed,
+SELECT filers, acl_added, tac_removed,
        (SELECT sum(filers)
         FROM action_level_moves
         WHERE (year, sector, charge_rule) = (totals.year, totals.sector, totals.charge_rule)

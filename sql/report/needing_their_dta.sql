@@ -1,5 +1,5 @@
--- The companies that only their DTA keeps above the company action level.
-SELECT cocode, company
+-- The companies that only their DTA keeps at or above 200%. In binary, 200% can come out a hair under 2.
+SELECT cocode, company, surplus, dta_admitted, rbc_ratio, rbc_ratio_without_dta
 FROM company_years
-WHERE year = $year AND acl > 0 AND tac >= 2 * acl AND tac - dta_admitted < 2 * acl
-ORDER BY tac DESC, cocode
+WHERE year = $year AND rbc_ratio >= 2 - 1e-13 AND rbc_ratio_without_dta < 2 - 1e-13
+ORDER BY surplus DESC NULLS LAST, cocode

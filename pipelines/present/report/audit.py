@@ -27,8 +27,8 @@ def findings(queries: Queries) -> Section:
     others = queries.given(is_open=False).listing(
         "findings", "Notes and dismissed findings", "Notes, and dismissed findings", _FINDINGS
     )
-    counted = plural(len(others.rows), "note or dismissed finding", "notes and dismissed findings")
-    pointer = f"The workbook has {counted}. A note is a filer's habit that changes no result."
+    counted = plural(others.row_count, "note or dismissed finding", "notes and dismissed findings")
+    pointer = f"The Excel version has {counted}. A note is a filer's habit that changes no result."
     by_check = "Findings by check"
     return Section("findings", "Findings", lead).add(
         open_findings(queries, page_rows=6),
@@ -59,11 +59,13 @@ def provenance(queries: Queries) -> Section:
 
 
 def validation(queries: Queries) -> Section:
-    lead = "Every Great Expectations check of this publication. A blocking one that fails stops a run, so none is here."
+    lead = (
+        "Every check of this publication, for all years and companies. "
+        "A blocking one that fails stops a run, so none is here."
+    )
     exhibit = queries.exhibit(
         "validation", "Validation", "Expectations", left_out="from each, rows that lack its values"
     )
-    exhibit.population = plural(exhibit.row_count, "expectation", "expectations")
     return Section("validation", "Validation", lead).add(exhibit)
 
 
@@ -79,7 +81,7 @@ def filers(queries: Queries) -> Exhibit:
     ).labelled(
         band="Band",
         admitted_to_surplus="Admitted / surplus",
-        implied_charge="Implied charge",
+        implied_charge="Implied charge, outside the covariance",
         binding_limit="Binding limit",
         action_level_before="Action level",
         action_level_after="With that charge",

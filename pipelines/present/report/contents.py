@@ -11,6 +11,7 @@ from pipelines.present.report.histories import APPENDICES, history_section
 from pipelines.present.report.queries import Queries
 from pipelines.present.report.studies import studies
 from pipelines.present.report.valuation import valuation
+from pipelines.present.report.who_is_selected import who_is_selected
 from pipelines.present.words import plural
 
 NOT_A_RANKING = (
@@ -81,7 +82,9 @@ def _note_the_absent(queries: Queries, exhibits: Sequence[Exhibit]) -> None:
     for exhibit in exhibits:
         number = unfiled if exhibit.counts_lacking else len(queries.absent)
         if number and exhibit.year == queries.year:
-            absent = f"{plural(number)} with no figures for {queries.year}"
+            absent = (
+                f"{plural(number)} that filed for {queries.year - 1} and not for {queries.year}"
+            )
             exhibit.left_out = "; ".join(filter(None, (absent, exhibit.left_out)))
 
 
@@ -107,7 +110,7 @@ def gather(queries: Queries) -> Report:
     """The whole report."""
     sections = [
         opening.opening(queries),
-        opening.selection(queries),
+        who_is_selected(queries),
         academy.bands(queries),
         academy.sample_worksheet(queries),
         academy.impact_of_limits(queries),

@@ -105,11 +105,13 @@ def document(report: Report) -> bytes:
     made.sections[0].footer.paragraphs[0].text = f"{report.made_by} A dash is unknown, not zero."
     say(report.title, "Title")
     say(" ".join(report.warnings))
-    say(f"Figures of {report.headline.whose}." * bool(report.headline.whose))
+    say(report.headline.whose)
     if report.headline.figures:
         _table(made, [list(side) for side in zip(*report.headline.figures, strict=True)], [])
         made.add_paragraph(style="Cell")
-    say(" ".join(report.headline.sentences))
+    for paragraph in report.headline.paragraphs:
+        say(paragraph)
+    say(report.headline.notes, "Note")
     for section in report.on_page:
         say(section.title, "Heading 1")
         say(section.lead)

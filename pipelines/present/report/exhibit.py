@@ -13,6 +13,7 @@ Row = dict[str, Any]
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#555555"
 _YEARS_ACROSS = 8
+_NAMES = ("company", "largest_company", "band")
 _UNITS = {1: "dollars", 1_000: "$ thousands", 1_000_000: "$ millions"}
 
 
@@ -30,6 +31,10 @@ class Exhibit:
     # Each row is a column, headed by the first measure, as in the Academy's appendices.
     across: bool = False
     appendix: int | None = None
+    # What one row is, and several.
+    nouns: tuple[str, str] = ("row", "rows")
+    # Whole sentences, which a terminal prints too.
+    remark: str = ""
     population: str = ""
     left_out: str = ""
     estimated: str = ""
@@ -76,17 +81,29 @@ class Exhibit:
             "Left out": self.left_out,
             "Estimated": self.estimated,
         }
-        return " ".join(f"{label}: {words}." for label, words in parts.items() if words)
+        labelled = (f"{label}: {words}." for label, words in parts.items() if words)
+        return " ".join([self.remark, *labelled]).strip()
 
     @property
     def cut_off(self) -> str:
         """Where the rest is, if a page shows only a part."""
         if len(self.on_page) == len(self.rows):
             return ""
-        count = f"{len(self.rows):,} {'years' if self.across else 'rows'}"
+        count = (
+            f"{max(self.row_count, len(self.rows)):,} {'years' if self.across else self.nouns[1]}"
+        )
         if self.row_count > len(self.rows):
-            return f"The Excel version has the first {count}."
+            return f"The Excel version has the first {len(self.rows):,} of {count}."
         return f"The Excel version has all {count}."
+
+    @property
+    def sheet_notes(self) -> str:
+        if self.row_count <= len(self.rows):
+            return self.notes
+        return (
+            f"{self.notes} These are the first {len(self.rows):,} of {self.row_count:,} "
+            f"{self.nouns[1]}. dtabridge export writes them all."
+        ).strip()
 
     @property
     def page_notes(self) -> str:
@@ -107,6 +124,12 @@ class Exhibit:
         if self.across:
             return [0]
         return [index for index, measure in enumerate(self.measures) if measure.kind == "text"]
+
+    @property
+    def named_by(self) -> int:
+        """The column that says what a row is, which stays in view on a narrow screen."""
+        names = [] if self.across else [measure.name for measure in self.measures]
+        return next((at for at, name in enumerate(names) if name in _NAMES), 0)
 
     @cached_property
     def _amounts(self) -> list[float]:

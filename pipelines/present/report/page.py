@@ -9,9 +9,9 @@ import jinja2
 from markupsafe import Markup
 
 from pipelines.present.report.charts import svg
+from pipelines.present.report.company_lists import RANKING
 from pipelines.present.report.contents import NOT_A_RANKING, Report
 from pipelines.present.report.exhibit import Exhibit, Figure
-from pipelines.present.report.opening import RANKING
 
 
 def _is_short(exhibit: Exhibit) -> bool:

@@ -1,18 +1,23 @@
 """One company or group on two pages."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from pipelines.present.figures import money, percentage
 from pipelines.present.published import Published
 from pipelines.present.report.audit import open_findings
+from pipelines.present.report.company_lists import company_table
 from pipelines.present.report.composition import made_of
 from pipelines.present.report.contents import Report
 from pipelines.present.report.exhibit import Exhibit, Row, Section
-from pipelines.present.report.headline import Headline
+from pipelines.present.report.headline import Headline, later_years, paragraphs
 from pipelines.present.report.histories import history_chart
-from pipelines.present.report.opening import company_list
-from pipelines.present.report.profile_sentences import of_a_company, of_a_group, of_either
+from pipelines.present.report.like_for_like import like_for_like, spans_2010
+from pipelines.present.report.profile_sentences import (
+    on_a_group,
+    on_its_capital,
+    on_its_dta,
+    what_it_rests_on,
+)
 from pipelines.present.report.queries import Queries
 from pipelines.present.report.search import find_company, group_title
 from pipelines.present.selecting import up_to
@@ -64,9 +69,11 @@ def _year_shown(rows: list[Row], asked: int | None, code: str) -> Row:
 
 def _history(queries: Queries, name: str, *counts: str) -> Exhibit:
     exhibit = queries.exhibit(name, "By year", "Year by year", across=True, page_rows=8)
-    return exhibit.showing("year", *_AMOUNTS, *_RATIOS, *counts).labelled(
+    exhibit = exhibit.showing("year", *_AMOUNTS, *_RATIOS, *counts).labelled(
         year="", rbc_ratio_without_dta="RBC ratio without the DTA", companies="Companies loaded"
     )
+    is_across_2010 = spans_2010(row["year"] for row in exhibit.rows)
+    return like_for_like(exhibit) if is_across_2010 else exhibit
 
 
 def _sections(queries: Queries, history: Exhibit, peers: str) -> list[Section]:
@@ -80,14 +87,13 @@ def _sections(queries: Queries, history: Exhibit, peers: str) -> list[Section]:
     ]
 
 
-def _headline(now: Row, whose: str, sentences: Iterable[str]) -> Headline:
-    figures = [
+def _figures(now: Row) -> list[tuple[str, str]]:
+    return [
         ("Admitted DTA", money(now["dta_admitted"])),
         ("Share of surplus", percentage(now["admitted_to_surplus"])),
         ("RBC ratio (ACL basis)", percentage(now["rbc_ratio"], 0)),
         ("Without the DTA", percentage(now["rbc_ratio_without_dta"], 0)),
     ]
-    return Headline(whose, figures, list(sentences))
 
 
 def _count_as_a_company(published: Published, queries: Queries, cocode: str) -> None:
@@ -120,9 +126,11 @@ def _of_a_company(published: Published, whole: Queries, cocode: str) -> Profile:
     queries = _in_its_year(published, queries, now, years)
     queries = queries.given(code=cocode, cocodes=[cocode], sector=now["sector"])
     group = now["group_code"] and f"group {now['group_code']}"
-    about = (f"{sector} insurer {cocode}", now["state"], group, f"at year-end {year}")
-    sentences = [*of_a_company(queries, now), *of_either(queries)]
-    headline = _headline(now, ", ".join(filter(None, about)), sentences)
+    about = (f"{sector} insurer {cocode}", now["state"], group, f"at year-end {year}.")
+    said = paragraphs(on_its_capital(queries), on_its_dta(queries, now), what_it_rests_on(queries))
+    assumed = f"Its filing for {year} gives no state or group, so these are from another year."
+    notes = [*[assumed] * bool(now["identity_assumed"]), *later_years(queries)]
+    headline = Headline(", ".join(filter(None, about)), _figures(now), said, " ".join(notes))
     sections = _sections(queries, _history(queries, "company_history"), f"{sector} insurers")
     report = Report(name_of(now), now["synthetic"], queries.publication, year, headline, sections)
     return Profile(report, years, cocode, now["group_code"])
@@ -135,12 +143,13 @@ def _of_a_group(published: Published, whole: Queries, code: str) -> Profile:
     year, years = now["year"], [row["year"] for row in rows]
     queries = _in_its_year(published, queries, now, years)
     queries = queries.given(code=code, cocodes=queries.values("group_members"), sector=None)
-    members = company_list(queries, f"Its companies in {year}", page_rows=None)
-    whose = f"the {plural(now['companies'])} loaded, consolidated, at year-end {year}"
-    headline = _headline(now, whose, [*of_a_group(now), *of_either(queries)])
+    members = company_table(queries, f"Its companies in {year}", most=None)
+    whose = f"Figures of {plural(now['companies'])}, consolidated, at year-end {year}."
+    said = paragraphs(on_a_group(now), what_it_rests_on(queries))
+    headline = Headline(whose, _figures(now), said, " ".join(later_years(queries)))
     history = _history(queries, "group_history", "companies", "companies_lacking_a_term")
     sections = [
-        Section("companies", "Its companies").add(members.without("year", "sector")),
+        Section("companies", "Its companies").add(members.without("sector", "dta_nonadmitted")),
         *_sections(queries, history, "groups"),
     ]
     title = group_title(now)

@@ -30,29 +30,45 @@ def _admission(result: Row) -> Iterator[str]:
         yield f"Which limit binds is not known, since it needs {result['lacking'] or 'Note 9'}."
 
 
-def _loss(loss: Row) -> str:
-    by_trend = loss["by_trend"] and loss["next_action_level"] == "company"
-    level = LEVELS[loss["next_action_level"]].lower()
-    effect = "put it there by its ratio alone" if by_trend else f"bring the {level} level"
+def on_its_dta(queries: Queries, filing: Row) -> Iterator[str]:
+    if filing["dta_nonadmitted"]:
+        yield f"As filed, a further {money(filing['dta_nonadmitted'])} of DTA is not admitted."
+    yield from _admission(queries.row("company_results"))
+
+
+def _loss(result: Row) -> str:
+    """The loss is worked out from the RBC ratio alone, so the sentence says what that leaves out."""
+    loss, level = result["loss_to_action_level"], LEVELS[result["next_action_level"]].lower()
+    effect = f"bring the {level} level"
+    if result["trend_test"] == "triggered":
+        effect = "put it there by its ratio alone"
+    elif result["trend_test"] == "unknown":
+        effect += " by its ratio alone"
     return (
-        f"An unrealized loss of {money(loss['loss_to_action_level'])}, or "
-        f"{percentage(loss['loss_to_action_level'] / loss['surplus'], 0)} of surplus, would {effect}"
-        + (", by our estimate." if loss["estimated"] else ".")
+        f"An unrealized loss of {money(loss)}, or {percentage(loss / result['surplus'], 0)} of "
+        f"surplus, would {effect}" + (", by our estimate." if result["estimated"] else ".")
     )
 
 
-def of_a_company(queries: Queries, filing: Row) -> Iterator[str]:
-    if filing["dta_nonadmitted"]:
-        yield f"As filed, a further {money(filing['dta_nonadmitted'])} is not admitted."
+def on_its_capital(queries: Queries) -> Iterator[str]:
     result = queries.row("company_results")
-    yield from _admission(result)
-    if result["by_trend"]:
-        yield "It is already at the company action level, by the trend test."
+    if result["trend_test"] == "triggered":
+        yield (
+            "It is already at the company action level, because the NAIC's trend test has "
+            "triggered. Whether that test binds depends on its state's law."
+        )
+    elif result["trend_test"] == "unknown":
+        yield (
+            "It may already be at the company action level. Its RBC ratio is in the range of the "
+            "trend test, and that test is unknown, because its inputs are not loaded."
+        )
+    elif result["action_level"] not in (None, "none"):
+        yield f"It is at the {LEVELS[result['action_level']].lower()} level."
     if result["loss_to_action_level"] is not None:
         yield _loss(result)
 
 
-def of_a_group(total: Row) -> Iterator[str]:
+def on_a_group(total: Row) -> Iterator[str]:
     once, summed = money(total["surplus"]), money(total["surplus_summed"])
     if total["surplus"] is not None:
         yield f"Its surplus is {once}" + (
@@ -74,12 +90,9 @@ def of_a_group(total: Row) -> Iterator[str]:
         yield f"These insurers of the group have no filing loaded, so their DTA is missing: {total['not_loaded']}."
 
 
-def of_either(queries: Queries) -> Iterator[str]:
-    """What the DTA rests on, and whether there are later years."""
+def what_it_rests_on(queries: Queries) -> Iterator[str]:
     rests_on = queries.row("own_dependence")
     if planned := rests_on["planned"]:
         yield f"Of the DTA admitted before DTLs, {money(planned)} rests on tax planning."
     if carried := rests_on["carried"]:
         yield f"Carry-forwards make up {money(carried)} of the gross DTA."
-    if queries.latest_year > queries.year:
-        yield f"Later years are loaded too, up to {queries.latest_year}."

@@ -13,7 +13,7 @@ from pipelines.present.query import Result, fetch, literal
 from pipelines.present.report.exhibit import Exhibit, Row
 from pipelines.present.report.measures import MEASURES
 from pipelines.present.selection import Selection
-from pipelines.present.words import LEVELS, SECTORS, plural
+from pipelines.present.words import LEVELS, SECTORS
 from pipelines.version import DATA
 from transforms.columns import LAST_YEAR, UNIT_CHECKS
 from transforms.errors import Refusal
@@ -25,7 +25,6 @@ _STANDING = {
     "levels": [*LEVELS],
     "unit_checks": UNIT_CHECKS,
     "cocodes": None,
-    "at_own_latest": False,
 }
 
 
@@ -117,12 +116,8 @@ class Queries:
     def listing(
         self, name: str, sheet: str, title: str, nouns: tuple[str, str], **about: Any
     ) -> Exhibit:
-        """An exhibit that may be long, and counts its rows. By default only the workbook has it."""
-        exhibit = self.exhibit(name, sheet, title, MOST_ROWS, **{"page_rows": 0} | about)
-        exhibit.population = plural(exhibit.row_count, *nouns)
-        if exhibit.row_count > MOST_ROWS:
-            exhibit.left_out = f"all but the first {MOST_ROWS:,}; dtabridge export writes every row"
-        return exhibit
+        """An exhibit that may be long. By default only the workbook has it."""
+        return self.exhibit(name, sheet, title, MOST_ROWS, nouns=nouns, **{"page_rows": 0} | about)
 
 
 def in_report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> Queries:

@@ -172,7 +172,7 @@ class _Sheet:
         if not exhibit.across:
             sheet.set_row(HEADER_ROW, 46)
             sheet.autofilter(HEADER_ROW, 0, *end)
-        notes = filter(None, (exhibit.notes, " ".join(exhibit.sql.split())))
+        notes = filter(None, (exhibit.sheet_notes, " ".join(exhibit.sql.split())))
         for line, note in enumerate(notes, end[0] + 2):
             sheet.merge_range(line, 0, line, max(end[1], 1), "", style(**_NOTE))
             sheet.write_string(line, 0, note, style(**_NOTE, text_wrap=True, valign="top"))
@@ -222,15 +222,15 @@ def workbook(report: Report) -> bytes:
         contents, used = book.add_worksheet("Contents"), {"contents", "history"}
         _frame(contents, report.title, report, style, (1, 1))
         contents.write_string(1, 0, f"{report.made_by} {NOT_A_RANKING}", style(**_NOTE))
-        whose = [f"Figures of {report.headline.whose}."] if report.headline.whose else []
-        summary = [*whose, *report.headline.sentences]
         texts = (
             part
             for section in report.sections
             for part in section.parts
             if isinstance(part, str) and section.anchor != "studies"
         )
-        for line, sentence in enumerate([*summary, *texts], HEADER_ROW + len(report.exhibits) + 2):
+        for line, sentence in enumerate(
+            [*report.headline.texts, *texts], HEADER_ROW + len(report.exhibits) + 2
+        ):
             contents.write_string(line, 1, sentence, style(text_wrap=True, valign="top"))
         contents.write_row(HEADER_ROW, 0, ["Sheet", "Table"], style(**_HEADER))
         contents.set_column(0, 0, 34)

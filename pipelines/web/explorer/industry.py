@@ -6,8 +6,8 @@ from functools import wraps
 from starlette.responses import Response
 
 from pipelines.present.report.audit import all_findings
+from pipelines.present.report.company_lists import company_table
 from pipelines.present.report.contents import overview
-from pipelines.present.report.opening import all_companies
 from pipelines.present.report.queries import Queries
 from pipelines.present.selecting import select
 from pipelines.web.explorer.choices import Options, filters, sorted_list
@@ -42,7 +42,8 @@ def _of_the_selection(
 @view
 @_of_the_selection
 def industry(visit: Visit, queries: Queries, options: dict[str, Options]) -> Response:
-    companies = sorted_list(visit, all_companies(queries))
+    whole = company_table(queries, f"The companies of {queries.year}", most=None)
+    companies = sorted_list(visit, whole.without("loss_to_company_action_level"))
     return visit.page(
         "industry.html",
         overview(queries),

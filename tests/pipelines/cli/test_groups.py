@@ -283,7 +283,7 @@ def in_report(desk, folder, group, year):
 
 def in_profile(desk, group, year):
     out = desk("profile", f"group:{group}", "--year", year).out
-    members = out.partition("Each at its own latest year")[2].partition("Year by year")[0]
+    members = out.partition(f"Its companies in {year}")[2].partition("Year by year")[0]
     return set(re.findall(r"^\d{5}", members, re.MULTILINE))
 
 

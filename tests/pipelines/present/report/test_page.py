@@ -175,10 +175,7 @@ def test_one_small_filing_is_shown_in_dollars_and_empty_sections_say_what_they_n
     desk.run(desk.write("one.csv", "\n".join(CLEAN.splitlines()[:2])))
     page = opened(browser, desk)
     assert_sound(page)
-    assert (
-        "of the 1 company loaded was $110,000, of which 27.3% was not admitted"
-        in page.inner_text("main")
-    )
+    assert "the DTA was $110,000. Of that, 27.3% was not admitted." in page.inner_text("main")
     rows = table(page, "Loaded companies, P&C")
     assert (rows["(1) Admitted DTA"], rows["(5) Net admitted assets"]) == (
         {"2024": "80,000"},
@@ -217,7 +214,7 @@ def test_a_company_with_one_part_of_the_dta_is_accounted_for_wherever_it_is_left
     assert page.locator("dd").all_inner_texts()[:2] == ["$1,200", "$600"]
     for words in (
         "a further $8,000",
-        "that total rose by $300",
+        "The DTA rose by $300",
         "loaded too, up to 2025",
         "In a partial year",
     ):
@@ -249,18 +246,19 @@ def test_a_few_companies_are_each_shown_at_their_own_latest_year(browser, publis
 def test_one_company_does_not_stand_for_the_industry_in_the_headline(published):
     with duckdb.connect(published.home / "warehouse.duckdb", read_only=True) as plain:
         found = headline(Queries(plain, 2009))
-    assert (found.whose, found.figures[-1][1]) == ("the Life row of Academy 2010 RBC", "14.4%")
-    assert "13.3% for P&C" in " ".join(found.sentences)
+    assert (found.whose, found.figures[-1][1]) == (
+        "Figures of the Life industry, from Academy 2010 RBC.",
+        "14.4%",
+    )
+    assert not re.search("P&C|compan", " ".join(found.texts))
 
 
 def test_industry_rows_alone_give_a_report_on_the_year_asked_for(browser, desk):
     desk.run(PUBLISHED / "academy-history.csv", "--report-year", 2008)
     page = opened(browser, desk)
     assert_sound(page)
-    assert (
-        "2008, the total DTA of the Life row of Academy 2010 history was $90.0 billion"
-        in page.inner_text("main")
-    )
+    assert "Life industry, from Academy 2010 history" in page.inner_text(".lead")
+    assert "At year-end 2008 the DTA was $90.0 billion." in page.inner_text("main")
     assert list(table(page, "history, Health")["(6) Surplus"])[-1] == "2008"
     assert "DTA by capitalization needs" in page.inner_text("#not-shown")
     done = desk("run", "--report-year", 2015)

@@ -40,7 +40,7 @@ def test_libreoffice_finds_the_warehouses_values_and_no_error(published, tmp_pat
     ratios = published.values(f"SELECT total_to_surplus FROM industry_history WHERE {where}")
     assert list(rows["(10) Total DTA / surplus"].values()) == pytest.approx(ratios)
     charges = rows_of(sheet_titled(computed, "Academy 2010 RBC, 2009"))
-    assert charges["Charge on the total DTA that equals the limits"]["Life"] == pytest.approx(
+    assert charges["Implied charge, outside the covariance"]["Life"] == pytest.approx(
         0.1437, abs=5e-5
     )
 
@@ -90,8 +90,7 @@ def test_each_sheet_ends_with_sql_that_gives_its_rows(published):
         for sheet in sheets:
             query = sheet.cell(sheet.max_row, 1).value
             assert re.match("SELECT|WITH", query), sheet.title
-            # A table of rows stands under four lines of heading and above three of notes.
-            listed = (
-                sheet.max_row - 7 if sheet.auto_filter.ref else len(rows_of(sheet).popitem()[1])
-            )
+            # A table of rows stands under four lines of heading, and its filter spans it.
+            last = sheet.auto_filter.ref and sheet[sheet.auto_filter.ref][-1][0].row
+            listed = last - 4 if last else len(rows_of(sheet).popitem()[1])
             assert len(plain.sql(query).fetchall()) == listed, sheet.title

@@ -10,7 +10,7 @@ from transforms.word_lists import word_lists
 
 @dataclass(frozen=True)
 class PageLayout:
-    """Each of `lines` has a `caption`, and the filing column that each part of the line fills."""
+    """Each of `lines` has a `caption`, and the figure that each part of the line gives."""
 
     name: str
     bookmark: str
@@ -18,19 +18,25 @@ class PageLayout:
     columns: list[tuple[int, str]]
     lines: list[dict[str, str]]
     again: list[dict[str, str]] = field(default_factory=list)
-    has_sums: bool = True
+    without_sums: list[str] = field(default_factory=list)
+    balances: list[dict[str, int]] = field(default_factory=list)
+    other_mark: str = ""
     title: str = ""
     sum: tuple[str, str, str, str] | None = None
 
 
 @dataclass(frozen=True)
 class Blank:
-    """The first of `sectors` is the usual one; the others file on the same blank."""
+    """The first of `sectors` is the usual one; the others file on the same blank.
+
+    `combined_ratio` has each divisor of that ratio, with the amounts that are divided by it.
+    """
 
     sectors: list[str]
     liabilities_mark: str
     jurat_mark: str
     pages: dict[str, PageLayout]
+    combined_ratio: dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,10 @@ def _blank(own: dict[str, Any]) -> Blank:
         added = own.get(name, {})
         lines = shared["lines"] + added.get("lines", [])
         pages[name] = PageLayout(**shared | added | {"lines": lines})
-    return Blank(own["sectors"], own["liabilities_mark"], own["jurat_mark"], pages)
+    if "revenue" in own:
+        pages["revenue"] = PageLayout(**own["revenue"])
+    marks = own["liabilities_mark"], own["jurat_mark"]
+    return Blank(own["sectors"], *marks, pages, own.get("combined_ratio", {}))
 
 
 def _load(name: str) -> dict[str, Any]:

@@ -12,9 +12,12 @@ from pipelines.ingest.statement.document import Page
 from pipelines.ingest.statement.figures import Figures, PrintedFigure, Proof
 from pipelines.ingest.statement.headings import heading_words, periods
 from pipelines.ingest.statement.lines import Line, PrintedColumn, lines_of
-from pipelines.ingest.statement.proof import column_gaps, judged
+from pipelines.ingest.statement.proof import balance_gaps, column_gaps, judged
 from pipelines.ingest.statement.search import title_row
 from pipelines.ingest.statement.words import Row
+
+# Net premiums written have six. Losses paid, further on, have the same captions.
+_LINES_UNDER_A_HEADING = 8
 
 
 def read_page(pages: Iterable[Page], layout: PageLayout, year: int, figures: Figures) -> None:
@@ -32,7 +35,7 @@ def read_page(pages: Iterable[Page], layout: PageLayout, year: int, figures: Fig
     missing: list[str] = []
     for wanted in layout.lines:
         if not (found := _matching(lines, wanted)):
-            missing += (name for part, name in wanted.items() if part != "caption")
+            missing += (name for part, name in wanted.items() if part not in ("caption", "under"))
             continue
         try:
             figures.cells |= _figures(found, wanted, lines, layout)
@@ -65,16 +68,19 @@ def _figures(
         age = column.years_later
         name, value = wanted.get(column.part), values[age, column.part]
         if name and value is not None and age is not None and age in filed:
-            proof = _proof(line, column, lines, layout) if line.recognised else None
+            proof = _proof(name, line, column, lines, layout) if line.recognised else None
             size = abs(value) if name == "net_dtl" else value
             figures[name, age] = PrintedFigure(size, line.page, proof=proof)
     return figures
 
 
-def _proof(line: Line, column: PrintedColumn, lines: Sequence[Line], layout: PageLayout) -> Proof:
-    if not layout.has_sums:
+def _proof(
+    name: str, line: Line, column: PrintedColumn, lines: Sequence[Line], layout: PageLayout
+) -> Proof:
+    if name in layout.without_sums:
         return judged([], line, [column], has_check=False)
-    gaps, values = list(column_gaps(lines, line, column)), _values(line, layout)
+    gaps = [*column_gaps(lines, line, column), *balance_gaps(lines, line, column, layout.balances)]
+    values = _values(line, layout)
     if layout.sum and column.years_later == 0:
         first, sign, second, result = layout.sum
         one, other, total = (values[0, part] for part in (first, second, result))
@@ -84,6 +90,10 @@ def _proof(line: Line, column: PrintedColumn, lines: Sequence[Line], layout: Pag
 
 
 def _matching(lines: Sequence[Line], wanted: dict[str, str]) -> list[Line]:
+    # A heading has no number, so it may have been joined to the caption above it.
+    if under := wanted.get("under"):
+        below = (at + 1 for at, line in enumerate(lines) if re.search(under, line.caption))
+        lines = lines[next(below, len(lines)) :][:_LINES_UNDER_A_HEADING]
     return [line for line in lines if re.match(wanted["caption"], line.caption)]
 
 

@@ -57,6 +57,24 @@ def column_gaps(lines: Sequence[Line], line: Line, column: PrintedColumn) -> Ite
                 yield values[start] + values[end - 1] - values[end]
 
 
+def balance_gaps(
+    lines: Sequence[Line], line: Line, column: PrintedColumn, balances: Iterable[dict[str, int]]
+) -> Iterator[float]:
+    """By how much each balance that holds the line is out. A balance has a sign for each caption."""
+    values = _column(lines, column)
+    for signs in balances:
+        if any(re.match(caption, line.caption) for caption in signs):
+            terms = [
+                sign * value
+                for caption, sign in signs.items()
+                for other, value in zip(lines, values, strict=True)
+                if re.match(caption, other.caption)
+            ]
+            # Lines that are all too faint to see add to 0 too.
+            if any(terms):
+                yield sum(terms)
+
+
 def _listed(
     figures: Figures, keys: Iterable[tuple[str, int]], year: int
 ) -> Iterator[tuple[int, str]]:

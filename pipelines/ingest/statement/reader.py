@@ -11,6 +11,7 @@ from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable
 from pipelines.ingest.statement import identity, search
 from pipelines.ingest.statement.blanks import PageLayout, shared_page
+from pipelines.ingest.statement.combined_ratio import replace_terms_with_combined_ratio
 from pipelines.ingest.statement.document import DAMAGED, Document, Page
 from pipelines.ingest.statement.figures import Figures, Proof
 from pipelines.ingest.statement.fixed_pages import read_page
@@ -81,6 +82,9 @@ def _read(locator: Locator, options: ReadOptions) -> tuple[dict[str, Any], Figur
         figures.miss_page(*locator.why_missing("Note 9"))
     after_note = note[0].page - 1 if note else first.index
     read(five_year or locator.five_year_by_recognition(after_note), blank.pages["five_year"])
+    if revenue := blank.pages.get("revenue"):
+        read(find(revenue), revenue)
+    replace_terms_with_combined_ratio(blank.combined_ratio, figures)
     settle(figures, year)
     _use_second_printing_of_surplus(figures)
     if not figures.cells:

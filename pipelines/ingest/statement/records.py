@@ -34,12 +34,13 @@ def add_figures(filer: dict[str, Any], figures: Figures, reading: Reading) -> No
 
 
 def _records(filer: dict[str, Any], figures: Figures) -> pl.DataFrame:
-    records: dict[tuple[int, int], dict[str, Any]] = {}
+    records: dict[tuple[int, int, bool], dict[str, Any]] = {}
     for (name, years_later), figure in figures.cells.items():
         # The state and the group are known only for the statement's own year.
         own = {"state": None, "group_code": None} if years_later else {}
         record = records.setdefault(
-            (figure.page, years_later),
+            # A combined ratio may rest on a picture of another page, and the rest of its own on text.
+            (figure.page, years_later, figure.proof is not None),
             filer | own | {"year": filer["year"] - years_later, "years_later": years_later},
         )
         record["place"], record[name] = f"page {figure.page}", figure.value

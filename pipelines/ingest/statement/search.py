@@ -48,8 +48,12 @@ def _title_words(row: Row) -> str:
 
 
 def is_page(page: Page, layout: PageLayout) -> bool:
+    """Recognition may spoil the mark, so a picture goes by its title, unless it is another page's."""
     may_be = page.recognised or re.search(layout.mark, page.letters)
-    return bool(may_be) and title_row(page.top(_TOP_ROWS), layout) is not None
+    if not may_be or title_row(page.top(_TOP_ROWS), layout) is None:
+        return False
+    other_mark = page.recognised and layout.other_mark
+    return not (other_mark and re.search(other_mark, page.letters))
 
 
 def is_notes(page: Page) -> bool:

@@ -153,12 +153,74 @@ def liabilities(sector="life", year=2023, **style):
     return sheet.line("39. Totals of Lines 28 and 38", 98_400_000, 91_000_000)
 
 
-def operations(sector="life", year=2023, amounts=(-420_000, 310_000), **style):
+# This year and last. With 50 and 40 million written, the combined ratios are 80 + 25 and 70 + 28.
+UNDERWRITING = {
+    "earned": (48_000_000, 36_000_000),
+    "losses": (31_200_000, 21_650_000),
+    "adjustment": (6_720_000, 3_550_000),
+    "other": (12_640_000, 11_200_000),
+    "write_ins": (-140_000, 0),
+    "dividends": (480_000, 0),
+}
+
+
+def _added(*lines, less=(0, 0)):
+    return [sum(line[age] for line in lines) - less[age] for age in (0, 1)]
+
+
+def _underwriting(sheet, lines):
+    deductions = _added(*(lines[name] for name in ("losses", "adjustment", "other", "write_ins")))
+    gain, invested = _added(lines["earned"], less=deductions), (5_310_000, 4_270_000)
+    sheet.say("UNDERWRITING INCOME", 150)
+    sheet.line("1. Premiums earned (Part 1, Line 35, Column 4)", *lines["earned"])
+    sheet.say("DEDUCTIONS:", 38)
+    sheet.line("2. Losses incurred (Part 2, Line 35, Column 7)", *lines["losses"])
+    sheet.line(
+        "3. Loss adjustment expenses incurred (Part 3, Line 25, Column 1)", *lines["adjustment"]
+    )
+    sheet.line(
+        "4. Other underwriting expenses incurred (Part 3, Line 25, Column 2)", *lines["other"]
+    )
+    sheet.line("5. Aggregate write-ins for underwriting deductions", *lines["write_ins"])
+    sheet.line("6. Total underwriting deductions (Lines 2 through 5)", *deductions)
+    sheet.line("7. Net income of protected cells", 0, 0)
+    sheet.line("8. Net underwriting gain (loss) (Line 1 minus Line 6 plus Line 7)", *gain)
+    sheet.line("11. Net investment gain (loss) (Lines 9 + 10)", *invested)
+    taxes = "after capital gains tax and before all other|federal and foreign income taxes"
+    sheet.line(
+        f"16. Net income before dividends to policyholders, {taxes}", *_added(gain, invested)
+    )
+    sheet.line("17. Dividends to policyholders", *lines["dividends"])
+    after = _added(gain, invested, less=lines["dividends"])
+    sheet.line(f"18. Net income, after dividends to policyholders, {taxes}", *after)
+
+
+def revenue(year=2023, revenues=(80_000_000, 75_000_000), claims=(76_300_000, 64_100_000), **style):
+    """The health blank's page 4. Its usual combined ratios are 84 / 80 and 73.5 / 75."""
+    sheet = Sheet("STATEMENT OF REVENUE AND EXPENSES", year, **style).columns(3, 72)
+    sheet.head("Current Year", "", "Prior Year").numbered(3).head("Uncovered", "Total", "Total")
+    risk, general = (1_250_000, 940_000), (7_700_000, 9_400_000)
+    deductions = _added(claims, general)
+    sheet.line("1. Member Months", "XXX", 214_000, 209_000)
+    caption = "2. Net premium income (including $.....0 non-health premium income)"
+    sheet.line(caption, "XXX", *_added(revenues, less=risk))
+    sheet.line("5. Risk revenue", "XXX", *risk)
+    sheet.line("8. Total revenues (Lines 2 to 7)", "XXX", *revenues).say("Hospital and Medical:")
+    sheet.line("18. Total hospital and medical (Lines 16 minus 17)", 3_100_000, *claims)
+    sheet.line("21. General administrative expenses", 0, *general)
+    sheet.line("23. Total underwriting deductions (Lines 18 through 22)", 3_100_000, *deductions)
+    caption = "24. Net underwriting gain or (loss) (Lines 8 minus 23)"
+    return sheet.line(caption, "XXX", *_added(revenues, less=deductions))
+
+
+def operations(sector="life", year=2023, amounts=(-420_000, 310_000), underwriting=None, **style):
     title = {
         "pc": "STATEMENT OF INCOME",
         "health": "STATEMENT OF REVENUE AND EXPENSES (Continued)",
     }.get(sector, "SUMMARY OF OPERATIONS")
     sheet = Sheet(title, year, **style).numbered(2).head("Current Year", "Prior Year")
+    if sector == "pc":
+        _underwriting(sheet, UNDERWRITING | (underwriting or {}))
     sheet.line("37. Net income (Line 35)", 2_600_000, 2_100_000)
     caption = (
         "38. Change in net unrealized capital gains (losses) less|capital gains tax of $.....88,200"
@@ -167,10 +229,32 @@ def operations(sector="life", year=2023, amounts=(-420_000, 310_000), **style):
     return sheet.line("39. Change in net unrealized foreign exchange capital gain (loss)", 55, 66)
 
 
-def five_year(year=2023, ages=range(5), filed=5, **style):
+def _premiums_written(sheet, net):
+    """The P&C blank has the same captions for gross and for net premiums."""
+    net, property_ = (*net, 37_000_000, 35_000_000, 31_000_000), 2_400_000
+    for first, heading, totals in (
+        (1, "Gross Premiums Written (Page 8, Part 1B, Cols. 1, 2 & 3)", [one + 9_000_000 for one in net]),
+        (7, "Net Premiums Written (Page 8, Part 1B, Col. 6)", net),
+    ):  # fmt: skip
+        sheet.say(heading, 38)
+        sheet.line(
+            f"{first}. Liability lines (Lines 11, 16, 17, 18 & 19)",
+            *(one - property_ for one in totals),
+        )
+        sheet.line(f"{first + 1}. Property lines (Lines 1, 2, 9, 12, 21 & 26)", *[property_] * 5)
+        sheet.line(f"{first + 5}. Total (Line 35)", *totals)
+    sheet.say("Statement of Income (Page 4)", 38)
+    sheet.line("15. Total other income (Line 15)", 71_000, 62_000, 53_000, 44_000, 35_000)
+
+
+def five_year(
+    year=2023, ages=range(5), filed=5, sector="life", written=(50_000_000, 40_000_000), **style
+):
     sheet = Sheet("FIVE-YEAR HISTORICAL DATA", year, **style)
     sheet.say("$000 omitted for amounts of life insurance", 240).numbered(5, 64)
     sheet.head(*(year - age for age in ages))
+    if sector == "pc":
+        _premiums_written(sheet, written)
     for caption, amounts in {
         "21. Total admitted assets (Page 2, Line 26)": (5, 4, 3, 2, 1),
         "30. Total adjusted capital": (33_000_000, 30_000_000, 27_000_000, 24_000_000, 21_000_000),
@@ -250,9 +334,10 @@ def statement(sector="life", year=2023, style=None, **changed):
         "jurat": jurat(year),
         "assets": assets(year, **style),
         "liabilities": liabilities(sector, year, **style),
+        "revenue": revenue(year, **style) if sector == "health" else None,
         "operations": operations(sector, year, **style),
         "note": note9(year, style=style),
-        "five_year": five_year(year, **style),
+        "five_year": five_year(year, sector=sector, **style),
     } | changed
     return [
         part

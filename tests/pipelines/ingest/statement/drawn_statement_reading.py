@@ -65,9 +65,10 @@ class Read:
 
     def assert_as_usual(self):
         assert self.findings == []
-        absent = () if self.filer["sector"] in ("life", "fraternal") else ("avr",)
-        assert self.amounts(0) == without(THIS_YEAR, *absent)
-        assert self.amounts(1) == without(LAST_YEAR, *absent)
+        for years_later, (usual, ratio) in enumerate([(THIS_YEAR, 105), (LAST_YEAR, 98)]):
+            if self.filer["sector"] not in ("life", "fraternal"):
+                usual = without(usual, "avr") | {"combined_ratio_pct": ratio}
+            assert self.amounts(years_later) == usual
 
 
 def without(amounts, *starts):

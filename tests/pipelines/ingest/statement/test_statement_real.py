@@ -46,6 +46,8 @@ def _published(cocode, year):
         amounts["avr"] = AVR[cocode, year]
     if (cocode, year) in PLANNING:
         amounts["planning_pct_ordinary"], amounts["planning_pct_capital"] = PLANNING[cocode, year]
+    if cocode == "36340":
+        amounts["combined_ratio_pct"] = pytest.approx(157.20, abs=0.005)
     return filer, amounts
 
 

@@ -40,6 +40,8 @@ def figures(reading: Reading) -> dict[tuple[object, ...], float]:
     )
     found = {tuple(key): value for *key, value in cells.rows()}
     for row in reading.records.get("dta_components", pl.DataFrame()).to_dicts():
+        if row["amount"] is None:
+            continue
         key = (
             row["cocode"],
             row["year"],

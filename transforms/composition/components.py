@@ -34,10 +34,10 @@ def component_of(caption: str, character: str = "ordinary") -> str:
     return next((name for name, pattern in _CAPTIONS.items() if re.search(pattern, words)), OTHER)
 
 
-def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
-    """A year's own list outranks a later statement's, and any other an auditor's.
+def _lines_in_use(component_records: pl.DataFrame) -> pl.DataFrame:
+    """Each filing's list, under our names. One with no amount at all is no list.
 
-    Within it, a later load amends a component.
+    A year's own list outranks a later statement's, and any other an auditor's.
     """
     captions = component_records["component"].unique()
 
@@ -45,12 +45,12 @@ def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
         names = {caption: component_of(caption, character) for caption in captions}
         return col("component").replace_strict(names, return_dtype=pl.String)
 
-    audited = col("audited").fill_null(False)
-    rows = (
-        component_records.drop_nulls("amount")
-        .filter(audited == audited.min().over(FILING))
-        .filter(col("years_later") == col("years_later").min().over(FILING))
-        .unique([*_KEY, "load_id"], keep="last", maintain_order=True)
+    def is_first_by(rank: pl.Expr) -> pl.Expr:
+        return rank == pl.when(col("amount").is_not_null()).then(rank).min().over(FILING)
+
+    return (
+        component_records.filter(is_first_by(col("audited").fill_null(False)))
+        .filter(is_first_by(col("years_later")))
         .with_columns(
             component=pl.when(character="capital")
             .then(name_as("capital"))
@@ -58,9 +58,15 @@ def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
             caption="component",
         )
     )
+
+
+def _merged(lines: pl.DataFrame) -> pl.DataFrame:
+    """One row for each component that has an amount. A later load amends it."""
     latest = col("load_id").sort_by("batch", "load_id").last().over(_KEY)
     return (
-        rows.filter(col("load_id") == latest)
+        lines.drop_nulls("amount")
+        .unique([*_KEY, "caption", "load_id"], keep="last", maintain_order=True)
+        .filter(col("load_id") == latest)
         .group_by(_KEY)
         .agg(col("amount").sum(), col("caption").str.join("; "))
         .sort(_KEY)
@@ -69,29 +75,52 @@ def merged_components(component_records: pl.DataFrame) -> pl.DataFrame:
 
 def dta_components(component_records: pl.DataFrame, filings: pl.DataFrame) -> pl.DataFrame:
     marks = filings.select(*FILING, "synthetic")
-    rows = merged_components(component_records).join(
+    rows = _merged(_lines_in_use(component_records)).join(
         marks, on=FILING, how="left", maintain_order="left"
     )
     return conform(rows.with_columns(col("synthetic").fill_null(False)), "dta_components")
 
 
+def _carryforwards_named(lines: pl.DataFrame) -> pl.DataFrame:
+    """The filings whose list names a carry-forward, and whether each has its amount or a dash."""
+    is_read = col("amount").is_not_null() | col("printed_nil").fill_null(False)
+    return (
+        lines.filter(col("component").is_in(CARRYFORWARDS))
+        .group_by(*_KEY, "load_id")
+        .agg(is_read=is_read.all())
+        # What one file leaves open, another may give.
+        .group_by(_KEY)
+        .agg(col("is_read").any())
+        .group_by(FILING)
+        .agg(named_are_read=col("is_read").all())
+    )
+
+
 def with_carryforwards(filings: pl.DataFrame, component_records: pl.DataFrame) -> pl.DataFrame:
-    """Where a filing does not state dta_carryforwards and has components, it is their sum."""
-    is_unclear = (
-        (col("component") == OTHER)
-        & (col("amount") != 0)
-        & col("caption")
+    """Where a filing does not state dta_carryforwards, it is the sum of those components.
+
+    That is known only if the list names one kind of them, if only with a dash, or has no `other`.
+    It stays unknown if a caption under `other` speaks of one, or a named one has no amount.
+    """
+    lines = _lines_in_use(component_records).filter(side="asset")
+    is_other = (col("component") == OTHER) & (col("amount") != 0)
+    speaks_of_one = (
+        col("caption")
         .str.split("; ")
         .list.eval(pl.element().str.contains(_MAY_CARRY) & ~pl.element().str.contains(_NOT_OURS))
         .list.any()
     )
-    total = col("amount").filter(col("component").is_in(CARRYFORWARDS)).sum()
     summed = (
-        merged_components(component_records)
-        .filter(side="asset")
-        .with_columns(is_unclear=is_unclear)
+        _merged(lines)
+        .with_columns(has_other=is_other, other_speaks_of_one=is_other & speaks_of_one)
         .group_by(FILING)
-        .agg(summed=pl.when(~col("is_unclear").any()).then(total))
+        .agg(
+            col("has_other", "other_speaks_of_one").any(),
+            summed=col("amount").filter(col("component").is_in(CARRYFORWARDS)).sum(),
+        )
+        .join(_carryforwards_named(lines), on=FILING, how="left")
+        .filter(col("named_are_read").fill_null(~col("has_other")), ~col("other_speaks_of_one"))
+        .select(*FILING, "summed")
     )
     rows = filings.join(summed, on=FILING, how="left", maintain_order="left")
     return rows.with_columns(pl.coalesce("dta_carryforwards", "summed")).drop("summed")

@@ -11,7 +11,7 @@ from pipelines.ingest.statement.lines import Line
 from pipelines.ingest.statement.note_text import NoteTable
 from pipelines.ingest.statement.proof import ROUNDING
 from pipelines.ingest.statement.words import read_the_same
-from transforms.composition.components import OTHER, component_of
+from transforms.composition.components import CARRYFORWARDS, OTHER, component_of
 
 _SIDES = {
     "asset": r"(deferred (income )?tax assets?|dtas?)",
@@ -46,6 +46,10 @@ def _amounts(line: Line) -> Amounts:
     return {age: value for age, value in values.items() if age is not None and value is not None}
 
 
+def _is_a_carryforward(line: Line) -> bool:
+    return component_of(line.text) in CARRYFORWARDS
+
+
 def _heading(text: str, side_before: str | None) -> tuple[str, str] | None:
     """The side and character of the list that a heading opens. It may name either, or both."""
     character = _CHARACTER.search(text)
@@ -72,6 +76,10 @@ def _lists(tables: Iterable[NoteTable], figures: Figures) -> Iterator[_List]:
             if line.blank and (opened := _heading(caption, side)):
                 side, current = opened[0], _List(*opened, table.unit)
                 yield current
+            elif (
+                current and line.blank and _is_a_carryforward(line) and not _SUBTOTAL.match(caption)
+            ):
+                current.items.append((line, _amounts(line)))
             elif current and (line.cells or line.stray or _SUBTOTAL.match(caption)):
                 try:
                     found = (line, _amounts(line))
@@ -171,6 +179,14 @@ def _proved_years(lists: list[_List], years: list[int], figures: Figures) -> lis
 def read_components(tables: Iterable[NoteTable], years: list[int], figures: Figures) -> None:
     """`years` are those, counted back from the statement's, that Note 9A gives."""
     rows: dict[tuple[int, str, str, str], dict[str, Any]] = {}
+
+    def row_of(line: Line, listed: _List, age: int) -> dict[str, Any]:
+        caption = line.text.removeprefix("Differences in ")
+        words = caption.strip(". " if line.recognised else " ") or "(no caption)"
+        key = (age, listed.side, listed.character, words)
+        new = {"amount": None, "printed_unit": listed.unit, "place": f"page {line.page}"}
+        return rows.setdefault(key, dict(zip(_KEY, key, strict=True)) | new)
+
     if lists := list(_lists(tables, figures)):
         lists = _right_way_round(lists, figures)
         years = _proved_years(lists, years, figures)
@@ -192,10 +208,11 @@ def read_components(tables: Iterable[NoteTable], years: list[int], figures: Figu
             # Some filers print their liabilities in brackets.
             sign = -1 if listed.side == "liability" and total < 0 else 1
             for line, value in items:
-                caption = line.text.removeprefix("Differences in ")
-                words = caption.strip(". " if line.recognised else " ") or "(no caption)"
-                key = (age, listed.side, listed.character, words)
-                new = {"amount": 0.0, "printed_unit": listed.unit, "place": f"page {line.page}"}
-                row = rows.setdefault(key, dict(zip(_KEY, key, strict=True)) | new)
-                row["amount"] = round(row["amount"] + sign * value * listed.unit, 2)
+                row = row_of(line, listed, age)
+                row["amount"] = round((row["amount"] or 0.0) + sign * value * listed.unit, 2)
+            # A dash on such a line shows that no carry-forward is within "Other".
+            for line, amounts in listed.items:
+                if listed.side == "asset" and _is_a_carryforward(line):
+                    row = row_of(line, listed, age)
+                    row["printed_nil"] = row["amount"] is None and amounts.get(age) == 0
     figures.rows["dta_components"] = list(rows.values())

@@ -13,9 +13,9 @@ _TYPES = {
     **dict.fromkeys(("year", "years_later"), pl.Int32()),
     **dict.fromkeys(("elects_10r", "recognised", "audited"), pl.Boolean()),
 }
-# The columns of an owner's row whose type its values may not show.
+# The columns of an owner's or a component's row whose type its values may not show.
 _MAY_BE_EMPTY = {
-    "share": pl.Float64(),
+    **dict.fromkeys(("share", "amount"), pl.Float64()),
     **dict.fromkeys(("parent_cocode", "company", "group_code"), pl.String()),
 }
 

@@ -228,7 +228,7 @@ def test_a_carryforward_in_other_words_is_counted_or_leaves_the_sum_unknown(desk
         ("ordinary", "Federal NOL", "operating_loss_carryforward", 45),
         ("capital", "Tax loss carryforwards", "capital_loss_carryforward", 45),
         ("ordinary", "General business credits", "tax_credit_carryforward", 45),
-        ("ordinary", "Charitable contribution carryforward", "other", 0),
+        ("ordinary", "Charitable contribution carryforward", "other", None),
         ("ordinary", "Carry-forwards", "other", None),
         ("ordinary", "Other, with tax attribute carryovers", "other", None),
     ]

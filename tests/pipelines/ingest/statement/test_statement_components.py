@@ -1,7 +1,10 @@
 """Note 9A(4) and 9C, on drawn statements."""
 
+import warnings
+
 import pytest
 
+from dtabridge import read_filings
 from tests.pipelines.ingest.statement import drawn_statement as drawn
 from tests.pipelines.ingest.statement.drawn_statement_reading import Read
 
@@ -45,7 +48,7 @@ def note(lines=LINES, planning=("12.5%", "-", "10.0%", "100.0%")):
 
 def listed(read, years_later=0):
     rows = read.reading.records["dta_components"].filter(years_later=years_later)
-    return rows.select("side", "character", "component", "amount").rows()
+    return rows.select("side", "character", "component", "amount").drop_nulls().rows()
 
 
 def test_each_component_is_read_with_its_side_character_and_words():
@@ -79,6 +82,29 @@ def test_the_items_of_other_do_not_count_beside_it():
     read = Read(drawn.statement(note=note((*LINES[:5], *itemised, *LINES[6:]))))
     assert [row[2] for row in listed(read)[2:4]] == ["Bad debts", "Net capital loss carry-forward"]
     assert read.findings == []
+
+
+@pytest.mark.parametrize(
+    ("caption", "printed", "expected"),
+    [
+        ("Net operating loss carry-forward", ("-", "-"), [0, 0]),
+        ("Tax credit carry-forward", ("0", "0"), [0, 0]),
+        ("Net operating loss carry-forward", ("", ""), [0, 0]),
+        ("Net operating loss carry-forward", ("XXX", "-"), [None, 0]),
+        ("Net operating loss carry-forward", ("1,2O0", "-"), [None, None]),
+        ("Pension accrual", ("-", "-"), [None, None]),
+    ],
+)
+def test_a_dash_on_a_carryforward_line_shows_that_none_is_within_other(
+    caption, printed, expected, tmp_path
+):
+    other = [(f"(11) {caption}", printed), ("(13) Other", (3_000_000, 2_500_000))]
+    capital = ("(1) Investments", (900_000, 800_000))
+    sheet = note((*LINES[:3], *other, *LINES[6:9], capital, *LINES[10:]))
+    (path := tmp_path / "a.pdf").write_bytes(drawn.draw(drawn.statement(note=sheet)))
+    with warnings.catch_warnings(action="ignore"):
+        filings = read_filings(path).sort("year", descending=True)
+    assert filings["dta_carryforwards"].to_list()[:2] == expected
 
 
 def test_planning_percentages_are_read_for_both_years_and_a_dash_is_zero():

@@ -2,6 +2,7 @@ import csv
 
 import pytest
 
+from dtabridge import read_filings
 from pipelines.ingest.reading import Unreadable
 from pipelines.ingest.statement import recognition
 from tests.making import PUBLISHED
@@ -100,6 +101,11 @@ def test_real_components_add_to_note_9a_in_both_years(shared, name):
             whole = sum(value for column, value in filed.items() if column.startswith(f"{line}_"))
             allowed = 10 * listed["printed_unit"].max()
             assert listed.filter(side=side)["amount"].sum() == pytest.approx(whole, abs=allowed)
+
+
+def test_camicos_loss_carryforward_is_within_other_and_so_is_unknown(shared):
+    filings = read_filings(shared / "statements" / "camico-pc-2009.pdf")
+    assert filings["dta_carryforwards"].to_list() == [None] * 5
 
 
 def test_a_scanned_jurat_gives_way_to_schedule_y(shared):

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from pipelines.ingest.figure_names import figure_name
 from pipelines.ingest.reading import Remark
 from transforms.columns import split_lines
 from transforms.core.keys import FILER_YEAR, FILING
@@ -118,7 +119,7 @@ def split_totals(records: pl.DataFrame, is_long: bool = False) -> tuple[pl.DataF
         total, ordinary, capital = pl.col(line), pl.col(names[0]), pl.col(names[1])
         message = pl.format(
             "{place}: {} is {}, and its ordinary and capital parts add to {}. The parts were loaded.",
-            pl.lit(line),
+            pl.lit(figure_name(line)),
             dollars(total),
             dollars(ordinary + capital),
         )

@@ -28,7 +28,10 @@ class Problem:
 
 @dataclass(frozen=True)
 class Remark:
-    """Something that the reader wants known, which becomes a finding."""
+    """Something that the reader wants known, which becomes a finding.
+
+    Pages and reports show it, so it names no flag, command or column of ours. Those go in a notice.
+    """
 
     check_name: str
     message: str

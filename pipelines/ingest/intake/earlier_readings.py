@@ -41,8 +41,8 @@ def as_published(home: Home, load: Load, cause: str) -> Reading:
     if not reading:
         raise Refusal(f"{cause}\nTo go on without it: dtabridge forget {load.load_id}")
     message = (
-        f"load {load.load_id}: it stays as an earlier version read it, but would now be refused. {cause} "
-        f"Check its figures. Then load it with options, or correct it and run dtabridge forget {load.load_id}."
+        f"load {load.load_id}: it stays as an earlier version read it, but would now be refused. "
+        "Check its figures against the file."
     )
     reading.remark("archived_file_is_still_readable", message)
     return reading

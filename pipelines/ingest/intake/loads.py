@@ -179,7 +179,10 @@ def read_archive(draft: Draft, loads: Iterable[Load]) -> None:
             from pipelines.ingest.intake.earlier_readings import as_published
 
             result = as_published(draft.home, load, cause)
-            draft.progress.say(f"Warning: {load.file}, {result.remarks[0].message}")
+            draft.progress.say(
+                f"Warning: {load.file}, {result.remarks[0].message} {cause} "
+                f"Load it with options, or correct it and run dtabridge forget {load.load_id}."
+            )
         assert isinstance(result, Reading)
         draft.readings[load.load_id] = result
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
-from pipelines.ingest.statement.recognition import INSTALL
+from pipelines.ingest.figure_names import figure_name
 
 
 class Proof(IntEnum):
@@ -35,6 +35,7 @@ class Figures:
     findings: list[tuple[str, str]] = field(default_factory=list)
     # The rows of other kinds than filings, by kind. Each has its years_later and its place.
     rows: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    needs_recognition: bool = False
 
     def value(self, name: str, years_later: int = 0) -> float | None:
         found = self.cells.get((name, years_later))
@@ -51,10 +52,13 @@ class Figures:
         self.findings.append(("statement_line_is_sound", message))
 
     def miss_lines(self, page: int, where: str, names: list[str]) -> None:
-        message = f"page {page}: no line for {', '.join(names)} was found in {where}."
+        message = (
+            f"page {page}: no line for {' or '.join(map(figure_name, names))} was found in {where}."
+        )
         self.findings.append(("statement_line_is_found", f"{message} Give it in a table."))
 
     def miss_page(self, place: str, cause: str, needs_recognition: bool = False) -> None:
-        remedy = f"{INSTALL}. Or give" if needs_recognition else "Give"
+        self.needs_recognition |= needs_recognition
+        remedy = "Install text recognition, or give" if needs_recognition else "Give"
         message = f"{place}: {cause}. {remedy} its figures in a table."
         self.findings.append(("statement_page_is_readable", message))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from pipelines.ingest.figure_names import figure_name
 from pipelines.ingest.statement.cells import Doubt
 from pipelines.ingest.statement.figures import Figures, Proof
 from pipelines.ingest.statement.lines import Line, PrintedColumn
@@ -82,7 +83,7 @@ def _listed(
     pages: dict[int, dict[str, list[str]]] = {}
     for name, years_later in keys:
         names = pages.setdefault(figures.cells[name, years_later].page, {})
-        names.setdefault(name, []).append(str(year - years_later))
+        names.setdefault(figure_name(name), []).append(str(year - years_later))
     for page, names in sorted(pages.items()):
         yield page, "; ".join(f"{name} for {', '.join(years)}" for name, years in names.items())
 

@@ -7,6 +7,7 @@ import polars as pl
 from pipelines.ingest.filing_rows import split_totals, with_filer
 from pipelines.ingest.reading import Reading, Remark
 from pipelines.ingest.statement.figures import Figures
+from pipelines.ingest.statement.recognition import INSTALL
 
 _TYPES = {
     **dict.fromkeys(("cocode", "company", "sector", "state", "group_code", "place"), pl.String()),
@@ -30,6 +31,8 @@ def add_figures(filer: dict[str, Any], figures: Figures, reading: Reading) -> No
         Remark(*finding, filer["cocode"], filer["year"]) for finding in figures.findings
     ]
     reading.remarks += remarks
+    if figures.needs_recognition:
+        reading.notices.append(f"a page has no usable text. {INSTALL}.")
     reading.count(read=records.height, loaded=records.height)
 
 

@@ -30,7 +30,7 @@ def on_periods(layout: Layout, others: OtherRows) -> Iterator[Remark]:
             yield Remark(
                 "period_is_a_year_end",
                 f'{note.place}: "{note.text[:80]}" names a date within a year. The figures were '
-                "loaded as those of the year end. If they are not, forget this load.",
+                "loaded as those of the year end. If they are not, the file should be taken out.",
             )
     for note in others.footnotes:
         if note.text[:1] in "*†‡" and (said := heading(note.text)) and any(said):
@@ -54,7 +54,8 @@ def on_blank_units(grid: Grid, layout: Layout, item_cell: str | None) -> Iterato
             yield Remark(
                 "row_states_its_unit",
                 f'{grid.place(blank["row"][0])}: "{field.header}" is blank, while other rows state a '
-                f"scale there. Such rows ({blank.height:,}) were read as dollars. Fill it in, or pass --units.",
+                f"scale there. Such rows ({blank.height:,}) were read as dollars. "
+                "If that is wrong, give each row its unit.",
             )
 
 
@@ -82,11 +83,11 @@ def on_spread_units(grid: Grid, layout: Layout) -> Iterator[Remark]:
                 continue
             beside = (by_cell.get(cell_name(index)) for index in range(start + 1, end))
             others = dict.fromkeys(
-                one.column.name for one in beside if one and _takes_unit_over(one, own, unit)
+                f'"{one.header}"' for one in beside if one and _takes_unit_over(one, own, unit)
             )
             if others:
                 yield Remark(
                     "column_states_its_unit",
-                    f'{grid.place(number)}: "{row[start]}" stands over {own.column.name}, and was also '
+                    f'{grid.place(number)}: "{row[start]}" stands over "{own.header}", and was also '
                     f"taken for {', '.join(others)}. If that is wrong, write each column's unit over it.",
                 )

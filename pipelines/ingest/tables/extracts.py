@@ -80,7 +80,7 @@ def read_extract(
                 parse_rows(rows, shared + group, context, name.year - years_back, years_back)
             )
         elif not years_back:
-            message = f"line {line}: the mapping names it, and no row has it."
+            message = f"line {line}: no row has this line, so its figures were not loaded."
             reading.remarks.append(Remark("line_not_found", message, year=name.year))
     if not parts:
         raise Unreadable(

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import chain
 
 from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP, Kind
 from pipelines.ingest.tables.grid import RAISED, STRUCK
@@ -68,6 +69,7 @@ def _match(header: str, kind: Kind) -> Match | None:
 
 
 def nearest(header: str, kind: Kind) -> str:
+    """The most alike of the headers that we know, in words that would load: "admitted DTA"."""
     known = {
         spelling: column
         for spelling, column in _spellings(kind).items()
@@ -76,7 +78,9 @@ def nearest(header: str, kind: Kind) -> str:
     (closest,) = difflib.get_close_matches(
         squeeze(split_unit(header[:200])[0]), known, n=1, cutoff=0
     )
-    return known[closest].name
+    column = known[closest]
+    alike = (words for words in column.spellings if squeeze(words) == closest)
+    return next(chain(alike, column.spellings), column.name.replace("_", " "))
 
 
 class Vocabulary:

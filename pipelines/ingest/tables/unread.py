@@ -56,7 +56,7 @@ def unknown_column(place: str, header: str, layout: Layout, what: str = "column"
     return Remark(
         "unknown_column",
         f'{place}: the {what} "{header}" is not known, and was not loaded. The nearest known '
-        f"one is {nearest(header, layout.kind)}.",
+        f'one is "{nearest(header, layout.kind)}".',
     )
 
 

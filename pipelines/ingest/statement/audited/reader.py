@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from pipelines.ingest.figure_names import figure_name
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import NeedsCode, Reading, Unreadable
 from pipelines.ingest.statement import identity
@@ -119,8 +120,8 @@ def _complete_the_balance(figures: Figures) -> None:
         booked = figures.cells.setdefault((name, age), printings[0])
         if abs(booked.value - printings[0].value) > 3 * max(booked.unit, printings[0].unit):
             message = (
-                f"page {booked.page}: {name} is {booked.value:,.0f} on the balance sheet, which is used, and "
-                f"{printings[0].value:,.0f} in the tax note."
+                f"page {booked.page}: {figure_name(name)} is {booked.value:,.0f} on the balance sheet, "
+                f"which is used, and {printings[0].value:,.0f} in the tax note."
             )
             figures.findings.append(("statement_line_is_sound", message))
     for (name, age), figure in list(figures.cells.items()):

@@ -36,7 +36,8 @@ def unit_of(
         return None
     else:
         unit, source = 1.0, "the default"
-        message = f"page {page}: it states no unit, so its amounts are read as dollars. Pass --units to settle it."
+        message = f"page {page}: it states no unit, so its amounts are read as dollars. Check that they are."
         figures.findings.append(("statement_states_its_unit", message))
+        reading.notices.append("to settle the unit of its balance sheet, pass --units.")
     reading.units.append(f"the balance sheet: {WORDS[round(math.log10(unit))]}, from {source}")
     return unit

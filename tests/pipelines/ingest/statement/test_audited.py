@@ -267,7 +267,10 @@ def test_a_line_that_is_not_found_is_named():
     data = filing(balance_sheet(), note()).replace(b"Asset valuation reserve", b"Reserve for life")
     lost = re.sub(rb"(?i)non-?admitted", b"set aside", data)
     findings = " ".join(ReadFiling(lost).findings)
-    assert "no line for avr" in findings and "no line for dta_nonadmitted" in findings
+    assert (
+        "no line for the asset valuation reserve" in findings
+        and "no line for the non-admitted DTA" in findings
+    )
     for words in (b"DTAs not admitted", b"Less: nonadmitted portion"):
         read = ReadFiling(re.sub(rb"(?i)DTAs non-?admitted", words, data))
         assert read.amounts()["dta_nonadmitted"] == EXPECTED[0]["dta_nonadmitted"]

@@ -78,7 +78,7 @@ def test_a_term_that_is_not_read_leaves_the_ratio_unknown(sector, page, printed,
     sheets[page].misprint(printed, misprint)
     read = Read(sheets)
     assert (ratios(read), read.amounts()["unrealized_change"]) == ([None, None], -420_000)
-    assert finding in read.findings[0].replace("_", " ")
+    assert finding in read.findings[0]
 
 
 def test_the_total_of_losses_paid_further_down_is_not_taken_for_premiums_written():

@@ -92,8 +92,11 @@ def test_a_whole_scan_gives_every_figure_and_asks_for_a_look_at_those_without_a_
     assert (read.filer["cocode"], read.filer["year"], read.filer["state"]) == ("04321", 2023, "OH")
     assert read.records["recognised"].all()
     ratios, five_year = (finding for finding in read.findings if finding.startswith("page"))
-    assert ratios.startswith("page 5: look at these") and "filed_ratio_pct for 2023, 2022" in ratios
-    assert five_year.startswith("page 6: look at these") and "acl for 2023" in five_year
+    assert (
+        ratios.startswith("page 5: look at these")
+        and "the horizon and the limit for 2023, 2022" in ratios
+    )
+    assert five_year.startswith("page 6: look at these") and "control level for 2023" in five_year
 
 
 @pytest.mark.parametrize("turn", [90, 180, 270])
@@ -160,10 +163,8 @@ def test_without_the_extra_a_page_is_unreadable_and_surplus_comes_from_operation
     read = Read(with_scans(summed(), 2))
     assert (read.amounts(), read.filer["sector"]) == (without(THIS_YEAR, "net_dtl", "avr"), "life")
     (finding,) = read.findings
-    assert (
-        finding.startswith("page 3: the Liabilities page is unreadable")
-        and "dtabridge[ocr]" in finding
-    )
+    assert finding.startswith("page 3: the Liabilities page is unreadable")
+    assert "pip" not in finding and "dtabridge[ocr]" in read.reading.notices[0]
     with pytest.raises(Unreadable, match=r"it is a scan.*dtabridge\[ocr\]"):
         Read(scan(summed()[:2], dpi=50))
 

@@ -138,7 +138,7 @@ def test_a_line_that_is_not_there_is_unknown_and_not_zero():
         statement(liabilities=drawn.liabilities().misprint("deferred tax liability", "other"))
     )
     assert read.amounts() == without(THIS_YEAR, "net_dtl")
-    assert read.findings[0].startswith("page 3: no line for net_dtl")
+    assert read.findings[0].startswith("page 3: no line for the net DTL")
 
 
 def test_a_page_whose_amounts_are_not_text_does_not_read_as_zeros():

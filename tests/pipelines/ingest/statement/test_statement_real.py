@@ -85,7 +85,9 @@ def test_without_the_extra_the_unreadable_note_names_the_install_command(shared,
     monkeypatch.setattr(recognition, "is_installed", lambda: False)
     read, (_, amounts) = _read(shared, PARTIAL, cocode="61689"), _published("61689", 2021)
     assert read.amounts() == without(amounts, "gross_dta", "valuation_allowance", "dtl_", "filed_")
-    assert "Note 9 is unreadable" in read.findings[0] and "dtabridge[ocr]" in read.findings[0]
+    assert (
+        "Note 9 is unreadable" in read.findings[0] and "dtabridge[ocr]" in read.reading.notices[0]
+    )
 
 
 @pytest.mark.parametrize(

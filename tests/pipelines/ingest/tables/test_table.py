@@ -87,4 +87,4 @@ def test_a_file_that_cannot_be_a_table_is_refused(text, cause):
 def test_an_unknown_column_is_named_with_the_nearest_known_one():
     (remark,) = read("cocode,year,tac,dta_nonadmited\n1,2024,6,5\n").remarks
     assert '"dta_nonadmited"' in remark.message
-    assert "dta_nonadmitted" in remark.message
+    assert 'nearest known one is "non-admitted DTA"' in remark.message

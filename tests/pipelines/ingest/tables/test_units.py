@@ -359,7 +359,7 @@ def test_other_letters_in_a_sheets_name_are_no_unit(name):
 def test_a_unit_over_one_column_that_is_taken_for_the_next_is_a_finding(save):
     reading = read(save([[None, None, "($000)", None], HEADER, ROW]))
     (remark,) = reading.remarks
-    assert '"($000)" stands over surplus, and was also taken for acl' in remark.message
+    assert '"($000)" stands over "surplus", and was also taken for "acl"' in remark.message
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ SUITES = (
         "regimes",
         one_of(
             "named_regime_exists",
-            "A regime named on a filing is one that in_force can follow",
+            "A regime named on a filing is one that we know and can apply",
             pl.col("usable"),
             [True],
             pl.format(
@@ -161,15 +161,15 @@ SUITES = (
             "Each schedule belongs to a loaded filing",
             pl.col("filer"),
             pl.lit("There is a schedule but no filing for this filer and year, so it is not used."),
-        ),
+        ).about("tax_year", "schedule_records"),
         known(
             "schedule_is_usable",
             "A schedule has reversals, and income for the ordinary ones of three years",
             pl.col("schedule_years"),
             pl.lit(
-                "The schedule lacks reversals, or the taxable_income of an early one. Only discounting can use it."
+                "The schedule lacks reversals, or the taxable income of an early one. Only discounting can use it."
             ),
-        ),
+        ).about("tax_year", "schedule_records"),
         between(
             "schedule_is_within_gross_dta",
             "The tax on scheduled reversals is within 101% of the gross DTA",
@@ -181,7 +181,7 @@ SUITES = (
                 "gross",
             ),
             high=0,
-        ),
+        ).about("reversal", "schedule_records"),
         rows=_schedules_beside_filings,
     ),
     structure(
@@ -221,7 +221,7 @@ SUITES = (
         "bounds",
         between(
             "bounds_hold_the_rule_in_force",
-            "The rule in force admits no less than no_dta and no more than uncapped",
+            "The rule in force admits no less than the offset of DTLs alone, and no more than the whole DTA",
             pl.max_horizontal(pl.col("no_dta") - _net, _net - pl.col("uncapped"))
             - float_noise(pl.col("gross_dta", "dtl")),
             with_dollars(

@@ -7,14 +7,15 @@ from dataclasses import replace
 
 import polars as pl
 
+from expectations.differing_steps import OUR_STEPS, most_differing_figure, with_differing_steps
 from expectations.structure import warning
-from expectations.suite import Check, agree, between
+from expectations.suite import Check, agree, between, first_known
 from transforms.arithmetic import both, lesser, positive
 from transforms.columns import CHARACTERS, split_lines
 from transforms.core.keys import FILING
 from transforms.frames import Table
 from transforms.rules.regime import IN_FORCE
-from transforms.wording import percent, with_dollars
+from transforms.wording import first_that_holds, percent, with_dollars
 
 _NOTE = [f"{line}_{character}" for line in split_lines() for character in CHARACTERS]
 _unit = pl.col("unit")
@@ -51,6 +52,7 @@ def _filed_beside_ours(filings: pl.DataFrame, admission: Table) -> pl.DataFrame:
             "net_admitted",
             "filed_net",
             "difference",
+            *OUR_STEPS,
             "future",
             "binding_limit",
             "horizon_years",
@@ -106,7 +108,7 @@ def _admitted_within_gross(character: str) -> Check:
         ),
         (f"its adjusted gross {character} DTA of", line("gross_dta") - line("valuation_allowance")),
         5,
-    )
+    ).about(f"filed_future_{character}")
 
 
 _adjusted = both("gross_dta") - both("valuation_allowance")
@@ -134,13 +136,27 @@ _ratio_rounding = 0.005 + _ratio_slip.fill_null(0).clip(0, 1)
 def _stated_without_dta(name: str, words: str) -> Check:
     return _differs(
         f"{name}_without_dta_agrees",
-        f"A stated {name}_without_dta is {words} less the admitted DTA",
-        (f"{name}_without_dta is", pl.col(f"{name}_without_dta")),
+        f"A stated {words} without the DTA is {words} less the admitted DTA",
+        (f"The stated {words} without the DTA is", pl.col(f"{name}_without_dta")),
         (
             f"{words} less the admitted DTA, which is used, is",
             pl.col(name) - pl.col("dta_admitted"),
         ),
         3,
+    ).about(f"{name}_without_dta")
+
+
+def _recomputed() -> Check:
+    check = _differs(
+        "recomputed_matches_filed",
+        "The rule in force gives the filed net DTA",
+        ("The rule in force gives a net DTA of", pl.col("filed_net") + pl.col("difference")),
+        ("the filed one is", pl.col("filed_net")),
+        5,
+    )
+    check = replace(check, message=with_differing_steps(check.message))
+    return check.about(
+        pl.coalesce(most_differing_figure(), first_known("dta_admitted", "net_dtl", *_NOTE))
     )
 
 
@@ -159,11 +175,13 @@ CHECKS = (
         _life_carryback,
         with_dollars(
             "The ordinary step (a) is {}, yet a life insurer's ordinary loss cannot be carried back "
-            "from year-end 2017. If this filer is taxed as non-life, set taxed_as to nonlife.",
+            "from year-end 2017. Check whether this filer is taxed as non-life.",
             _life_carryback,
         ),
         high=0,
-    ).of_size(_life_carryback),
+    )
+    .of_size(_life_carryback)
+    .about("filed_carryback_ordinary"),
     between(
         "note9_is_not_negative",
         "No Note 9 amount is negative",
@@ -173,21 +191,23 @@ CHECKS = (
             pl.min_horizontal(_NOTE),
         ),
         low=0,
-    ).of_size(pl.min_horizontal(_NOTE)),
+    )
+    .of_size(pl.min_horizontal(_NOTE))
+    .about(first_that_holds({name: pl.col(name) == pl.min_horizontal(_NOTE) for name in _NOTE})),
     _within(
         "note9_allowance_within_gross",
         "The valuation allowance is within the gross DTA",
         ("The valuation allowance is", both("valuation_allowance")),
         ("the gross DTA of", both("gross_dta")),
         4,
-    ),
+    ).about("valuation_allowance_ordinary"),
     _within(
         "note9_admitted_within_gross",
         "Note 9 admits no more DTA than it has",
         ("Note 9's three steps add to", _steps),
         ("its adjusted gross DTA of", _adjusted),
         10,
-    ),
+    ).about("filed_future_ordinary"),
     *map(_admitted_within_gross, CHARACTERS),
     _within(
         "note9_offset_within_dtl",
@@ -195,21 +215,21 @@ CHECKS = (
         ("Step (c) is", both("filed_offset")),
         ("the DTL of", both("dtl")),
         4,
-    ),
+    ).about("filed_offset_ordinary"),
     _differs(
         "note9_admitted_matches_assets",
         "Note 9's steps less its DTL give the net DTA on the balance sheet",
         ("Note 9's three steps less the DTL give", _as_booked(_steps - both("dtl"))),
         ("the balance sheet has", _booked),
         9,
-    ),
+    ).about("dta_admitted"),
     _differs(
         "note9_total_matches_assets",
         "Note 9's net DTA is the admitted and non-admitted DTA on the balance sheet",
         ("Note 9's adjusted gross DTA less the DTL is", pl.when(_comparable).then(_note_total)),
         ("the balance sheet's admitted and non-admitted DTA add to", _sheet_total),
         8,
-    ),
+    ).about("dta_nonadmitted"),
     _differs(
         "note9_takes_the_lesser",
         "Step (b) is the lesser of the realizable DTA and the limit",
@@ -219,14 +239,14 @@ CHECKS = (
             lesser(both("filed_realizable"), positive(pl.col("filed_surplus_limit"))),
         ),
         4,
-    ),
+    ).about("filed_future_ordinary"),
     _differs(
         "filed_limit_matches_surplus",
         "The filed limit is the regime's share of adjusted surplus",
         ("The filed limit is", positive(pl.col("filed_surplus_limit"))),
         ("the regime's share of adjusted surplus is", pl.when(_independent).then("surplus_limit")),
         2,
-    ),
+    ).about("filed_surplus_limit"),
     _differs(
         "filed_adjusted_surplus_matches",
         "The filed adjusted surplus is surplus less the DTA, EDP and goodwill",
@@ -236,7 +256,7 @@ CHECKS = (
             pl.when(_independent).then("adjusted_surplus"),
         ),
         5,
-    ),
+    ).about("filed_adjusted_surplus"),
     agree(
         "filed_ratio_matches",
         "The filed ratio is within half a point of ours",
@@ -248,14 +268,8 @@ CHECKS = (
             percent(_filed_ratio),
             percent(_ratio),
         ),
-    ),
-    _differs(
-        "recomputed_matches_filed",
-        "The rule in force gives the filed net DTA",
-        ("The rule in force gives a net DTA of", pl.col("filed_net") + pl.col("difference")),
-        ("the filed one is", pl.col("filed_net")),
-        5,
-    ),
+    ).about("filed_ratio_pct"),
+    _recomputed(),
 )
 _HABITS = ("filed_limit_matches_surplus", "filed_adjusted_surplus_matches", "filed_ratio_matches")
 

@@ -5,17 +5,19 @@ from dataclasses import replace
 import polars as pl
 
 from expectations.structure import structure
-from expectations.suite import Check, Suite, agree, between, compare, known, one_of
+from expectations.suite import Check, Suite, agree, between, compare, first_known, known, one_of
 from transforms.arithmetic import ratio
-from transforms.columns import tables
+from transforms.columns import columns, split_lines, tables
 from transforms.core.keys import FILER_YEAR
 from transforms.core.merge import disagreements
+from transforms.labels import caption, label
 from transforms.unit_gaps import FAR_OFF, unit_gaps
-from transforms.wording import dollars
+from transforms.wording import dollars, with_dollars
 
 JUMP = 100
 _JUMPING = ("surplus", "admitted_assets", "tac", "acl")
 _NEVER_NEGATIVE = ("dta_admitted", "dta_nonadmitted", "gross_dta_ordinary", "gross_dta_capital")
+_AMOUNTS = [name for name in tables()["filings"].inputs if columns()[name].unit == "dollars"]
 
 
 def _with_last_year(filings: pl.DataFrame) -> pl.DataFrame:
@@ -24,42 +26,50 @@ def _with_last_year(filings: pl.DataFrame) -> pl.DataFrame:
 
 
 def _not_negative(name: str) -> Check:
-    message = pl.format(
-        "{} is negative: {}. A net DTL belongs in net_dtl.", pl.lit(name), dollars(name)
+    message = with_dollars(
+        f"The {label(name)} is negative: {{}}. A DTL has a line of its own.", name
     )
-    return between(
-        f"{name}_is_not_negative", f"{name} is not negative", pl.col(name), message, low=0
-    ).of_size(pl.col(name))
+    check = between(
+        f"{name}_is_not_negative",
+        f"The {label(name)} is not negative",
+        pl.col(name),
+        message,
+        low=0,
+    )
+    return check.of_size(pl.col(name)).about(name)
 
 
 def _no_jump(name: str) -> Check:
-    """Only measures of size are watched: a DTA may well grow from next to nothing."""
-    now, last = pl.col(name).abs(), pl.col(f"last_{name}").abs()
-    return between(
+    """Only measures of size are watched: a DTA may well grow from next to nothing.
+
+    A wrong unit shows in the sizes alone. The change keeps the signs: from 1 to -100 is a fall of 101.
+    """
+    now, last = pl.col(name), pl.col(f"last_{name}")
+    times = pl.max_horizontal(ratio(now.abs(), last.abs()), ratio(last.abs(), now.abs()))
+    check = between(
         f"{name}_does_not_jump",
-        f"{name} is not {JUMP} times last year's, or a hundredth of it",
-        pl.max_horizontal(ratio(now, last), ratio(last, now)) * pl.when(now * last > 0).then(1),
+        f"{caption(name)} is not {JUMP} times last year's, or a hundredth of it",
+        times * pl.when(now * last != 0).then(1),
         pl.format(
-            "{} went from {} in {} to {} in {}, a jump of {} times or more. Check the units of both years.",
-            pl.lit(name),
-            dollars(f"last_{name}"),
+            f"{caption(name)} {{}} by {{}}, from {{}} in {{}} to {{}} in {{year}}. "
+            f"One is {JUMP} times the size of the other, or more. Check the units of both years.",
+            pl.when(now > last).then(pl.lit("rose")).otherwise(pl.lit("fell")),
+            dollars((now - last).abs()),
+            dollars(last),
             pl.col("year") - 1,
-            dollars(name),
-            "year",
-            JUMP,
+            dollars(now),
         ),
         high=JUMP,
         strict=True,
-    ).of_size(now - last)
+    )
+    return check.of_size(now - last).about(name)
 
 
 def _later_statements(filing_records: pl.DataFrame) -> pl.DataFrame:
     """Values from prior-year columns and audited statements, beside the ones that outrank them."""
-    filings = tables()["filings"]
-    amounts = [name for name in filings.inputs if filings.columns[name].unit == "dollars"]
     audited = pl.col("audited").fill_null(False)
     restated = filing_records.filter(((pl.col("years_later") > 0) | audited).any().over(FILER_YEAR))
-    found = disagreements(restated, FILER_YEAR, amounts).with_columns(
+    found = disagreements(restated, FILER_YEAR, _AMOUNTS).with_columns(
         is_auditors=audited & ~pl.col("audited_kept").fill_null(False)
     )
     return found.filter(
@@ -68,6 +78,8 @@ def _later_statements(filing_records: pl.DataFrame) -> pl.DataFrame:
 
 
 def _agrees_with_the_kept(name: str, meaning: str, among: pl.Expr, other: str) -> Check:
+    """Its findings point to the figure that is not used, whose file and place the rows have."""
+    change = pl.col("value") - pl.col("value_kept")
     return agree(
         name,
         meaning,
@@ -75,32 +87,30 @@ def _agrees_with_the_kept(name: str, meaning: str, among: pl.Expr, other: str) -
         pl.col("value_kept"),
         pl.max_horizontal("printed_unit", "printed_unit_kept"),
         pl.format(
-            f"{{}} is {{}} in {{}}, {{}}, and {{}} in the {other} {{}}, {{}}. The first is used.",
-            "column_name",
+            f"{{}} is {{}} in {{file_kept}}, {{place_kept}}, and {{}} in the {other} {{file}}, "
+            "{place}, which is {} {}. The first is used.",
+            pl.col("column_name").replace({name: caption(name) for name in _AMOUNTS}),
             dollars("value_kept"),
-            "file_kept",
-            "place_kept",
             dollars("value"),
-            "file",
-            "place",
+            dollars(change.abs()),
+            pl.when(change > 0).then(pl.lit("higher")).otherwise(pl.lit("lower")),
         ),
-    ).of_size(pl.col("value") - pl.col("value_kept"))
+    ).of_size(change)
 
 
 def _is_a_percentage(name: str, least: float, unless: pl.Expr) -> Check:
     value = pl.col(name)
     return between(
         f"{name}_is_a_percentage",
-        f"{name} is a percentage, and not a multiple",
+        f"The {label(name)} is a percentage, and not a multiple",
         pl.when(value > 0, ~unless.fill_null(False)).then(value),
         pl.format(
-            "CHECK THE UNITS: {} is {}, which looks like a multiple. It is read as a "
-            "percentage, so write 403 for 403%.",
-            pl.lit(name),
+            f"CHECK THE UNITS: the {label(name)} is {{}}, which looks like a multiple. It is read "
+            "as a percentage, so 403% must be given as 403.",
             value,
         ),
         low=least,
-    )
+    ).about(name)
 
 
 _rate = pl.col("tax_rate")
@@ -171,7 +181,9 @@ SUITES = (
                     dollars("surplus"),
                 ),
                 where=("dta_admitted", ">"),
-            ).of_size(pl.col("dta_admitted") - pl.col("surplus")),
+            )
+            .of_size(pl.col("dta_admitted") - pl.col("surplus"))
+            .about("dta_admitted"),
             *map(_no_jump, _JUMPING),
             _is_a_percentage(
                 "filed_ratio_pct",
@@ -193,7 +205,7 @@ SUITES = (
                     ),
                 ),
                 severity="note",
-            ),
+            ).about(first_known(*(f"{line}_ordinary" for line in split_lines()))),
         ),
     ),
     Suite(

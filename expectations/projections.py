@@ -7,6 +7,7 @@ import polars as pl
 from expectations.structure import row_name, structure, warning
 from expectations.suite import Check, Suite, between, known, one_of
 from transforms.columns import tables
+from transforms.labels import label, listed_labels
 from transforms.valuation.cash_flow import FLOWS, base_scenario
 from transforms.wording import dollars, first_that_holds
 
@@ -44,7 +45,7 @@ def _shape(
         low, high = _RATES.get(name, _INTEREST)
         yield between(
             f"{table}_{name}_is_a_fraction",
-            f"{name} is from {low} to {high}",
+            f"The {label(name)} is from {low:.0%} to {high:.0%}",
             pl.col(name),
             pl.format(f"{{}}: {name} is {{}}. Rates are fractions: write 5% as 0.05.", row, name),
             low,
@@ -55,7 +56,7 @@ def _shape(
     )
     yield known(
         f"{table}_settings_agree",
-        f"{', '.join(settings)}: one value for all years",
+        f"All years have the same {listed_labels(*settings)}",
         pl.when(mixed.is_null()).then(1),
         pl.format(
             "{}: {} differs from an earlier row's. It holds for all years; give it one value.",
@@ -89,7 +90,7 @@ def _stale_rows(records: pl.DataFrame, table: str) -> pl.DataFrame:
     return ends.with_columns(name=pl.concat_str(by, separator=", "))
 
 
-def _amendments(table: str, rows: Callable[..., pl.DataFrame]) -> Suite:
+def _amendments(table: str, records: str, rows: Callable[..., pl.DataFrame]) -> Suite:
     check = between(
         f"{table}_is_amended_whole",
         "A reloaded projection is not shorter",
@@ -100,7 +101,7 @@ def _amendments(table: str, rows: Callable[..., pl.DataFrame]) -> Suite:
         ),
         high=0,
     )
-    return warning(table, "amendments", check, rows=rows)
+    return warning(table, "amendments", check.about("year", records), rows=rows)
 
 
 _reserve, _start = pl.col("book_reserve"), pl.col("block").is_first_distinct()
@@ -243,14 +244,18 @@ SUITES = (
         ),
     ),
     _amendments(
-        "runoff_inputs", lambda runoff_records: _stale_rows(runoff_records, "runoff_inputs")
+        "runoff_inputs",
+        "runoff_records",
+        lambda runoff_records: _stale_rows(runoff_records, "runoff_inputs"),
     ),
     _amendments(
         "carve_out_inputs",
+        "carve_out_records",
         lambda carve_out_records: _stale_rows(carve_out_records, "carve_out_inputs"),
     ),
     _amendments(
         "cash_flow_inputs",
+        "cash_flow_records",
         lambda cash_flow_records: _stale_rows(cash_flow_records, "cash_flow_inputs"),
     ),
 )

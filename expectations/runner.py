@@ -8,10 +8,12 @@ import polars as pl
 
 from expectations.engine import failing_rows
 from expectations.suite import Check, Outcome, Suite
+from expectations.wording_0_2_0 import MESSAGES as IN_0_2_0
 from transforms.columns import tables as declared
 from transforms.core.keys import FILING
 from transforms.finding_ids import finding_ids
-from transforms.frames import Table, complete, empty, portions, schema, stack
+from transforms.findings import drafts
+from transforms.frames import Table, portions, schema
 
 # Calls a function of expectations/engine.py with its arguments, here or in another process.
 Caller = Callable[..., Any]
@@ -47,7 +49,7 @@ def _failed_rows(
 ) -> pl.DataFrame:
     """A blocking check's message may read other rows. A warning's is only made for its own."""
     if positions.is_empty():
-        return empty("findings")
+        return drafts()
     worded = {
         "message": check.message,
         "check_name": pl.lit(check.name),
@@ -55,12 +57,20 @@ def _failed_rows(
         "amount": pl.lit(None) if check.amount is None else check.amount,
     }
     if suite.blocking:
-        return _whole(rows.with_columns(**worded))[positions]
+        return drafts(_whole(rows.with_columns(**worded))[positions])
     failed = _whole(rows)[positions]
     judged = [name for expectation in check.expectations for name in expectation.columns]
     about = _SUBJECTS if "cocode" in failed else (*_SUBJECTS, "company", "sector")
     facts = {*about, *judged, *check.fails.meta.root_names()}.intersection(failed.columns)
-    return failed.with_columns(finding_ids(check.name, failed.select(*facts)), **worded)
+    return drafts(
+        failed.with_columns(
+            finding_ids(check.name, failed.select(*facts)),
+            **worded,
+            figure=check.figure,
+            records=pl.lit(check.records),
+            message_in_0_2_0=IN_0_2_0.get(check.name),
+        )
+    )
 
 
 def _rows(suite: Suite, tables: Mapping[str, Any]) -> pl.LazyFrame:
@@ -75,7 +85,7 @@ def failures_in_polars(suite: Suite, tables: Mapping[str, Any], but: str = "") -
     filer = pl.format("{}, {}: {}", pl.coalesce("cocode", "company"), "year", "message")
     for check in (check for check in suite.checks if check.name != but):
         positions = _whole(rows.select(check.fails)).to_series().arg_true()
-        found = complete(_failed_rows(suite, check, rows, positions), "findings")
+        found = _failed_rows(suite, check, rows, positions)
         messages.extend(found.select("message" if suite.blocking else filer).to_series())
     return messages
 
@@ -129,11 +139,8 @@ def _validated(suite: Suite, rows: pl.LazyFrame, call: Caller) -> list[tuple[int
     return [
         (
             counts[check.name],
-            complete(
-                _failed_rows(
-                    suite, check, rows, pl.Series(sorted(failing[check.name]), dtype=pl.UInt32)
-                ),
-                "findings",
+            _failed_rows(
+                suite, check, rows, pl.Series(sorted(failing[check.name]), dtype=pl.UInt32)
             ),
         )
         for check in suite.checks
@@ -166,4 +173,4 @@ def run_suite(suite: Suite, tables: Mapping[str, Any], call: Caller = call_here)
         failures.append(pl.concat(failed for _, failed in of_parts))
         checked = sum(count for count, _ in of_parts)
         validation.append(_validation_row(suite, check, checked, failures[-1].height))
-    return Outcome(pl.DataFrame(validation, schema("validation")), stack(failures, "findings"))
+    return Outcome(pl.DataFrame(validation, schema("validation")), drafts(*failures))

@@ -6,6 +6,7 @@ import polars as pl
 
 from expectations.suite import Check, Suite, between, known, one_of, unique
 from transforms.columns import FIRST_YEAR, LAST_YEAR, tables
+from transforms.labels import label, listed_labels
 
 Rows = Callable[..., pl.DataFrame] | None
 
@@ -32,15 +33,17 @@ def _declared_checks(table: str) -> Iterator[Check]:
     key, row = tables()[table].key, row_name(table)
     twice = pl.format("{} stands more than once.", row)
     partial = pl.format("{} lacks a part of its key.", row)
-    yield unique(f"{table}_key_is_unique", f"One row for each {', '.join(key)}", key, twice)
-    yield known(f"{table}_key_is_known", f"Every row has its {', '.join(key)}", key, partial)
+    yield unique(
+        f"{table}_key_is_unique", f"There is one row for each {listed_labels(*key)}", key, twice
+    )
+    yield known(f"{table}_key_is_known", f"Every row has its {listed_labels(*key)}", key, partial)
     for name in tables()[table].inputs:
         column = tables()[table].columns[name]
         if column.unit == "year":
             span = f"from {FIRST_YEAR} to {LAST_YEAR}"
             yield between(
                 f"{table}_{name}_is_in_range",
-                f"The {name} is {span}",
+                f"The {label(name)} is {span}",
                 pl.col(name),
                 pl.format(f"{{}}: the {name} is not {span}. Correct it.", row),
                 FIRST_YEAR,
@@ -50,7 +53,7 @@ def _declared_checks(table: str) -> Iterator[Check]:
             allowed = f"one of {', '.join(column.values)}"
             yield one_of(
                 f"{table}_{name}_is_allowed",
-                f"The {name} is {allowed}",
+                f"The {label(name)} is one that we know",
                 pl.col(name),
                 list(column.values),
                 pl.format('{}: "{}" is not {}.', row, name, pl.lit(allowed)),

@@ -11,6 +11,8 @@ from typing import Any, Literal
 
 import polars as pl
 
+from transforms.wording import first_that_holds
+
 # Only the rows in which this column is known, and is not 0 or is above 0.
 Where = tuple[str, Literal["!=", ">"]]
 
@@ -30,7 +32,8 @@ class Check:
     """What must hold of each row, and the message for one that fails.
 
     `applies` says which rows can be checked. `fails` is the same test in Polars, for a notebook,
-    where no suite is run. `measure`, if any, becomes a column with the check's name.
+    where no suite is run. `measure`, if any, becomes a column with the check's name. `figure` names
+    the column of `records` that a finding is mainly about.
     """
 
     name: str
@@ -42,10 +45,17 @@ class Check:
     measure: pl.Expr | None = None
     severity: str | pl.Expr = "warning"
     amount: pl.Expr | None = None
+    figure: pl.Expr | None = None
+    records: str = "filing_records"
 
     def of_size(self, amount: pl.Expr) -> "Check":
         """With the dollars at stake, by which its findings are ranked."""
         return replace(self, amount=amount.abs())
+
+    def about(self, figure: str | pl.Expr, records: str = "filing_records") -> "Check":
+        """With the input column whose file and page its findings point to."""
+        named = pl.lit(figure) if isinstance(figure, str) else figure
+        return replace(self, figure=named, records=records)
 
 
 @dataclass(frozen=True)
@@ -70,7 +80,7 @@ class Suite:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What came of a suite: its rows of `validation`, and of `findings` for each row that failed."""
+    """What came of a suite: its rows of `validation`, and a draft finding for each row that failed."""
 
     validation: pl.DataFrame
     failures: pl.DataFrame
@@ -203,6 +213,11 @@ def unique(name: str, description: str, key: tuple[str, ...], message: pl.Expr) 
     return Check(
         name, description, (expectation,), whole, whole & pl.struct(key).is_duplicated(), message
     )
+
+
+def first_known(*names: str) -> pl.Expr:
+    """The name of the first of these columns that a row has."""
+    return first_that_holds({name: pl.col(name).is_not_null() for name in names})
 
 
 def float_noise(*amounts: pl.Expr) -> pl.Expr:

@@ -72,7 +72,7 @@ SUITES = (
             "A block that names a filer finds its filing",
             pl.col("filer"),
             pl.format("The block {block} names this filer and year, which are not loaded."),
-        ),
+        ).about("cocode", "runoff_records"),
         rows=_linked_blocks,
     ),
     warning(
@@ -85,7 +85,7 @@ SUITES = (
             pl.format(
                 "{block}: taxable income nearly nets to zero, so there is no average rate and no carve-out."
             ),
-        ),
+        ).about("tax_reserve", "carve_out_records"),
     ),
     blocking(
         "cash_flow_surplus",
@@ -108,7 +108,7 @@ SUITES = (
             pl.col("loaded"),
             [True],
             pl.format('The payout pattern "{payout_pattern}" is not loaded.'),
-        ),
+        ).about("payout_pattern"),
         rows=_named_patterns,
     ),
 )

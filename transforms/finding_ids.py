@@ -1,7 +1,8 @@
 """A finding's id, and which findings are dismissed.
 
 An id is a hash of the check, the filer, the year and the amounts. So a finding whose amounts change
-is a new one, and one whose wording changes is not. In release 0.2.0 it was a hash of the message.
+is a new one, and one whose wording changes is not. In release 0.2.0 it was a hash of the message,
+and `former_id` still gives that.
 """
 
 import hashlib
@@ -44,7 +45,7 @@ def finding_ids(check: str, facts: pl.DataFrame) -> pl.Series:
     return pl.Series("finding_id", ids, pl.String)
 
 
-def _id_in_0_2_0(finding: Mapping[str, Any]) -> str:
+def id_in_0_2_0(finding: Mapping[str, Any]) -> str:
     return hashed(*(finding[name] for name in ("check_name", *FILING, "message")))
 
 
@@ -61,21 +62,24 @@ def _alone_of_their_kind(findings: list[dict[str, Any]]) -> dict[tuple[Any, ...]
 
 
 def dismissed_because(findings: pl.DataFrame, dismissals: Dismissals) -> pl.Series:
-    """A dismissal made under 0.2.0 holds for the same message, or for the same finding in new words."""
+    """A dismissal made under 0.2.0 holds for the finding with that former id.
+
+    A reader's remark in new words has another, and is matched with the last publication's findings.
+    """
     if not dismissals.why:
         return pl.repeat(None, findings.height, dtype=pl.String, eager=True)
     rows, why = findings.to_dicts(), dict(dismissals.why)
     now = _alone_of_their_kind(rows)
     for kind, old in _alone_of_their_kind(dismissals.published.to_dicts()).items():
-        if kind in now and old["finding_id"] in why and old["finding_id"] == _id_in_0_2_0(old):
+        if kind in now and old["finding_id"] in why and old["finding_id"] == id_in_0_2_0(old):
             why.setdefault(now[kind]["finding_id"], why[old["finding_id"]])
-    reasons = (why.get(row["finding_id"]) or why.get(_id_in_0_2_0(row)) for row in rows)
+    reasons = (why.get(row["finding_id"]) or why.get(row["former_id"]) for row in rows)
     return pl.Series(reasons, dtype=pl.String)
 
 
 def under_present_ids(why: Mapping[str, str], findings: pl.DataFrame) -> dict[str, str]:
     """The dismissals to keep from here on. One whose finding is absent stays, as that may come back."""
     dismissed = findings.drop_nulls("dismissed_because").to_dicts()
-    replaced = {_id_in_0_2_0(finding) for finding in dismissed}
+    replaced = {finding["former_id"] for finding in dismissed}
     present = {finding["finding_id"]: finding["dismissed_because"] for finding in dismissed}
     return {old: words for old, words in why.items() if old not in replaced} | present

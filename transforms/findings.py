@@ -1,13 +1,21 @@
 """The `findings` view: one finding for one cause, the largest for its filer's surplus first."""
 
+from collections.abc import Callable
+
 import polars as pl
 from polars import col, when
 
 from transforms.columns import UNIT_CHECKS
 from transforms.core.keys import FILING
-from transforms.finding_ids import Dismissals, dismissed_because, hashed
-from transforms.frames import conform
+from transforms.finding_ids import Dismissals, dismissed_because, hashed, id_in_0_2_0
+from transforms.finding_sources import with_sources
+from transforms.frames import conform, schema
 
+# A draft also says how to find its figure among the records, and how release 0.2.0 worded it.
+_DRAFT = schema("findings") | dict.fromkeys(
+    ("records", "figure", "filer", "side", "block", "message_in_0_2_0"), pl.String()
+)
+_NO_DRAFTS = pl.DataFrame(schema=_DRAFT)
 _RESULT, _BASE = "recomputed_matches_filed", "adjusted surplus"
 # Checks that fail together for one reason. The first of them that fails names the finding.
 _CAUSES = {
@@ -23,6 +31,19 @@ _CAUSES = {
 }
 
 
+def drafts(*frames: pl.DataFrame) -> pl.DataFrame:
+    """Findings before they are merged and ranked. A column that a frame lacks is unknown."""
+    whole = (
+        frame.select(
+            (col(name) if name in frame else pl.lit(None)).cast(kind).alias(name)
+            for name, kind in _DRAFT.items()
+        )
+        for frame in frames
+        if frame.height
+    )
+    return pl.concat([_NO_DRAFTS, *whole])
+
+
 def _one_for_each_cause(findings: pl.DataFrame) -> pl.DataFrame:
     """What explains a difference in the net DTA joins that finding: a gap of the same size, or a base that matters."""
     cause_of = {check: cause for cause, checks in _CAUSES.items() for check in checks}
@@ -33,7 +54,8 @@ def _one_for_each_cause(findings: pl.DataFrame) -> pl.DataFrame:
     explains = gap.is_not_null() & (same_gap | ((cause == _BASE) & (col("severity") == "warning")))
     return (
         findings.with_columns(
-            cause=check.replace_strict(cause_of, default=None, return_dtype=pl.String)
+            cause=check.replace_strict(cause_of, default=None, return_dtype=pl.String),
+            message_in_0_2_0=pl.coalesce("message_in_0_2_0", "message"),
         )
         .with_columns(
             cause=when(explains)
@@ -47,8 +69,8 @@ def _one_for_each_cause(findings: pl.DataFrame) -> pl.DataFrame:
         )
         .group_by(*FILING, "cause", maintain_order=True)
         .agg(
-            pl.exclude("message", "related_checks").first(),
-            col("message").unique(maintain_order=True).str.join(" "),
+            pl.exclude("message", "message_in_0_2_0", "related_checks").first(),
+            col("message", "message_in_0_2_0").unique(maintain_order=True).str.join(" "),
             ids="finding_id",
             related_checks=check.unique(maintain_order=True)
             .slice(1)
@@ -59,12 +81,16 @@ def _one_for_each_cause(findings: pl.DataFrame) -> pl.DataFrame:
 
 
 def ranked_findings(
-    findings: pl.DataFrame, filings: pl.DataFrame, dismissals: Dismissals
+    findings: pl.DataFrame,
+    filings: pl.DataFrame,
+    dismissals: Dismissals,
+    read_records: Callable[[str], pl.DataFrame],
 ) -> pl.DataFrame:
+    """`findings` are drafts. `read_records` gives a table of records by its name."""
     known = ("company", "sector", "synthetic")
     filers = filings.drop_nulls("cocode").group_by("cocode").agg(col(known).last())
     rows = (
-        _one_for_each_cause(findings)
+        with_sources(_one_for_each_cause(findings), read_records)
         .join(filers, on="cocode", how="left", suffix="_filed")
         .join(filings.select(*FILING, "surplus"), on=FILING, how="left")
         .with_columns(pl.coalesce(name, f"{name}_filed") for name in known)
@@ -73,8 +99,10 @@ def ranked_findings(
         of_checks[0] if len(of_checks) == 1 else hashed(*sorted(of_checks))
         for of_checks in rows["ids"].to_list()
     )
+    as_worded_then = rows.select("check_name", *FILING, message="message_in_0_2_0").to_dicts()
     rows = rows.with_columns(
         finding_id=pl.Series(ids, dtype=pl.String),
+        former_id=pl.Series(map(id_in_0_2_0, as_worded_then), dtype=pl.String),
         share_of_surplus=when(col("surplus") != 0).then(col("amount") / col("surplus").abs()),
     )
     rows = rows.with_columns(dismissed_because=dismissed_because(rows, dismissals))

@@ -4,6 +4,7 @@ import polars as pl
 from polars import col
 
 from transforms.core.keys import FILER_YEAR
+from transforms.labels import label
 from transforms.wording import dollars
 
 # Nearer to 1,000 than to 100.
@@ -72,7 +73,7 @@ def unit_gaps(filing_records: pl.DataFrame) -> pl.DataFrame:
     times, furthest = 10 ** col("power").abs(), col("power").abs().arg_max()
     gaps = medians.group_by(_GROUP, maintain_order=True).agg(
         times=times.max(),
-        names=col("name").filter(times >= FAR_OFF).str.join(", "),
+        names=col("name").filter(times >= FAR_OFF),
         is_large=col("power").get(furthest) > 0,
     )
     beside = (
@@ -82,10 +83,16 @@ def unit_gaps(filing_records: pl.DataFrame) -> pl.DataFrame:
         .then(pl.lit("the same filers' amounts in another load"))
         .otherwise(pl.format("the same filers' amounts for {against}"))
     )
-    message = pl.format(
-        "CHECK THE UNITS of {file}. Its amounts for {year} ({names}) are about {} times {} than {}.",
+    how_far = pl.format(
+        "{} times {} than {}",
         dollars(col("times").clip(upper_bound=1e15).round_sig_figs(1)),
         pl.when("is_large").then(pl.lit("larger")).otherwise(pl.lit("smaller")),
         beside,
     )
-    return gaps.with_columns(message=message).sort("load_id", "year", "against")
+    labels = pl.element().replace({name: label(name) for name in _USUAL})
+    message = pl.format(
+        "CHECK THE UNITS of {file}. Its amounts for {year} ({}) are about {how_far}.",
+        col("names").list.eval(labels).list.join(", "),
+    )
+    gaps = gaps.with_columns(how_far=how_far).with_columns(message=message)
+    return gaps.sort("load_id", "year", "against")

@@ -17,7 +17,8 @@ from pipelines.worker import WORKER
 from transforms import changes as moves
 from transforms.errors import Refusal
 from transforms.finding_ids import Dismissals
-from transforms.findings import ranked_findings
+from transforms.finding_sources import RECORD_KEYS
+from transforms.findings import drafts, ranked_findings
 from transforms.frames import empty, stack
 
 # Dagster hands no check's result to an asset, so a resource does, and these assets go after the checks.
@@ -29,17 +30,20 @@ _LARGE = ("filing_records", "schedule_records", "filings")
 def assets_after_checks(checked: Set[str]) -> list[dg.AssetsDefinition]:
     """`checked` are the assets that the checks read, which a home's own suites add to."""
 
-    @dg.asset(deps=checked - {"findings", "filings"}, group_name="audit", op_tags=_LAST)
+    @dg.asset(
+        deps={*checked, *RECORD_KEYS} - {"findings", "filings"}, group_name="audit", op_tags=_LAST
+    )
     def findings(
         filings: pl.DataFrame,
         outcomes: Outcomes,
         readings: ResourceParam[Loaded],
         dismissals: ResourceParam[Dismissals],
+        staging: ResourceParam[Staging],
     ) -> pl.DataFrame:
         # With the last check done, the worker's next job is the report.
         WORKER.meanwhile(warm_up)
         found = [records.remarks(readings), *(outcome.failures for outcome in outcomes())]
-        return ranked_findings(pl.concat(found), filings, dismissals)
+        return ranked_findings(drafts(*found), filings, dismissals, staging.read)
 
     @dg.asset(deps=checked - {"validation"}, group_name="audit", op_tags=_LAST)
     def validation(outcomes: Outcomes) -> pl.DataFrame:

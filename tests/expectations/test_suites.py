@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import duckdb
@@ -18,6 +19,7 @@ from transforms.rules import load_rules
 from transforms.synthetic import synthetic_industry
 
 CHECKS = {check.name: replace(suite, checks=(check,)) for suite in SUITES for check in suite.checks}
+IDENTIFIER = r"[a-z]_[a-z\d]|--[a-z]|\b(pc|tac|acl|cocode|nonlife)\b"
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +87,12 @@ def test_each_expectation_holds_on_sound_tables_and_fires_when_broken(name, soun
     assert found.height
     assert found["message"].null_count() == 0
     assert len(failures_in_polars(CHECKS[name], broken)) == found.height
+    # What stops a run is told to whoever must correct the file, and names its column.
+    on_a_page = [CHECKS[name].checks[0].description]
+    on_a_page += [] if CHECKS[name].blocking else found["message"].to_list()
+    assert [text for text in on_a_page if re.search(IDENTIFIER, text)] == []
+    for records, figure in found.select("records", "figure").drop_nulls().unique().rows():
+        assert figure in tables()[records].columns
 
 
 def test_great_expectations_judges_the_tables_own_columns_where_an_expectation_fits(sound):
@@ -106,6 +114,86 @@ def test_a_warning_names_every_filer_and_not_just_the_first_twenty():
 def test_a_jump_is_100_fold_or_more_either_way(now, fires):
     rows = filings({"year": 2023, "surplus": 100}, {"surplus": now}, cocode="00001")
     assert failures("surplus_does_not_jump", filings=rows).height == fires
+
+
+@pytest.mark.parametrize(
+    ("last", "now", "amount", "words"),
+    [
+        (100, -10_000, 10_100, "Surplus fell by 10,100, from 100 in 2023 to -10,000 in 2024."),
+        (-10_000, 100, 10_100, "Surplus rose by 10,100, from -10,000 in 2023 to 100 in 2024."),
+        (-100, -10_000, 9_900, "Surplus fell by 9,900,"),
+        (-10_000, -100, 9_900, "Surplus rose by 9,900,"),
+        (100, 10_000, 9_900, "Surplus rose by 9,900,"),
+    ],
+)
+def test_a_jump_is_measured_with_its_signs(last, now, amount, words):
+    rows = filings({"year": 2023, "surplus": last}, {"surplus": now}, cocode="00001")
+    found = failures("surplus_does_not_jump", filings=rows).row(named=True)
+    assert (found["amount"], found["message"][: len(words)]) == (amount, words)
+
+
+# The limit is 15% of 1,000, so we admit 20 in (a), 150 in (b), and 60 + 40 in (c): 170 after the DTL.
+AGREEING = {
+    "gross_dta": (500, 200),
+    "dtl": (60, 40),
+    "filed_carryback": 20,
+    "filed_realizable": 300,
+    "filed_future": 150,
+    "filed_offset": (60, 40),
+}
+
+
+@pytest.mark.parametrize(
+    ("filed", "booked", "figure", "words"),
+    [
+        (
+            {"filed_future": 200},
+            220,
+            "filed_future_ordinary",
+            "Our ordinary step (b) is 50 lower: 150 against the filed 200.",
+        ),
+        (
+            {"filed_future": 130, "filed_offset": (60, 10)},
+            120,
+            "filed_offset_capital",
+            "Our ordinary step (b) is 20 higher: 150 against the filed 130. "
+            "Our capital step (c) is 30 higher: 40 against the filed 10.",
+        ),
+        (
+            {"gross_dta": (170, 200), "filed_realizable": 150, "filed_offset": (0, 100)},
+            170,
+            "filed_offset_capital",
+            "Our capital step (c) is 60 lower: 40 against the filed 100. All of the difference is a "
+            "capital DTA that the filer offset against ordinary DTLs. We offset it against capital "
+            "DTLs only, which are 40.",
+        ),
+        (
+            {"filed_future": 140, "filed_offset": (70, 40)},
+            200,
+            "dta_admitted",
+            "Our three steps add to the same as the filed ones, so the difference lies between "
+            "Note 9 and the balance sheet.",
+        ),
+        (
+            {"filed_future": 200},
+            250,
+            "filed_future_ordinary",
+            "Our ordinary step (b) is 50 lower: 150 against the filed 200. The steps differ by 50 in "
+            "all. Note 9 and the balance sheet differ too.",
+        ),
+        (
+            {"filed_future": (None, None)},
+            200,
+            "dta_admitted",
+            "Not all of the filed steps are loaded, so we cannot compare them all.",
+        ),
+    ],
+)
+def test_a_difference_from_the_filed_dta_names_its_step(filed, booked, figure, words):
+    sheet = {"surplus": 1000 + booked, "tac": 1000 + booked, "acl": 100, "dta_admitted": booked}
+    rows = filings(note9(**AGREEING | filed) | sheet, sector="pc")
+    found = failures("recomputed_matches_filed", filings=rows, admission=dtabridge.admission(rows))
+    assert (found["figure"].item(), found["message"].item().partition(". ")[2]) == (figure, words)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,6 @@ from types import SimpleNamespace
 from unittest import mock
 
 from expectations import runner
-from transforms.frames import complete
 
 
 def _without_dagster(draft, instance=None, publishes=True):
@@ -70,9 +69,7 @@ def _in_polars(suite, rows, call):
     return [
         (
             found[f"{check.name} count"].max() or 0,
-            complete(
-                runner._failed_rows(suite, check, rows, found[check.name].arg_true()), "findings"
-            ),
+            runner._failed_rows(suite, check, rows, found[check.name].arg_true()),
         )
         for check in suite.checks
     ]

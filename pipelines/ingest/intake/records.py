@@ -1,5 +1,6 @@
 """Put the readings of many files into the tables of the warehouse."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import asdict
 
@@ -7,7 +8,7 @@ import polars as pl
 
 from pipelines.home.catalog import Load
 from pipelines.ingest.kinds import COMPONENTS, FILINGS, KINDS, OWNERSHIP, Kind
-from pipelines.ingest.reading import Reading
+from pipelines.ingest.reading import Reading, Remark
 from transforms.columns import tables
 from transforms.composition.components import dta_components, with_carryforwards
 from transforms.core.merge import disagreements, filings, merged
@@ -17,6 +18,10 @@ from transforms.frames import complete, schema
 
 Loaded = Sequence[tuple[Load, Reading]]
 _COUNTS = ("rows_read", "rows_loaded", "rows_set_aside", "rows_skipped")
+# A remark has no field for its place, and opens with it: 'page 3: ' or 'sheet "Life", row 2, '.
+_OPENING_PLACE = re.compile(
+    r'(sheet ".*?", )?(pages?|rows?|columns?) [\dA-Z]+( to \d+|(,| and) \d+)*(?=[:,] )'
+)
 
 
 def records(loaded: Loaded, kind: Kind) -> pl.DataFrame:
@@ -111,11 +116,19 @@ def rejected_rows(loaded: Loaded) -> pl.DataFrame:
     return pl.DataFrame(rows, schema("rejected_rows"), orient="row")
 
 
+def _place_of(remark: Remark) -> str | None:
+    found = _OPENING_PLACE.match(remark.message)
+    return found[0] if found else None
+
+
 def remarks(loaded: Loaded) -> pl.DataFrame:
     """What the readers noticed, as findings. The file and its options stand for their amounts."""
     found = [(load, remark) for load, reading in loaded for remark in reading.remarks]
     rows = [
-        asdict(remark) | {"message": f"{load.file}, {remark.message}"} for load, remark in found
+        asdict(remark)
+        | {"load_id": load.load_id, "file": load.file, "place": _place_of(remark)}
+        | {"message": f"{load.file}, {remark.message}"}
+        for load, remark in found
     ]
     facts = [
         repr((remark.check_name, remark.cocode, remark.year, load.sha256, load.options))

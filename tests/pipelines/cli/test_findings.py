@@ -1,6 +1,9 @@
 import json
 
+import pytest
+
 from tests.making import CLEAN, PUBLISHED
+from transforms.places import pdf_page
 
 
 def test_findings_are_ranked_with_one_for_each_cause_and_a_habit_is_a_note(desk):
@@ -81,3 +84,63 @@ def test_the_run_prints_the_bands_of_the_year_asked_for(started):
         "DTA over surplus, all sectors, 2009" in out,
         "2024" in out.partition("Appendix 2")[2].partition("Report ")[0],
     ) == (True, False)
+
+
+def test_a_jump_through_zero_ranks_above_one_of_the_same_sizes_that_keeps_its_sign(desk):
+    rows = "1,2023,pc,5,9000\n1,2024,pc,1000,9000\n2,2023,pc,-5,9000\n2,2024,pc,1000,9000\n"
+    steady = "".join(f"{code},{year},pc,1000,9000\n" for code in "345" for year in (2023, 2024))
+    desk.run(desk.write("a.csv", f"cocode,year,sector,surplus,admitted_assets\n{rows}{steady}"))
+    assert desk.rows("SELECT cocode, amount FROM findings") == [
+        {"cocode": "00002", "amount": 1005},
+        {"cocode": "00001", "amount": 995},
+    ]
+
+
+def test_a_finding_points_to_the_row_that_gave_its_figure(desk):
+    def sources():
+        return {tuple(row.values()) for row in desk.rows(query)}
+
+    query = "SELECT check_name, load_id, file, place, page FROM findings"
+    header = "cocode,year,sector,surplus,dta_nonadmitted,colour\n"
+    desk.run(desk.write("a.csv", f"{header}1,2024,pc,900,5,\n2,2024,pc,900,-5,red\n"))
+    desk.run(desk.write("b.csv", "cocode,year,surplus\n2,2024,950\n"))
+    remark = ("unknown_column", 1, "a.csv", "row 1", None)
+    assert sources() == {remark, ("dta_nonadmitted_is_not_negative", 1, "a.csv", "row 3", None)}
+    desk.run(desk.write("c.csv", "cocode,year,dta_nonadmitted\n2,2024,-6\n"))
+    schedule = "cocode,year,character,tax_year,reversal,taxable_income\n7,2024,ordinary,2025,5,9\n"
+    desk.run(desk.write("d.csv", schedule))
+    assert sources() == {
+        remark,
+        ("dta_nonadmitted_is_not_negative", 3, "c.csv", "row 2", None),
+        ("schedule_has_a_filing", 4, "d.csv", "row 2", None),
+    }
+
+
+@pytest.mark.parametrize(
+    ("file", "place", "page"),
+    [
+        ("a.pdf", "page 3", 3),
+        ("year.zip/A.PDF.gz", "page 43", 43),
+        ("a.htm", "page 3", None),
+        ("a.pdf", "pages 1 to 38", None),
+        ("a.xlsx", 'sheet "page 3", row 2', None),
+        (None, None, None),
+    ],
+)
+def test_only_one_page_of_a_pdf_is_a_page(file, place, page):
+    assert pdf_page(file, place) == page
+
+
+def test_forethoughts_difference_of_2022_is_a_capital_dta_offset_against_ordinary_dtls(
+    desk, shared
+):
+    """Page 43 prints a capital step (c) of 58,468,717, and page 42 capital DTLs of 27,502,411."""
+    desk.run(shared / "statements" / "flic-4q2023.pdf")
+    (found,) = desk.rows("FROM findings WHERE year = 2022 AND severity = 'warning'")
+    assert (found["amount"], found["file"], found["page"]) == (
+        58_468_717 - 27_502_411,
+        "flic-4q2023.pdf",
+        43,
+    )
+    assert "Our capital step (c) is 30,966,306 lower" in found["message"]
+    assert "All of the difference is a capital DTA" in found["message"]

@@ -11,7 +11,7 @@ Start with paragraph_11.py, which is the rule. working_columns.toml says what ea
     tiers.py          which of a regime's tiers a ratio falls in
     regimes.py        elections, and the regimes that do not follow paragraph 11
     by_value.py       discounting and asset adequacy
-    assumptions.py    what was assumed for a figure, or what it lacks, in words
+    assumptions.py    what was assumed for a figure, or what it lacks; lacking.py has that in plain words
     table.py          the `admission` view; industry.py sums it
     machinery/        what makes all this fast. It holds no rule
 """

@@ -4,8 +4,10 @@ import polars as pl
 from polars import col
 
 from transforms.admission import from_note9
+from transforms.admission.lacking import Lacking
 from transforms.admission.regimes import gate_is_estimated
 from transforms.arithmetic import Step, above, both
+from transforms.wording import first_that_holds
 
 _has_horizon = col("horizon_years").is_not_null()
 _on_schedule, _on_note9 = col("scheduled") & _has_horizon, col("from_note9_steps")
@@ -67,22 +69,15 @@ def assumptions(more: Step | None = None) -> pl.Expr:
 def lacking() -> pl.Expr:
     """The first thing whose absence left no figure."""
     needs = {
-        "gross_dta and valuation_allowance (Note 9A(1)), not negative": col(
-            "adjusted_gross_dta"
-        ).is_null(),
-        "dtl (Note 9A(1)), not negative": col("dtl").is_null(),
-        "a run-off block that names this filer": col("binding_limit") == "adequacy",
-        "a schedule, or Note 9A(2) over a horizon of a year or more": col("binding_limit")
-        == "discounting",
-        "tac, acl and dta_admitted, with the DTA that the narrower regime admits": col(
-            "window_years"
-        ).is_null(),
-        "a schedule, or filed_carryback (Note 9A(2))": col("carryback").is_null(),
-        "the gate's ratio: tac, acl and dta_admitted, or filed_surplus_limit or filed_ratio_pct": ~_has_horizon,
-        "a schedule, or filed_realizable over a known horizon of a year or more": both(
-            "realizable"
-        ).is_null(),
-        "surplus and dta_admitted, or surplus_without_dta": pl.lit(True),
+        Lacking.GROSS_DTA: col("adjusted_gross_dta").is_null(),
+        Lacking.DTL: col("dtl").is_null(),
+        Lacking.BLOCK: col("binding_limit") == "adequacy",
+        Lacking.REVERSALS: col("binding_limit") == "discounting",
+        Lacking.ELECTION: col("window_years").is_null(),
+        Lacking.CARRYBACK: col("carryback").is_null(),
+        Lacking.GATE: ~_has_horizon,
+        Lacking.REALIZABLE: both("realizable").is_null(),
+        Lacking.SURPLUS: pl.lit(True),
     }
-    first = pl.coalesce(pl.when(absent).then(pl.lit(name)) for name, absent in needs.items())
+    first = first_that_holds({need.value: absent for need, absent in needs.items()})
     return pl.when(col("net_admitted").is_null()).then(first)

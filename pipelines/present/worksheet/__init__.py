@@ -6,12 +6,15 @@ import duckdb
 
 from pipelines.present.figures import amount
 from pipelines.present.query import fetch, literal
+from pipelines.present.words import SECTORS
 from pipelines.present.worksheet.admission import admission_parts
-from pipelines.present.worksheet.charge import charge_part
-from pipelines.present.worksheet.sheet import Case, Part, Row, Worksheet
+from pipelines.present.worksheet.charge import charge_parts
+from pipelines.present.worksheet.sheet import Case, Cell, Part, Row, Worksheet, exact_percentage
 from pipelines.present.worksheet.study import study_parts
+from transforms.columns import columns
 from transforms.core.keys import FILING
 from transforms.errors import Refusal
+from transforms.labels import caption
 
 __all__ = ["Worksheet", "worksheet"]
 
@@ -51,14 +54,26 @@ def _first_to_give(records: list[Row], name: str) -> Row | None:
     return next((record for record in records if record[name] is not None), None)
 
 
-def _inputs(records: list[Row]) -> Part:
+def _as_given(case: Case, name: str, value: Cell) -> Cell:
+    """An amount stays a number. Any other input is put as a reader would say it."""
+    match columns()[name].unit, value:
+        case "flag", _:
+            return "Yes" if value else "No"
+        case "percent", float(number):
+            return exact_percentage(number / 100)
+        case "fraction", float(number):
+            return exact_percentage(number)
+    words = {"regime": case.titles, "taxed_as": {"life": "Life", "nonlife": "Non-life"}}
+    return words.get(name, {}).get(str(value), value)
+
+
+def _inputs(case: Case, records: list[Row]) -> Part:
     part = Part("Inputs", ("", "", ""))
     names = list(records[0])
     for name in (column for column in names[: names.index("filer")] if column not in _NAMES):
         if record := _first_to_give(records, name):
-            value = record[name]
-            exact = isinstance(value, bool) or "_pct" in name or name.endswith(("_rate", "_factor"))
-            part.total(name, str(value).lower() if exact else value, _source(record))
+            part.columns[len(part.rows)] = name
+            part.total(caption(name), _as_given(case, name, record[name]), _source(record))
             part.came_from(record)
     return part
 
@@ -72,7 +87,7 @@ def _schedule(records: list[Row]) -> Part:
     names: tuple[str, ...] = ("taxes_paid", "reversal", "taxable_income")
     if any(record.get("loss_carryforward") is not None for record in records):
         names += ("loss_carryforward",)
-    part = Part("Schedule", ("", *names, ""))
+    part = Part("Schedule", ("", *map(caption, names), ""))
     for (_, character, tax_year), group in groupby(sorted(records, key=_line_of), _line_of):
         alike = list(group)
         given = {name: _first_to_give(alike, name) for name in names}
@@ -96,10 +111,10 @@ def worksheet(
     filing = _filing(connection, cocode, year)
     where = f"WHERE cocode = {literal(cocode)} AND year = {filing['year']}"
     rules = _rows(connection, "FROM rules")
-    titles = {rule["rule"]: rule["title"] for rule in rules if rule["kind"] == "regime"}
-    if regime not in titles:
+    regimes = dict.fromkeys(rule["rule"] for rule in rules if rule["kind"] == "regime")
+    if regime not in regimes:
         raise Refusal(
-            f'There is no regime "{regime}". Pass --regime with one of {", ".join(titles)}.'
+            f'There is no regime "{regime}". Pass --regime with one of {", ".join(regimes)}.'
         )
     results = {row["regime"]: row for row in _rows(connection, f"FROM admission {where}")}
     result = results[regime]
@@ -109,26 +124,27 @@ def worksheet(
     workings = _rows(connection, worked) if schedule else []
     named = f"cocode = {literal(cocode)} AND statement_year = {filing['year']}"
     blocks = _rows(connection, f"FROM runoff WHERE {named} ORDER BY block, year")
-    case = Case(filing, result, results["in_force"], rules, workings, blocks)
+    has_components = bool(_rows(connection, f"FROM rbc_covariance {where}"))
+    case = Case(filing, result, results["in_force"], rules, workings, blocks, has_components)
 
     applied = result["applied_regime"] or regime
     heading = [
-        f"{filing['company'] or 'Unnamed filer'} ({cocode}), {filing['sector']}, {filing['year']}"
+        f"{filing['company'] or 'Unnamed filer'} ({cocode}), {SECTORS[filing['sector']]}, {filing['year']}"
         + (" (SYNTHETIC DATA)" if filing["synthetic"] else ""),
-        f"Regime: {titles[regime] or regime}"
-        + (f", here {titles[applied] or applied}" if applied != regime else ""),
+        f"Regime: {case.titles[regime]}"
+        + (f", here {case.titles[applied]}" if applied != regime else ""),
         f"It rests on {_BASES[result['basis']]}. Amounts are dollars.",
     ]
     records = _rows(connection, f"FROM filing_records {where} {_PRECEDENCE}")
-    parts = [_inputs(sorted(records, key=lambda record: bool(record.get("audited"))))]
+    parts = [_inputs(case, sorted(records, key=lambda record: bool(record.get("audited"))))]
     parts += [_schedule(schedule)] if schedule else []
     parts += admission_parts(case)
-    parts.append(charge_part(case, _rows(connection, f"FROM rbc_impact {where}")))
+    parts += charge_parts(case, _rows(connection, f"FROM rbc_impact {where}"))
     studied = f"FROM study_results JOIN studies USING (study) {where} ORDER BY study, variant"
     # A publication of release 0.1.0 does not have a study's steps.
     if variants := [row for row in _rows(connection, studied) if "reached_surplus" in row]:
         names = "(SELECT cocode AS subsidiary, year, company FROM filings)"
         links = f"FROM study_look_through JOIN {names} USING (subsidiary, year) {where}"
-        parts += study_parts(variants, _rows(connection, links))
+        parts += study_parts(case, variants, _rows(connection, links))
     findings = [_finding(row) for row in _rows(connection, f"FROM findings {where}")]
     return Worksheet(heading, parts, findings, result)

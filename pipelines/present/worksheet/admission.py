@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from pipelines.present.figures import amount, percentage
-from pipelines.present.worksheet.sheet import Case, Part, Row
+from pipelines.present.worksheet.sheet import Case, Part, Row, exact_percentage
 from pipelines.present.worksheet.value import value_part
+from transforms.admission.lacking import why_no_figure
 from transforms.columns import CHARACTERS
 
 _GATES = {
@@ -17,7 +18,7 @@ _GATES = {
 }
 _SURPLUS = {
     "balance_sheet": "surplus less the filed net admitted DTA, EDP and goodwill",
-    "prior_statement": "prior_adjusted_surplus",
+    "prior_statement": "as on the last filed statement",
     "filed_limit": "the filed limit over the share that the filer used",
     "filed_surplus": "as filed, since the balance sheet is not given",
 }
@@ -58,19 +59,19 @@ def _carryback(case: Case) -> Part:
     kind = "life" if (result.get("taxed_as") or case.filing["sector"]) == "life" else "other"
     status = "life" if kind == "life" else "non-life"
     periods = (case.law(f"{kind}_carryback_years"), case.law("capital_carryback_years"))
-    remark = f"tax law for a filer taxed as {status} (secondary; see the rules view)"
+    remark = f"tax law for a filer taxed as {status}, from a secondary source"
     part.rows.append(("Carryback period, years", *periods, "", remark))
     part.total("Window, years", result["window_years"], "the regime's")
-    at_rate = f"at {percentage(result['tax_rate'])}"
+    at_rate = f"at {exact_percentage(result['tax_rate'])}"
     for year in case.projected[: result["window_years"]]:
         part.line(f"Tax on reversals in {year['tax_year']}", year, "reversal_tax", at_rate)
         part.line(
             "  carried back", year, "carryback", "to taxes paid within the period, oldest first"
         )
-    remark = "within the adjusted gross DTA and any parent_refund_limit"
+    remark = "within the adjusted gross DTA and any limit on the parent's refund"
     if not case.workings:
         part.line("As filed", case.filing, "filed_carryback")
-        remark += "; pro rata for a shorter window"
+        remark += "; pro rata for a shorter window" * case.window_shrinks_step_a
     part.line("Step (a)", result, "carryback", remark)
     return part
 
@@ -82,7 +83,7 @@ def _within_horizon(case: Case) -> list[Row]:
 
 
 def _with_and_without(case: Case) -> Part:
-    headers = ("", "without", "with capital", "with all", "")
+    headers = ("", "Without", "With capital", "With all", "")
     part = Part("Tax within the horizon, without and with the reversals", headers)
     names, years = ("tax_without", "tax_with_capital", "tax_with_all"), _within_horizon(case)
     for year in years:
@@ -133,9 +134,13 @@ def _saved_in_note9(case: Case, part: Part) -> str:
         remark = f"ESTIMATE: filed x {horizon}/{own}"
     elif horizon != own:
         remark = "ESTIMATE: each further year adds an average year of the filed (a) and realizable"
-    if case.has_another_window:
+    if case.window_shrinks_step_a:
         remark += ", plus what a shorter window frees within the horizon"
     return remark
+
+
+def _share(share: float | None) -> str:
+    return "an unknown share" if share is None else exact_percentage(share)
 
 
 def _future(case: Case) -> Part:
@@ -144,7 +149,7 @@ def _future(case: Case) -> Part:
     if gate := result["gate"]:
         words = _GATES[gate] + (case.cite("no_rbc_ratio") if gate == "no_rbc" else "")
         if gate == "rbc" and preparer and case.filing.get("tac_without_dta") is not None:
-            words = "tac_without_dta / ACL"
+            words = "TAC without the DTA / ACL"
         if gate == "election":
             part.total("Net DTA without the election", result["net_without_election"])
         part.total("Ratio at the gate", percentage(result["gate_ratio"], 2), words)
@@ -154,12 +159,12 @@ def _future(case: Case) -> Part:
     source = _SURPLUS.get(result["surplus_source"], "")
     stated = preparer and case.filing.get("surplus_without_dta") is not None
     if stated and result["surplus_source"] == "balance_sheet":
-        source = "surplus_without_dta less EDP and goodwill"
+        source = "surplus without the DTA, less EDP and goodwill"
     part.total("Adjusted surplus", result["adjusted_surplus"], source)
     part.total(
         "Surplus limit",
         result["surplus_limit"],
-        f"{percentage(result['limit_share'])} of that, not below 0",
+        f"{_share(result['limit_share'])} of that, not below 0",
     )
     part.line("Step (b)", result, "future", "the lesser of realizable and the limit, capital first")
     return part
@@ -183,7 +188,7 @@ def _offset(case: Case) -> Part:
 
 def _result(case: Case) -> Part:
     result, filing = case.result, case.filing
-    part = Part("Result" + case.cite("method"), ("", "ours", "filed", ""))
+    part = Part("Result" + case.cite("method"), ("", "Ours", "Filed", ""))
     if result["basis"] != "balance_sheet":
         for label, name, line in (
             ("(a)", "carryback", "carryback"),
@@ -207,7 +212,9 @@ def _result(case: Case) -> Part:
     notes = (
         _BINDING.get(result["binding_limit"]),
         _CORRIDORS.get(result["corridor"], "").format(amount(result["headroom"])),
-        result["lacking"] and f"There is no figure. It needs {result['lacking']}.",
+        result["lacking"]
+        and "We have no figure and cannot tell which limit binds, because "
+        f"{why_no_figure(result['lacking'], filing)}.",
     )
     part.notes = [note for note in notes if note]
     part.say_assumptions(result["assumptions"], result["basis"] == "estimated")

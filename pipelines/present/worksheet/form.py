@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from pipelines.present.worksheet.evaluation import Value, evaluated
 from pipelines.present.worksheet.formulas import Term
 
 AMOUNT, PERCENT, COUNT = "#,##0;(#,##0);0", "0.00%", "0"
@@ -20,6 +21,7 @@ class Form:
 
     def __init__(self, book: Any, name: str) -> None:
         self._book, self.sheet, self.line = book, book.add_worksheet(name), 0
+        self._values: dict[str, Value] = {}
         for column, width in enumerate((58, 17, 17, 17, 62)):
             self.sheet.set_column(column, column, width)
         self.sheet.hide_gridlines(2)
@@ -42,11 +44,19 @@ class Form:
     def _cell(self, column: int, content: Term | float, number_format: str) -> Term:
         address, look = f"{'ABCD'[column]}{self.line + 1}", {"num_format": number_format}
         if isinstance(content, Term):
-            formula = f"={content.text}"
-            self.sheet.write_formula(address, formula, self._book.add_format(look), content.value)
-            return Term(address, content.value)
-        self.sheet.write_number(address, content, self._book.add_format(look | _INPUT))
-        return Term(address, content)
+            value = self._values[address] = self.value(content)
+            saved = "#N/A" if value is None else value
+            self.sheet.write_formula(
+                address, f"={content.text}", self._book.add_format(look), saved
+            )
+        else:
+            self._values[address] = content
+            self.sheet.write_number(address, content, self._book.add_format(look | _INPUT))
+        return Term(address)
+
+    def value(self, formula: Term) -> Value:
+        """What a spreadsheet makes of it, with the cells written so far."""
+        return evaluated(formula.text, self._values)
 
     def one(
         self, caption: str, content: Term | float, remark: str = "", number_format: str = AMOUNT

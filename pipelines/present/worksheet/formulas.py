@@ -1,9 +1,6 @@
-"""Excel formulas that carry their own value, so that a saved workbook is right before it is recalculated."""
+"""Write Excel formulas as arithmetic."""
 
-import operator
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 
 @dataclass(frozen=True)
@@ -11,57 +8,55 @@ class Term:
     """`binds` is 0 for a comparison, 1 for a sum, 2 for a product and 3 for what needs no brackets."""
 
     text: str
-    value: Any
     binds: int = 3
 
-    def _with(
-        self, sign: str, other: "Term | float", work_out: Callable[[Any, Any], Any], binds: int
-    ) -> "Term":
+    def _with(self, sign: str, other: "Term | float", binds: int) -> "Term":
         other = term(other)
         left = self.text if self.binds >= binds else f"({self.text})"
         right = other.text if other.binds > binds else f"({other.text})"
-        return Term(f"{left}{sign}{right}", work_out(self.value, other.value), binds)
+        return Term(f"{left}{sign}{right}", binds)
 
     def __add__(self, other: "Term | float") -> "Term":
-        return self._with("+", other, operator.add, 1)
+        return self._with("+", other, 1)
 
     def __sub__(self, other: "Term | float") -> "Term":
-        return self._with("-", other, operator.sub, 1)
+        return self._with("-", other, 1)
 
     def __mul__(self, other: "Term | float") -> "Term":
-        return self._with("*", other, operator.mul, 2)
+        return self._with("*", other, 2)
 
     def __truediv__(self, other: "Term | float") -> "Term":
-        """Only ever under an IF that keeps it from dividing by 0."""
-        return self._with("/", other, lambda top, bottom: top / bottom if bottom else 0, 2)
+        return self._with("/", other, 2)
 
     def compared(self, sign: str, other: "Term | float") -> "Term":
-        tests = {
-            ">": operator.gt,
-            ">=": operator.ge,
-            "<": operator.lt,
-            "<=": operator.le,
-            "=": operator.eq,
-        }
-        return self._with(sign, other, tests[sign], 0)
+        return self._with(sign, other, 0)
 
 
 def term(value: Term | float) -> Term:
-    return value if isinstance(value, Term) else Term(f"{value:g}", value)
+    """A constant keeps all its digits: 0.333333 of ten billion is 3,333 short of a third."""
+    if isinstance(value, Term):
+        return value
+    return Term(repr(float(value)).removesuffix(".0").upper())
 
 
-def _function(name: str, work_out: Callable[..., Any]) -> Callable[..., Term]:
-    def call(*arguments: Term | float) -> Term:
-        terms = [term(argument) for argument in arguments]
-        return Term(
-            f"{name}({','.join(argument.text for argument in terms)})",
-            work_out(*(argument.value for argument in terms)),
-        )
+@dataclass(frozen=True)
+class _Function:
+    name: str
 
-    return call
+    def __call__(self, *arguments: Term | float) -> Term:
+        return Term(f"{self.name}({','.join(term(argument).text for argument in arguments)})")
 
 
-MIN, MAX, ROUND = _function("MIN", min), _function("MAX", max), _function("ROUND", round)
-IF = _function("IF", lambda test, then, otherwise: then if test else otherwise)
-AND = _function("AND", lambda *tests: all(tests))
-UNKNOWN = Term("NA()", 0)
+MIN, MAX, IF, AND = map(_Function, ("MIN", "MAX", "IF", "AND"))
+UNKNOWN = Term("NA()")
+
+
+def ratio_is(top: Term, bottom: Term, sign: str, edge: Term | float) -> Term:
+    """Whether top / bottom is above, below or at an edge, as transforms/arithmetic.py decides it.
+
+    Amounts are compared, with the same allowance for binary noise, so that exactly 300% stays so.
+    """
+    at_edge = bottom * edge
+    noise = at_edge * 2e-15 + 1e-6
+    gap = top - at_edge - noise if sign in (">", "<=") else top - at_edge + noise
+    return gap.compared(sign, 0)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pipelines.present.worksheet.form import COUNT, PERCENT, Form, Pair
-from pipelines.present.worksheet.formulas import AND, IF, MAX, MIN, ROUND, UNKNOWN, Term, term
+from pipelines.present.worksheet.formulas import AND, IF, MAX, MIN, UNKNOWN, Term, ratio_is, term
+from pipelines.present.worksheet.sheet import exact_percentage
 from transforms.admission.facts import Facts
 from transforms.admission.table import under
 from transforms.columns import CHARACTERS
@@ -113,29 +114,34 @@ def _tier(
         top, bottom = inputs.adjusted.total - step_a.total, base
         words = "1(c) less 2(a), over adjusted surplus"
     else:
-        top = form.one("Ratio as filed", (inputs.facts["filed_ratio_pct"] or 0) / 100, "", PERCENT)
-        bottom, words = term(1), "as filed"
+        filed = form.one(
+            "Ratio as filed", (inputs.facts["filed_ratio_pct"] or 0) / 100, "", PERCENT
+        )
+        top, bottom, words = filed * 100, term(100), "as filed"
     ratio = IF(bottom.compared(">", 0), top / bottom, 0)
     form.one("(a) Ratio that decides the horizon and the limit", ratio, words, PERCENT)
     own_tiers = {"guaranty": regime.guaranty_tiers, "no_rbc": regime.no_rbc_tiers}
     tiers = own_tiers.get(gate, regime.tiers)
     horizon, allowed = term(0), term(0)
     for tier in reversed(tiers):
-        # Amounts are compared, so that a ratio of exactly 300% is not tipped over by rounding.
-        tests = [
-            ROUND(top - bottom * edge, 8 if bottom.text == "1" else 3).compared(_SIGNS[name], 0)
-            for name, edge in tier.bounds.items()
-        ]
+        tests = [ratio_is(top, bottom, _SIGNS[name], edge) for name, edge in tier.bounds.items()]
         fits = AND(*tests) if len(tests) > 1 else tests[0] if tests else term(1)
         horizon = IF(fits, tier.horizon_years, horizon)
         allowed = IF(fits, tier.limit_share, allowed)
+    if gate == "rbc":
+        # A filer without a positive ACL has another gate, which is not on this sheet.
+        horizon = IF(bottom.compared(">", 0), horizon, UNKNOWN)
     return _write_tier(form, horizon, allowed, "; ".join(map(_tier_words, tiers)))
 
 
 def _tier_words(tier: Tier) -> str:
     """Such as "from 200% up to 300%: 1 and 10%"."""
-    bounds = " ".join(f"{name.removeprefix('ratio_')} {at:.0%}" for name, at in tier.bounds.items())
-    return f"{bounds.replace('_', ' ')}: {tier.horizon_years} and {tier.limit_share:.0%}"
+    bounds = " ".join(
+        f"{name.removeprefix('ratio_')} {exact_percentage(at)}" for name, at in tier.bounds.items()
+    )
+    return (
+        f"{bounds.replace('_', ' ')}: {tier.horizon_years} and {exact_percentage(tier.limit_share)}"
+    )
 
 
 def _within(wanted: Pair, room: tuple[Term, Term], unsplit: bool) -> tuple[Term, Term]:
@@ -226,7 +232,8 @@ def write_admission(form: Form, regime: Limits, inputs: Inputs) -> Term:
     if on_sheet and result["surplus_source"] == "balance_sheet":
         base = form.one(caption, on_sheet, "surplus less the admitted DTA, EDP and goodwill")
     else:
-        remark = "as filed, or behind the filed limit"
+        is_known = result["adjusted_surplus"] is not None
+        remark = "as filed, or behind the filed limit" if is_known else "NOT KNOWN: type it in"
         base = form.one(caption, result["adjusted_surplus"] or 0, remark)
     horizon, share = _tier(form, regime, inputs, result, step_a, on_sheet or base)
 
@@ -276,12 +283,14 @@ def write_election(
     chosen = form.one(
         "Elects the wider limits: 1 for yes, 0 for no", int(elects), "", COUNT
     ).compared("=", 1)
-    if {"tac", "acl"} <= cells.keys() and cells["acl"].value > 0:
+    if_elected = UNKNOWN
+    if {"tac", "acl"} <= cells.keys() and inputs.facts["acl"] > 0:
         ratio = regime.election.life_ratio if is_life else regime.election.other_ratio
         needed = form.one("RBC ratio needed, on the ACL basis", ratio, "", PERCENT)
         tac = cells["tac"] - cells["held"] + MAX(narrower, 0)
         capital = form.one("TAC with only the narrower limits' DTA", tac)
-        chosen = AND(chosen, ROUND(capital - needed * cells["acl"], 3).compared(">=", 0))
+        qualifies = ratio_is(capital, cells["acl"], ">=", needed)
+        if_elected = IF(cells["acl"].compared(">", 0), IF(qualifies, wider, narrower), UNKNOWN)
     return form.one(
-        "Net admitted deferred tax asset, after the election", IF(chosen, wider, narrower)
+        "Net admitted deferred tax asset, after the election", IF(chosen, if_elected, narrower)
     )

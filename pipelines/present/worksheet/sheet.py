@@ -1,16 +1,21 @@
 """The shape of a worksheet, and what it is made from."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pipelines.present.figures import amount
+from transforms.places import pdf_page
 
 Row = dict[str, Any]
 # A number is an amount, None is unknown, and text is shown as it is.
 Cell = float | str | None
-BY_CHARACTER = ("", "ordinary", "capital", "total", "")
+BY_CHARACTER = ("", "Ordinary", "Capital", "Total", "")
+
+
+def exact_percentage(fraction: float) -> str:
+    """For a term of a rule, which a reader multiplies by: 15%, and 33.3333333333% for a third."""
+    return f"{100 * fraction:,.12g}%"
 
 
 @dataclass(frozen=True)
@@ -23,18 +28,27 @@ class Origin:
 
 @dataclass
 class Part:
-    """Each row is a label, its figures, and a remark. `origins` goes by the row's position."""
+    """Each row is a label, its figures, and a remark. `origins` and `columns` go by the row's position."""
 
     title: str
     headers: Sequence[str] = BY_CHARACTER
     rows: list[Sequence[Cell]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     origins: dict[int, Origin] = field(default_factory=dict)
+    columns: dict[int, str] = field(default_factory=dict)
+
+    def with_column_names(self) -> "Part":
+        """An input's label gains the name of its column, for whoever must type it."""
+        rows = [
+            (f"{row[0]}: {self.columns[at]}", *row[1:]) if at in self.columns else row
+            for at, row in enumerate(self.rows)
+        ]
+        return replace(self, rows=rows)
 
     def came_from(self, record: Row) -> None:
         """For the row that was added last."""
-        page = re.fullmatch(r"page (\d+)", record["place"])
-        self.origins[len(self.rows) - 1] = Origin(record["load_id"], int(page[1]) if page else None)
+        page = pdf_page(record["file"], record["place"])
+        self.origins[len(self.rows) - 1] = Origin(record["load_id"], page)
 
     def total(self, label: str, figure: Cell, remark: str = "") -> None:
         self.rows.append((label, *[""] * (len(self.headers) - 3), figure, remark))
@@ -66,7 +80,7 @@ class Part:
 
 @dataclass
 class Worksheet:
-    """`result` is the filer's row of the view admission."""
+    """A page shows the `steps`. `result` is the filer's row of the view admission."""
 
     heading: list[str]
     steps: list[Part]
@@ -75,7 +89,9 @@ class Worksheet:
 
     @property
     def parts(self) -> list[Part]:
-        return self.steps + ([Part("Findings", (), notes=self.findings)] if self.findings else [])
+        """For the terminal and the workbook: with the inputs' column names, and the findings."""
+        steps = [part.with_column_names() for part in self.steps]
+        return steps + ([Part("Findings", (), notes=self.findings)] if self.findings else [])
 
 
 @dataclass
@@ -88,6 +104,11 @@ class Case:
     rules: list[Row]
     workings: list[Row]
     blocks: list[Row]
+    has_rbc_components: bool
+
+    @property
+    def titles(self) -> dict[str, str]:
+        return {row["rule"]: row["title"] for row in self.rules}
 
     @property
     def projected(self) -> list[Row]:
@@ -95,11 +116,12 @@ class Case:
         return [row for row in self.workings if row["tax_year"] > row["year"]]
 
     @property
-    def has_another_window(self) -> bool:
-        """Whether a step (a), which was filed under the rule in force, serves for another window."""
-        differs = self.result["window_years"] != self.in_force["window_years"]
-        return (
-            differs and bool(self.in_force["carryback"]) and self.result["net_admitted"] is not None
+    def window_shrinks_step_a(self) -> bool:
+        """Whether a window shorter than the filer's own leaves out some of its filed step (a)."""
+        return any(
+            (self.result[name] or 0) < (self.in_force[name] or 0)
+            for name in ("carryback_ordinary", "carryback_capital")
+            if self.result[name] is not None
         )
 
     def parameters(self, rule: str) -> Row:

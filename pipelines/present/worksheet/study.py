@@ -5,7 +5,8 @@ from itertools import groupby
 
 from pipelines.present.figures import percentage, rounded
 from pipelines.present.words import variant_words
-from pipelines.present.worksheet.sheet import Part, Row
+from pipelines.present.worksheet.sheet import Case, Part, Row
+from transforms.admission.lacking import why_no_figure
 
 _MOST_VARIANTS = 4
 # A label, its column of study_results, and a remark.
@@ -27,7 +28,7 @@ _NET = (
     (
         "Net DTA in surplus after",
         "net_after",
-        "moved as ours moves, within the DTA that there is; under uncapped or no_dta, ours itself",
+        "moved as ours moves, within the DTA that there is; with no limits or no net DTA, ours itself",
     ),
     (
         "Change in surplus",
@@ -50,9 +51,11 @@ def _from_subsidiaries(
                 yield (f"  and {label}", *(link[name] for link in own), "")
 
 
-def _study_part(title: str, variants: list[Row], links: list[Row]) -> Part:
+def _study_part(case: Case, title: str, variants: list[Row], links: list[Row]) -> Part:
     shown = variants[:_MOST_VARIANTS]
-    labels = [variant_words(row["label"]) if len(variants) > 1 else "" for row in shown]
+    labels = [
+        variant_words(row["label"], case.titles) if len(variants) > 1 else "" for row in shown
+    ]
     part = Part(f"Study: {title}", ("", *labels, ""))
     part.rows += _from_subsidiaries(shown, links)
     if links:
@@ -73,20 +76,26 @@ def _study_part(title: str, variants: list[Row], links: list[Row]) -> Part:
         )
     for row in shown:
         if row["carried"]:
-            needs = row["lacking"] or "a filed DTA, and a figure under the study's baseline"
-            part.notes.append(f"The filer's own DTA is carried unchanged. A figure needs {needs}.")
+            why = "it has no filed DTA, or no figure under the study's baseline"
+            if row["lacking"]:
+                why = why_no_figure(row["lacking"], case.filing)
+            part.notes.append(f"The filer's own DTA is carried unchanged, because {why}.")
         else:
             part.say_assumptions(row["assumptions"], row["estimated"])
     part.notes = list(dict.fromkeys(part.notes))
     if len(variants) > len(shown):
-        part.notes.append(f"study_results has all {len(variants):,} variants.")
+        part.notes.append(
+            f"These are the first {len(shown)} of {len(variants):,} variants. The study's results have them all."
+        )
     return part
 
 
-def study_parts(results: list[Row], links: list[Row]) -> Iterator[Part]:
+def study_parts(case: Case, results: list[Row], links: list[Row]) -> Iterator[Part]:
     """`results` are the filer's rows of study_results with their titles, by study and variant.
 
     `links` are its rows of study_look_through, with each subsidiary's name.
     """
     for (study, title), variants in groupby(results, lambda row: (row["study"], row["title"])):
-        yield _study_part(title, list(variants), [link for link in links if link["study"] == study])
+        yield _study_part(
+            case, title, list(variants), [link for link in links if link["study"] == study]
+        )

@@ -1,7 +1,6 @@
 """The steps of the regimes that have no horizon or limit."""
 
-from pipelines.present.figures import percentage
-from pipelines.present.worksheet.sheet import Case, Part, Row
+from pipelines.present.worksheet.sheet import Case, Part, Row, exact_percentage
 
 
 def _admitted(part: Part, result: Row, remark: str) -> Part:
@@ -13,8 +12,8 @@ def _admitted(part: Part, result: Row, remark: str) -> Part:
 def _discounted(case: Case, rate: float) -> Part:
     part, result = Part("Discounting" + case.cite("discount_rate")), case.result
     after_tax = rate * (1 - result["tax_rate"])
-    remark = f"{percentage(rate, 2)} x (1 - {percentage(result['tax_rate'])})"
-    part.total("After-tax rate", percentage(after_tax, 3), remark)
+    remark = f"{exact_percentage(rate)} x (1 - {exact_percentage(result['tax_rate'])})"
+    part.total("After-tax rate", exact_percentage(after_tax), remark)
     remark = "DTA released, unless the schedule has ordinary reversals"
     for row in case.blocks:
         part.total(f"{row['block']}, year {row['year']}", -row["dta_change"], remark)
@@ -32,7 +31,8 @@ def _adequacy(case: Case, margin: float) -> Part:
     ):
         total = sum(block[name] for block in opening.values()) if opening else None
         part.total(label, total, ", ".join(sorted(opening)))
-    remark = f"that DTA at the filer's rate, up to the reserve less {percentage(1 + margin)} of the economic reserve"
+    kept = f"{exact_percentage(1 + margin)} of the economic reserve"
+    remark = f"that DTA at the filer's rate, up to the reserve less {kept}"
     return _admitted(part, case.result, remark)
 
 
@@ -44,6 +44,8 @@ def value_part(case: Case) -> Part | None:
         case "asset_adequacy":
             return _adequacy(case, terms["margin"])
         case "share":
-            remark = f"{percentage(terms['share'])} of the adjusted gross DTA, step (a) included"
+            remark = (
+                f"{exact_percentage(terms['share'])} of the adjusted gross DTA, step (a) included"
+            )
             return _admitted(Part("A fixed share" + case.cite("share")), case.result, remark)
     return None

@@ -57,7 +57,8 @@ def _write_live(book: Any, facts: Facts, sheet: Worksheet) -> bool:
         form.one(
             "Difference from the filed figure", net - form.one("As filed", result["filed_net"])
         )
-    return bool(abs(net.value - result["net_admitted"]) < 0.01)
+    found = form.value(net)
+    return found is not None and bool(abs(found - result["net_admitted"]) < 0.01)
 
 
 def _write_steps(book: Any, sheet: Worksheet) -> None:

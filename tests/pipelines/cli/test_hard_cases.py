@@ -84,7 +84,7 @@ def test_a_tax_rate_study_says_that_acl_was_held_and_gives_the_bound(hard):
         ("10041", r"Carryback period, years +2 +3 +.*taxed as non-life"),
         ("10021", r"own horizon +3 +its filed limit"),
         ("10023", r"the tier behind the filed limit stands for the gate"),
-        ("10081", r"Ratio at the gate +400.00% +tac_without_dta / ACL"),
+        ("10081", r"Ratio at the gate +400.00% +TAC without the DTA / ACL"),
         ("10071", r"taken by the AVR +79"),
         ("10051", r"ESTIMATE. It assumes that:\n(.*\n)?.*for another horizon"),
         ("10011", r"ESTIMATE. It assumes that:\n(.*\n)?.*at the new tax rate"),

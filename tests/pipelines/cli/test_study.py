@@ -30,4 +30,4 @@ def test_explain_goes_on_through_the_charge(published):
     out = published("explain", "36340").out
     # (32,106,626 - 2,709,594 - 144,545) / 14,416,080
     assert "202.92%" in out
-    assert "academy_2010_c0" in out
+    assert "The Academy's graded charge, placed in C-0" in out

@@ -140,7 +140,7 @@ def test_a_company_is_found_from_the_keyboard_and_its_input_opens_its_page(page,
     )
     assert f"{result['net_admitted']:,}" in page.inner_text("#calculation")
     source = page.locator(
-        "#calculation tr", has_text=re.compile(r"\bsurplus\s*31,000,000")
+        "#calculation tr", has_text=re.compile(r"\bSurplus\s*31,000,000")
     ).first.get_by_role("link")
     assert (source.inner_text(), source.get_attribute("href")[-7:]) == (
         "juniper.pdf, page 3",

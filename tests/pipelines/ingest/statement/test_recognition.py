@@ -179,7 +179,9 @@ def test_a_run_recognises_a_file_once_with_progress_and_says_which_figures(desk)
     assert desk.values(recognised) == ["avr", "net_dtl", "surplus"]
     lines = desk("explain", "4321").out.splitlines()
     assert [
-        line.split()[0] for line in lines if "a.pdf, page 3 (recognised from a picture)" in line
+        line.partition(": ")[2].split()[0]
+        for line in lines
+        if "a.pdf, page 3 (recognised from a picture)" in line
     ] == ["surplus", "net_dtl", "avr"]
 
 

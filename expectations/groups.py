@@ -8,9 +8,10 @@ from transforms.arithmetic import both
 from transforms.core.keys import FILING
 from transforms.core.ownership import circles
 from transforms.frames import conform
-from transforms.wording import dollars, percent
+from transforms.wording import dollars, first_that_holds, percent
 
 _ROW = pl.format("{file}, {place}: {cocode} is owned by {parent_cocode} in {year}")
+_PLANNING = ("planning_pct_ordinary", "planning_pct_capital")
 _total_share = pl.col("share").sum().over(FILING)
 
 
@@ -50,14 +51,18 @@ def _add_to_note(name: str, which: str, ending: str) -> Check:
         dollars(filed),
         dollars((summed - filed).abs()),
     )
-    return agree(
-        name,
-        f"The {which}components add to Note 9A(1)",
-        summed,
-        filed,
-        pl.col("terms") * pl.col("unit"),
-        message,
-    ).of_size(summed - filed)
+    return (
+        agree(
+            name,
+            f"The {which}components add to Note 9A(1)",
+            summed,
+            filed,
+            pl.col("terms") * pl.col("unit"),
+            message,
+        )
+        .of_size(summed - filed)
+        .about("amount", "component_records")
+    )
 
 
 SUITES = (
@@ -104,7 +109,7 @@ SUITES = (
             "Components belong to a loaded filing",
             pl.col("filer"),
             pl.format("There are {side} components but no filing for this filer and year."),
-        ),
+        ).about("amount", "component_records"),
         _add_to_note("components_add_to_note9", "", ""),
         _add_to_note("capital_components_add_to_note9", "capital ", "_capital"),
         rows=_components_beside_note,
@@ -115,11 +120,11 @@ SUITES = (
         between(
             "planning_is_a_percentage",
             "A tax-planning percentage is from 0 to 100",
-            ["planning_pct_ordinary", "planning_pct_capital"],
+            _PLANNING,
             pl.lit("A tax-planning percentage is not from 0 to 100. Write 40.5% as 40.5."),
             0,
             100,
-        ),
+        ).about(first_that_holds({name: ~pl.col(name).is_between(0, 100) for name in _PLANNING})),
         rows=lambda filings: filings.select(*FILING, "company", "^planning_pct_.*$"),
     ),
 )

@@ -5,6 +5,7 @@ import polars as pl
 from expectations.structure import blocking, row_name, structure, warning
 from expectations.suite import agree, between, compare, float_noise
 from transforms.arithmetic import ratio
+from transforms.labels import caption
 from transforms.populations import ALL_SECTORS, COMPANIES, companies, populations, with_all_sectors
 from transforms.wording import dollars, percent, with_dollars
 
@@ -73,6 +74,7 @@ def _companies_beside_industry(filings: pl.DataFrame) -> pl.DataFrame:
 
 _admitted, _nonadmitted = pl.col("dta_admitted"), pl.col("dta_nonadmitted")
 _causes = [pl.col(name) for name in ("gate", "horizon", "surplus_limit", "unexplained")]
+_sector = pl.col("sector").replace("pc", "P&C")
 _share = ratio(pl.col("summed"), pl.col("value"))
 
 SUITES = (
@@ -109,8 +111,10 @@ SUITES = (
             f"A sector has at least {FEWEST_FILERS:.0%} of last year's filers",
             pl.col("filers") / pl.col("last_filers"),
             pl.format(
-                "The count of {sector} filers is {filers} in {year}, against {last_filers} the year before. "
-                "A file may be missing."
+                "The number of {} filers fell from {last_filers} in {} to {filers} in {year}. "
+                "A file may be missing.",
+                _sector,
+                pl.col("year") - 1,
             ),
             low=FEWEST_FILERS,
         ),
@@ -124,7 +128,9 @@ SUITES = (
             f"Company sums are within {FURTHEST_FROM_INDUSTRY:.0%} of an industry row",
             (_share - 1).abs().round(12),
             pl.format(
-                '{amount} of the loaded {sector} companies ({filers}) is {}, or {} of the {} in "{company}".',
+                '{} of the loaded {} companies ({filers}) is {}, or {} of the {} in "{company}".',
+                pl.col("amount").replace({name: caption(name) for name in _COMPARED}),
+                _sector,
                 dollars("summed"),
                 percent(_share),
                 dollars("value"),

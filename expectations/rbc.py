@@ -37,7 +37,7 @@ SUITES = (
                 "formula_acl",
                 "acl",
             ),
-        ),
+        ).about("acl"),
     ),
     warning(
         "surplus_volatility",
@@ -51,7 +51,7 @@ SUITES = (
                 "tier, where a shorter horizon leaves out a projected loss. Check its schedule."
             ),
             low=-1e-4,
-        ),
+        ).about("reversal", "schedule_records"),
     ),
     warning(
         "studies",

@@ -7,7 +7,8 @@ these must stay to the letter. When you reword a warning that 0.2.0 had, add its
 import polars as pl
 from polars import col, lit
 
-from transforms.wording import dollars, with_dollars
+from transforms.arithmetic import ratio
+from transforms.wording import dollars, percent, with_dollars
 
 
 def _differs(first_words: str, first: pl.Expr, second_words: str, second: pl.Expr) -> pl.Expr:
@@ -74,6 +75,16 @@ MESSAGES = {
         col("filed_net") + col("difference"),
         "the filed one is",
         col("filed_net"),
+    ),
+    "filers_do_not_drop": pl.format(
+        "The count of {sector} filers is {filers} in {year}, against {last_filers} the year before. "
+        "A file may be missing."
+    ),
+    "companies_match_industry_row": pl.format(
+        '{amount} of the loaded {sector} companies ({filers}) is {}, or {} of the {} in "{company}".',
+        dollars("summed"),
+        percent(ratio(col("summed"), col("value"))),
+        dollars("value"),
     ),
     "schedule_is_usable": lit(
         "The schedule lacks reversals, or the taxable_income of an early one. Only discounting can use it."

@@ -44,3 +44,26 @@ def test_the_description_of_an_own_expectation_is_no_part_of_the_id(started):
 
     first = ids_with("Surplus is small")
     assert (len(set(first)), ids_with("Surplus is modest")) == (2, first)
+
+
+ODD = """\
+cocode,year,sector,level,company,surplus,admitted_assets,tac,acl,dta_admitted,\
+dta_nonadmitted,combined_ratio_pct,filed_ratio_pct,surplus_without_dta,\
+gross_dta_ordinary,dtl_ordinary,filed_carryback_ordinary,filed_realizable_ordinary
+1,2023,pc,company,,-5,9000,,,,,,,,,,,
+1,2024,life,company,,1000,9000,,,,,,,,,,,
+2,2024,life,company,,1000,9000,,,10,-5,0.98,,500,,,,
+3,2024,life,company,,1300,9000,1300,100,300,,,4.03,,900,0,20,900
+4,2023,health,company,,1000,9000000000,,,,,,,,,,,
+4,2024,health,company,,1000,9000,,,,,,,,,,,
+,2024,life,industry,All life,99000,,,,,,,,,,,,
+"""
+# As release 0.2.0 printed them for that file and the schedule below.
+IDS_IN_0_2_0 = """F26544F278 F136EE4F69 FA4D082922 FD4965CA47 FC53C40B47 F685B6568A F1AA894153
+F0D79B0A95 FBB834DE7B F612D7030E F0C197B9FF FD3D24CA0C FE69BDD3BA"""
+
+
+def test_a_reworded_finding_still_knows_the_id_that_0_2_0_gave_it(desk):
+    schedule = "cocode,year,character,tax_year,reversal\n2,2024,ordinary,2025,5\n"
+    desk.run(desk.write("odd.csv", ODD), desk.write("schedule.csv", schedule))
+    assert sorted(desk.values("SELECT former_id FROM findings")) == sorted(IDS_IN_0_2_0.split())

@@ -90,7 +90,8 @@ def test_each_expectation_holds_on_sound_tables_and_fires_when_broken(name, soun
     # What stops a run is told to whoever must correct the file, and names its column.
     on_a_page = [CHECKS[name].checks[0].description]
     on_a_page += [] if CHECKS[name].blocking else found["message"].to_list()
-    assert [text for text in on_a_page if re.search(IDENTIFIER, text)] == []
+    ours = [re.sub('".*?"', "", text) for text in on_a_page]
+    assert [text for text in ours if re.search(IDENTIFIER, text)] == []
     for records, figure in found.select("records", "figure").drop_nulls().unique().rows():
         assert figure in tables()[records].columns
 

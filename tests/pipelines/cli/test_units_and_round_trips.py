@@ -33,7 +33,7 @@ def test_a_load_far_off_the_same_filers_other_year_or_load_is_named(times, found
 
 def test_a_column_far_off_the_others_is_named_even_from_another_file():
     (message,) = far_off("7,2024,pc,9000000,,\n", "7,2024,pc,,9000,900\n")
-    assert "2.csv. Its amounts for 2024 (tac, acl) are about" in message
+    assert "2.csv. Its amounts for 2024 (TAC, ACL) are about" in message
 
 
 def test_the_run_and_the_report_lead_with_it(started):

@@ -41,7 +41,7 @@ _STUDY_ASSUMPTIONS = {
     "our own figure under the rule in force is an estimate": col("baseline_estimated")
     & col("estimated"),
     "what reaches it from a subsidiary is an estimate": col("reached_estimated"),
-    "avr is not given, so surplus takes all of the loss": col("lacks_avr"),
+    "the asset valuation reserve is not given, so surplus takes all of the loss": col("lacks_avr"),
 }
 
 

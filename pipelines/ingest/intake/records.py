@@ -32,9 +32,18 @@ def records(loaded: Loaded, kind: Kind) -> pl.DataFrame:
         for load, reading in loaded
         if kind.name in reading.records
     ]
-    return complete(
-        pl.concat(frames, how="diagonal_relaxed") if frames else pl.DataFrame(), kind.records
-    )
+    rows = pl.concat(frames, how="diagonal_relaxed") if frames else pl.DataFrame()
+    rows = complete(rows, kind.records)
+    return _with_stated_ratio_first(rows) if kind is FILINGS and len(frames) > 1 else rows
+
+
+def _with_stated_ratio_first(rows: pl.DataFrame) -> pl.DataFrame:
+    """A statement's combined ratio is our own working, so one in a table of the same run replaces it."""
+    ratio, is_of_a_page = pl.col("combined_ratio_pct"), pl.col("place").str.contains(r"^page \d+$")
+    if not rows.select((ratio.is_not_null() & is_of_a_page).any()).item():
+        return rows
+    is_stated = (ratio.is_not_null() & ~is_of_a_page).any().over("filer", "year", "batch")
+    return rows.with_columns(pl.when(~(is_of_a_page & is_stated)).then(ratio))
 
 
 def merged_filings(filing_records: pl.DataFrame, component_records: pl.DataFrame) -> pl.DataFrame:

@@ -157,3 +157,11 @@ def test_a_recognised_term_needs_a_sum_of_its_page(sector, page, printed, altere
     assert recognised["combined_ratio_pct"].drop_nulls().to_list() == [98]
     if page != 3:
         assert recognised["unrealized_change"].drop_nulls().is_empty()
+
+
+@pytest.mark.parametrize("table", ["a.csv", "z.csv"])
+def test_a_ratio_that_a_table_gives_in_the_same_run_replaces_ours(desk, table):
+    desk.write(f"files/{table}", "cocode,year,combined_ratio_pct\n4321,2023,130\n")
+    desk.write("files/m.pdf", draw(pc()))
+    desk.run(desk.folder / "files")
+    assert desk.values("SELECT combined_ratio_pct FROM filings ORDER BY year") == [98, 130]

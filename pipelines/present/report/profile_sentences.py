@@ -6,6 +6,7 @@ from pipelines.present.figures import money, percentage
 from pipelines.present.report.exhibit import Row
 from pipelines.present.report.queries import Queries
 from pipelines.present.words import LEVELS, plural
+from transforms.admission.lacking import why_no_figure
 
 _BINDS = {
     "none": "No limit binds: all of its adjusted gross DTA is admitted.",
@@ -17,7 +18,7 @@ _BINDS = {
 }
 
 
-def _admission(result: Row) -> Iterator[str]:
+def _admission(result: Row, filing: Row) -> Iterator[str]:
     ours, filed = result["net_admitted"], result["filed_net"]
     if ours is not None and money(ours) != money(filed):
         beside = (
@@ -27,13 +28,14 @@ def _admission(result: Row) -> Iterator[str]:
     if binds := _BINDS.get(result["binding_limit"]):
         yield binds + " That is an estimate." * (result["basis"] == "estimated")
     else:
-        yield f"Which limit binds is not known, since it needs {result['lacking'] or 'Note 9'}."
+        yield f"We cannot tell which limit binds, because {why_no_figure(result['lacking'], filing)}."
 
 
-def on_its_dta(queries: Queries, filing: Row) -> Iterator[str]:
-    if filing["dta_nonadmitted"]:
-        yield f"As filed, a further {money(filing['dta_nonadmitted'])} of DTA is not admitted."
-    yield from _admission(queries.row("company_results"))
+def on_its_dta(queries: Queries) -> Iterator[str]:
+    as_filed = next(row for row in queries.rows("own_filings") if row["year"] == queries.year)
+    if as_filed["dta_nonadmitted"]:
+        yield f"As filed, a further {money(as_filed['dta_nonadmitted'])} of DTA is not admitted."
+    yield from _admission(queries.row("company_results"), as_filed)
 
 
 def _loss(result: Row) -> str:

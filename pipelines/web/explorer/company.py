@@ -11,7 +11,6 @@ from pipelines.present.worksheet.workbook import workbook
 from pipelines.web.explorer.choices import page_of, year_options
 from pipelines.web.explorer.frame import download
 from pipelines.web.explorer.visit import Visit, view
-from transforms.columns import tables
 from transforms.errors import Refusal
 
 
@@ -47,7 +46,6 @@ def company(visit: Visit) -> Response:
         "company.html",
         found.report,
         sheet=sheet,
-        columns=tables()["filings"].columns,
         years=year_options(found.years),
         group=found.group_code,
         regimes=Queries(connection).rule_titles("regime"),

@@ -107,7 +107,10 @@ class Frame:
         return self.link(f"/file/{load_id}") + (f"#page={page}" if page else "")
 
     def _file_address(self, row: Row) -> str | None:
-        return self.source_address(row.get("load_id"), row.get("page"))
+        return self.source_address(row["load_id"], None)
+
+    def _finding_source_address(self, row: Row) -> str | None:
+        return self.source_address(row["source_load"], row["page"])
 
     def _group_address(self, row: Row) -> str | None:
         return self.profile_address(f"group:{row['group_code']}", row.get("year"))
@@ -126,7 +129,7 @@ class Frame:
             "company": self._company_address,
             "group_code": self._group_address,
             "file": self._file_address,
-            "source": self._file_address,
+            "source": self._finding_source_address,
         }
         shared = {
             "visit": self,

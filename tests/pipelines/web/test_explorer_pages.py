@@ -208,3 +208,12 @@ def test_findings_come_largest_first(page, loaded):
     assert set(shown) == {row["finding_id"] for row in rows}
     shares = [number(row["Of surplus"]) for row in shown.values() if "%" in row["Of surplus"]]
     assert len(shares) > 1 and shares == sorted(shares, reverse=True)
+
+
+def test_a_finding_links_to_the_file_that_its_figure_came_from(page, loaded):
+    page.goto("/findings?state=IA")
+    with page.expect_download() as download:
+        page.locator("tr", has_text="=1+1").get_by_role(
+            "link", name="filings.csv, row 6"
+        ).first.click()
+    assert download.value.path().read_bytes() == (loaded.folder / "filings.csv").read_bytes()

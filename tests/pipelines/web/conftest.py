@@ -7,6 +7,7 @@ from pipelines.web.explorer.app import exploring
 from pipelines.web.local_only import listen
 from tests.conftest import Desk
 from tests.pipelines.ingest.statement.drawn_statement import draw, statement
+from tests.pipelines.present.report.reading_back import chromium
 
 # Invented. Ash is just above the company action level, and owns the company with the awkward name.
 FILINGS = """\
@@ -44,3 +45,21 @@ def address(loaded):
 def own_copy(loaded, tmp_path):
     shutil.copytree(loaded.home, tmp_path / "home")
     return Desk(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def browser(loaded):
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser, address):
+    page, complaints, requested = browser.new_page(base_url=address), [], []
+    page.on("request", lambda request: requested.append(request.url))
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    yield page
+    assert [url for url in requested if not url.startswith(address)] == []
+    assert [text for text in complaints if "status of 40" not in text] == []
+    page.close()

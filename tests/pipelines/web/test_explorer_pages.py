@@ -1,55 +1,15 @@
 """Each path through the explorer in a real browser, with the figures held against the commands'."""
 
-import csv
-import json
 import re
 
 import docx
 import openpyxl
 import pytest
 
-from tests.pipelines.present.report.reading_back import chromium, table
+from tests.pipelines.present.report.reading_back import table
+from tests.pipelines.web.visiting import follow, number, press, saved
 
 AWKWARD = "<b>O'Hara</b> & Sons"
-
-
-@pytest.fixture(scope="module")
-def browser(loaded):
-    with chromium() as running:
-        yield running
-
-
-@pytest.fixture
-def page(browser, address):
-    page, complaints, requested = browser.new_page(base_url=address), [], []
-    page.on("request", lambda request: requested.append(request.url))
-    page.on("console", lambda message: complaints.append(message.text))
-    page.on("pageerror", lambda error: complaints.append(str(error)))
-    yield page
-    assert [url for url in requested if not url.startswith(address)] == []
-    assert [text for text in complaints if "status of 40" not in text] == []
-    page.close()
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name).click()
-
-
-def follow(page, name):
-    with page.expect_navigation():
-        page.get_by_role("link", name=name).first.click()
-
-
-def saved(page, name, folder):
-    with page.expect_download() as download:
-        page.get_by_role("link", name=name).click()
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    return path
-
-
-def number(text):
-    return float(re.sub(r"[$,%]", "", text))
 
 
 @pytest.mark.parametrize("width", [1280, 375])
@@ -166,39 +126,6 @@ def test_a_companys_table_and_its_calculation_download(page, loaded, tmp_path):
         in openpyxl.load_workbook(saved(page, "Calculation in Excel", tmp_path)).active["A1"].value
     )
     assert page.goto("/company/99999").status == 404
-
-
-def test_a_what_if_names_who_crosses_and_its_file_gives_the_same_answer(page, loaded, tmp_path):
-    page.goto("/what-if")
-    page.get_by_label("State").select_option("MA")
-    page.get_by_label("Loss, % of surplus").fill("10")
-    page.get_by_label("Tax rate").fill("15")
-    with page.expect_navigation():
-        page.keyboard.press("Enter")
-    study = saved(page, "Download this study", tmp_path)
-    rows = json.loads(loaded("study", study, "--preview", "--format", "json").out)
-    (whole,) = (row for row in rows if (row["sector"], row["band"]) == ("all", "all"))
-    shown = table(page, "What if (year end 2023)")["All"]
-    assert number(shown["Change in surplus"]) == pytest.approx(whole["surplus_change"], abs=0.01)
-    assert (whole["filers"], whole["moved_down"], shown["To a worse level"]) == (2, 1, "1")
-    assert table(page, "Each company")["00001"]["Level after"] == "Company action"
-    page.goto("/what-if?tax_rate=95")
-    assert "not a number from 0 to 90" in page.inner_text("[role=alert]")
-
-
-def test_the_sql_box_answers_describes_the_columns_and_downloads(page, loaded, tmp_path):
-    query = "SELECT company, surplus FROM companies ORDER BY surplus"
-    page.goto("/sql")
-    page.locator("summary", has_text=re.compile("^companies$")).click()
-    assert "loss_to_company_action_level" in page.inner_text("aside details[open]")
-    page.get_by_label("A SELECT").fill(query)
-    press(page, "Run")
-    expected = [[row["company"], f"{row['surplus']:,}"] for row in loaded.rows(query)]
-    assert [
-        row.locator("td").all_inner_texts() for row in page.locator("#result tbody tr").all()
-    ] == expected
-    with saved(page, "Download as CSV", tmp_path).open(encoding="utf-8-sig") as file:
-        assert list(csv.reader(file))[1] == ["'=1+1", "700"]
 
 
 def test_findings_come_largest_first(page, loaded):

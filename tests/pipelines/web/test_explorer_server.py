@@ -1,27 +1,18 @@
 """What the explorer refuses, and how it follows a home that changes."""
 
-import http.client
 import signal
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
-from html import unescape
-from urllib.parse import urlencode
 
 import psutil
 import pytest
 
 from pipelines.home.folder import Home
-from pipelines.web.explorer import choices, sql_box
+from pipelines.web.explorer import choices
 from pipelines.web.explorer.app import exploring
 from pipelines.web.local_only import listen
-
-
-def get(address, path, headers=None, **choices):
-    connection = http.client.HTTPConnection(address.removeprefix("http://"), timeout=120)
-    connection.request("GET", f"{path}?{urlencode(choices)}", headers=headers or {})
-    with connection.getresponse() as answer:
-        return answer.status, unescape(answer.read().decode("utf-8", "replace"))
+from tests.pipelines.web.visiting import get
 
 
 @pytest.mark.parametrize(
@@ -39,63 +30,6 @@ def get(address, path, headers=None, **choices):
 )
 def test_only_this_machines_own_pages_are_answered(address, headers, status):
     assert get(address, "/findings", headers)[0] == status
-
-
-@pytest.mark.parametrize(
-    "query",
-    [
-        "FROM read_csv('{folder}/filings.csv')",
-        "FROM glob('{folder}/*')",
-        "COPY filings TO '{folder}/out.csv'",
-        "SELECT 1; COPY filings TO '{folder}/home/publications/000001/warehouse.duckdb'",
-        "DELETE FROM filings",
-        "ATTACH '{folder}/out.duckdb'",
-        "LOAD json",
-        "SET enable_external_access = true",
-    ],
-)
-def test_the_sql_box_reads_no_file_and_writes_nothing(address, loaded, query):
-    status, text = get(address, "/sql", q=query.format(folder=loaded.folder.as_posix()))
-    assert (status, "can only read the warehouse" in text, list(loaded.folder.glob("out.*"))) == (
-        400,
-        True,
-        [],
-    )
-
-
-@pytest.mark.parametrize(
-    ("limit", "path", "query", "message"),
-    [
-        (
-            {"MOST_SECONDS": 1},
-            "/sql",
-            "SELECT sum(hash(range)) FROM range(1e15::BIGINT)",
-            "ran for over 1 seconds",
-        ),
-        (
-            {"MOST_BYTES": 3e8},
-            "/sql",
-            "SELECT length(list(range)) FROM range(1e9::BIGINT)",
-            "too much memory",
-        ),
-        ({}, "/sql", "SELECT repeat('x', 5000000)", "too large for a page"),
-        ({}, "/sql.csv", "FROM range(1e12::BIGINT)", "over 200,000 rows"),
-        ({}, "/sql", "FROM range(1e12::BIGINT)", "The first 500 rows, of more"),
-    ],
-)
-def test_a_query_that_is_too_long_or_too_large_is_stopped_and_the_next_works(
-    address, monkeypatch, limit, path, query, message
-):
-    with monkeypatch.context() as limited:
-        for name, value in limit.items():
-            limited.setattr(sql_box, name, value)
-        assert message in get(address, path, q=query)[1]
-    assert not any(
-        "one_query" in " ".join(child.cmdline())
-        for child in psutil.Process().children()
-        if child.status() != psutil.STATUS_ZOMBIE
-    )
-    assert get(address, "/sql.csv", q="SELECT 6 * 7 AS a") == (200, "\ufeffa\n42\n")
 
 
 @pytest.mark.parametrize(

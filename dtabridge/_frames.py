@@ -169,4 +169,6 @@ def capitalization_bands(filings: Frame, *, edges: Sequence[float] = bands.EDGES
 def query(sql: str, *, home: str | Path | None = None) -> pl.DataFrame:
     """A read-only query on a home's warehouse, or a view or ready-made query by name."""
     with warehouse.reading(Home.at(home)) as connection:
-        return pl.DataFrame(warehouse.relation(connection, warehouse.spelled_out(sql)).pl())
+        return pl.DataFrame(
+            warehouse.relation(connection, warehouse.spelled_out(connection, sql)).pl()
+        )

@@ -96,10 +96,11 @@ def sql(
         )
     with reading(Home.at(home), publication) as connection:
         if query is None:
-            queries = ready_made()
+            listed = contents(connection)
+            queries = ready_made().keys() - {view.name for view in listed if view.layer == "own"}
             listing = [
                 (view.name, "query" if view.name in queries else "view", view.meaning, view.layer)
-                for view in contents(connection)
+                for view in listed
             ]
             print_result(Result(["name", "kind", "gives", "layer"], listing), form)
             return
@@ -108,7 +109,7 @@ def sql(
             _join(connection, given)
         if query.isidentifier() and not own:
             _require_known(query, [*views(connection), *ready_made()])
-        query = spelled_out(query)
+        query = spelled_out(connection, query)
         if output:
             complain(f"Wrote {export(connection, query, output):,} rows to {output}.")
         else:

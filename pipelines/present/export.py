@@ -3,8 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Mapping, Sequence
-from datetime import date
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TextIO
@@ -12,11 +11,10 @@ from typing import Any, TextIO
 import duckdb
 
 from pipelines.home.files import write_whole
+from pipelines.present.plain_workbook import xlsx_bytes
 from pipelines.present.query import Result, fetch, relation
-from transforms.errors import Refusal
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
-_EXCEL_ROWS, _EXCEL_CHARACTERS = 1_048_575, 32_767
 
 
 def exact(value: Any) -> Any:
@@ -61,46 +59,6 @@ def csv_bytes(result: Result) -> bytes:
     write_csv(Result(list(map(_defused, result.columns)), rows), text)
     # Without the byte-order mark, Excel reads the file in the local code page.
     return text.getvalue().encode("utf-8-sig")
-
-
-def _write_sheet(book: Any, name: str, result: Result) -> None:
-    if len(result.rows) > _EXCEL_ROWS:
-        raise Refusal(
-            f"{len(result.rows):,} rows do not fit an Excel sheet. Save them as .csv or .parquet."
-        )
-    sheet = book.add_worksheet(name)
-    bold = book.add_format({"bold": True})
-    dates = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
-    large = book.add_format({"num_format": "#,##0"})
-    for column, header in enumerate(result.columns):
-        sheet.write_string(0, column, header, bold)
-    for line, row in enumerate(result.rows, 1):
-        for column, value in enumerate(row):
-            if isinstance(value, bool):
-                sheet.write_boolean(line, column, value)
-            elif isinstance(value, int | float | Decimal) and math.isfinite(value):
-                sheet.write_number(
-                    line, column, float(value), large if math.fabs(value) >= 1e4 else None
-                )
-            elif isinstance(value, date):
-                sheet.write_datetime(line, column, value, dates)
-            elif value is not None and sheet.write_string(line, column, str(value)):
-                raise Refusal(
-                    f"Row {line:,}, {result.columns[column]}: a text of {len(str(value)):,} characters does not fit "
-                    f"an Excel cell, which holds {_EXCEL_CHARACTERS:,}. Save it as .csv or .parquet."
-                )
-    sheet.freeze_panes(1, 0)
-    sheet.autofit()
-
-
-def xlsx_bytes(sheets: Mapping[str, Result]) -> bytes:
-    import xlsxwriter
-
-    data = io.BytesIO()
-    with xlsxwriter.Workbook(data, {"in_memory": True, "remove_timezone": True}) as book:
-        for name, result in sheets.items():
-            _write_sheet(book, name, result)
-    return data.getvalue()
 
 
 def export(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> int:

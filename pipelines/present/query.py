@@ -56,11 +56,19 @@ def views(connection: duckdb.DuckDBPyConnection) -> dict[str, str]:
     return {name: comment or "" for name, comment in fetch(connection, listing).rows}
 
 
+def _displaced(connection: duckdb.DuckDBPyConnection) -> set[str]:
+    """The ready-made queries whose names the user's own views have. Only theirs are stored as tables."""
+    stored = fetch(connection, "SELECT table_name FROM duckdb_tables() WHERE NOT temporary").rows
+    return ready_made().keys() & {name for (name,) in stored}
+
+
 def contents(connection: duckdb.DuckDBPyConnection) -> list[Table]:
     """The views and ready-made queries, as the view `contents` lists them. Earlier releases published none."""
-    found = views(connection)
+    found, ours = views(connection), tables().keys() - _displaced(connection)
     names = found.keys() | ready_made().keys()
-    return by_layer(tables().get(name) or own_table(name, found[name]) for name in names)
+    return by_layer(
+        tables()[name] if name in ours else own_table(name, found[name]) for name in names
+    )
 
 
 def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDBPyRelation:
@@ -69,9 +77,11 @@ def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDB
     return found
 
 
-def spelled_out(query: str) -> str:
+def spelled_out(connection: duckdb.DuckDBPyConnection, query: str) -> str:
     """A bare name stands for a ready-made query, or for a whole view."""
-    return ready_made().get(query, f'FROM "{query}"') if query.isidentifier() else query
+    if query in ready_made() and query not in _displaced(connection):
+        return ready_made()[query]
+    return f'FROM "{query}"' if query.isidentifier() else query
 
 
 def literal(text: str) -> str:

@@ -10,16 +10,18 @@ from contextlib import suppress
 import psutil
 from starlette.responses import Response
 
-from pipelines.present.query import contents, fetch
 from pipelines.web.explorer.frame import download
+from pipelines.web.explorer.one_query import OUT_OF_TIME, REFUSED, ROWS_IN_A_FILE
+from pipelines.web.explorer.view_list import suggestion, views_by_layer
 from pipelines.web.explorer.visit import Visit, view
 from pipelines.worker import same_imports
 from transforms.errors import Refusal
 
-MOST_SECONDS, MOST_BYTES = 20, 1_500_000_000
+# The query holds itself to MOST_SECONDS. Its process is stopped if the writing takes too long.
+MOST_SECONDS, MOST_SECONDS_IN_ALL, MOST_BYTES = 20, 180, 1_500_000_000
 _AT_ONCE = threading.Semaphore(3)
 _running: set[psutil.Process] = set()
-_REMEDY = "Narrow it with WHERE or LIMIT, or run it with dtabridge sql."
+_REMEDY = "Narrow it with WHERE or LIMIT, or ask for fewer columns."
 
 
 def _stop(process: psutil.Process) -> None:
@@ -34,7 +36,13 @@ def stop_queries() -> None:
 
 
 def _answer(visit: Visit, form: str) -> bytes:
-    asked = [str(visit.published.home.root), visit.published.number, visit.given("q"), form]
+    asked = [
+        str(visit.published.home.root),
+        visit.published.number,
+        visit.given("q"),
+        form,
+        MOST_SECONDS,
+    ]
     command = [sys.executable, "-P", "-m", "pipelines.web.explorer.one_query"]
     given: bytes | None = json.dumps(asked).encode()
     pipe = subprocess.PIPE
@@ -43,7 +51,7 @@ def _answer(visit: Visit, form: str) -> bytes:
         psutil.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=same_imports()) as process,
     ):
         _running.add(process)
-        deadline = time.monotonic() + MOST_SECONDS
+        deadline = time.monotonic() + MOST_SECONDS_IN_ALL
         try:
             while True:
                 with suppress(subprocess.TimeoutExpired):
@@ -51,9 +59,7 @@ def _answer(visit: Visit, form: str) -> bytes:
                     break
                 given = None
                 if time.monotonic() > deadline:
-                    raise Refusal(
-                        f"The query ran for over {MOST_SECONDS} seconds, and was stopped. {_REMEDY}"
-                    )
+                    raise Refusal(f"The result took too long to write, and was stopped. {_REMEDY}")
                 with suppress(psutil.NoSuchProcess):
                     # On Windows, a virtual environment's Python starts the real one as its child.
                     if (
@@ -66,43 +72,42 @@ def _answer(visit: Visit, form: str) -> bytes:
         finally:
             _running.discard(process)
             _stop(process)
+    if process.returncode == OUT_OF_TIME:
+        raise Refusal(f"The query ran for over {MOST_SECONDS} seconds, and was stopped. {_REMEDY}")
     if process.returncode:
-        said = complaint.decode("utf-8", "replace") if process.returncode == 3 else ""
+        said = complaint.decode("utf-8", "replace") if process.returncode == REFUSED else ""
         raise Refusal(said or f"The query was too large, and was stopped. {_REMEDY}")
     return bytes(out)
 
 
-def _dictionary(visit: Visit) -> list[tuple[str, str, list[tuple[str, str]]]]:
+def _page(visit: Visit, result: object = None, message: str = "") -> Response:
     connection = visit.published.connection
-    columns: dict[str, list[tuple[str, str]]] = {}
-    listing = (
-        "SELECT table_name, column_name, coalesce(comment, '') FROM duckdb_columns() WHERE NOT "
-        "internal ORDER BY column_index"
-    )
-    for table, name, meaning in fetch(connection, listing).rows:
-        columns.setdefault(table, []).append((name, meaning))
-    return [(view.name, view.meaning, columns.get(view.name, [])) for view in contents(connection)]
-
-
-@view
-def sql_box(visit: Visit) -> Response:
-    result, message = None, ""
-    try:
-        if visit.given("q"):
-            result = json.loads(_answer(visit, "page"))
-    except Refusal as error:
-        message = str(error)
     return visit.page(
         "sql.html",
         "SQL",
         400 if message else 200,
         result=result,
         message=message,
-        views=_dictionary(visit),
+        layers=views_by_layer(connection, visit.given("find")),
+        suggested=suggestion(connection, visit.queries.year, visit.selection.condition),
+        rows_in_a_file=f"{ROWS_IN_A_FILE:,}",
     )
 
 
 @view
+def sql_box(visit: Visit) -> Response:
+    try:
+        result = json.loads(_answer(visit, "page")) if visit.given("q") else None
+    except Refusal as error:
+        return _page(visit, message=str(error))
+    return _page(visit, result)
+
+
+@view
 def result_as_file(visit: Visit) -> Response:
+    """If there can be no file, the page comes back with the query in its box."""
     form = visit.request.url.path.rpartition(".")[2]
-    return download(_answer(visit, form), f"query.{form}")
+    try:
+        return download(_answer(visit, form), f"query.{form}")
+    except Refusal as error:
+        return _page(visit, message=str(error))

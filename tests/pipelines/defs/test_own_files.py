@@ -67,6 +67,10 @@ def test_an_own_view_may_read_a_ready_made_query_or_take_its_name_and_contents_l
     assert started.rows("SELECT name, description FROM contents WHERE layer = 'own'") == [
         {"name": "most_reliant", "description": "Ours."}
     ]
+    assert started.rows("most_reliant") == [{"cocode": "40001"}]
+    listed = {row["name"]: row for row in json.loads(started("sql", "--format", "json").out)}
+    own = {"name": "most_reliant", "kind": "view", "gives": "Ours.", "layer": "own"}
+    assert (listed["most_reliant"], listed["most_exposed"]["kind"]) == (own, "query")
     (started.home / "sql" / "most_reliant.sql").unlink()
     started.run()
     assert len(started.rows("FROM most_reliant")) == 3

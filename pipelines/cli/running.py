@@ -49,6 +49,11 @@ class Run:
         if self.draft.user_files.get(name) != content:
             self.draft.progress.expect_work()
             _check_studies(self.draft, {str(path): content})
+        # Asked of the disk, which alone knows whether Loss.toml and loss.toml are one file.
+        if (kept := self.draft.home.root / name).is_file() and kept.read_bytes() != content:
+            self.draft.progress.say(
+                f"Replacing the kept study {path.stem}, which has other content."
+            )
         self.draft.add_user_file(name, content)
         return path.stem
 

@@ -7,11 +7,12 @@ from duckdb import DuckDBPyConnection
 from pipelines.cli.console import complain, printable
 from pipelines.cli.printing import print_exhibit, print_result, synthetic_mark
 from pipelines.home.files import write_whole
-from pipelines.present.export import export, xlsx_bytes
+from pipelines.present.export import export
+from pipelines.present.plain_workbook import xlsx_bytes
 from pipelines.present.query import Result, fetch, literal
 from pipelines.present.report.exhibit import Exhibit, Row
 from pipelines.present.report.queries import Queries
-from pipelines.present.report.studies import filers_of, for_a_page, of_study, totals
+from pipelines.present.report.studies import filers_of, for_a_page, of_study, settings_of, totals
 from pipelines.present.report.study_notes import study_notes
 from transforms.errors import Refusal
 
@@ -31,6 +32,7 @@ def _print_in_words(queries: Queries, study: Row) -> None:
     filers = filers_of(queries, study, few=_MOST_ROWS, page_rows=_MOST_ROWS)
     rows = summed.rows + (filers.rows if isinstance(filers, Exhibit) else [])
     print(printable(study["title"]) + synthetic_mark(any(row["synthetic"] for row in rows)))
+    print(printable(settings_of(queries, study).description))
     if summed.rows:
         _print_in_full(summed, "study_summary")
     if isinstance(filers, Exhibit):
@@ -58,7 +60,8 @@ def give_answer(
             + " It is kept, and runs again when filings change." * kept
         )
     queries = of_study(Queries(connection), about)
-    notes = list(study_notes(queries))
+    description = settings_of(queries, about).description
+    notes = [f"{text} {advice}".strip() for text, advice in study_notes(queries)]
     if about["not_found"]:
         notes.append(f"{name}: no filing was found for {about['not_found']}.")
     where = f"WHERE study = {literal(name)}"
@@ -68,7 +71,10 @@ def give_answer(
         sheets = {sheet: fetch(connection, rows) for sheet, rows in tables.items()}
         write_whole(
             output,
-            xlsx_bytes(sheets | {"Notes": Result([about["title"]], [(note,) for note in notes])}),
+            xlsx_bytes(
+                sheets
+                | {"Notes": Result([about["title"]], [(note,) for note in (description, *notes)])}
+            ),
         )
     elif output:
         export(connection, query, output)

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from pipelines.present.figures import amount
-
 COMPANIES = ("company", "companies")
 # The populations that are sums of the loaded companies. Any other is an industry row.
 LOADED = {"consolidated": "Loaded companies, consolidated", "companies": "Loaded companies"}
@@ -93,16 +91,6 @@ _BY_COLUMN = {
     "component": COMPONENTS,
     "cause": COMPONENTS,
 }
-_SETTINGS = {
-    "horizon_years": "{} years",
-    "carryback_years": "carryback of {} years",
-    "limit_share": "{}",
-    "tax_rate": "tax at {}",
-    "loss": "loss of ${}",
-    "loss_share_of_surplus": "loss of {} of surplus",
-    "loss_share_of_assets": "loss of {} of assets",
-    "acl_tax_share": "{} of ACL moving",
-}
 
 
 def plural(number: int, one: str = "company", many: str = "companies") -> str:
@@ -120,28 +108,10 @@ def band_words(name: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def setting_words(key: str, value: str, titles: Mapping[str, str]) -> str:
-    if key in ("regime", "charge_rule"):
-        return titles.get(value) or {"as_filed": "ACL as filed"}.get(value, value.replace("_", " "))
-    if re.fullmatch(r"[\d.e+-]+", value):
-        is_share = any(word in key for word in ("share", "rate", "factor", "ratio", "floor"))
-        value = f"{100 * float(value):g}%" if is_share else amount(float(value))
-    words = _SETTINGS.get(key, f"{key.replace('_', ' ')} {{}}").format(value)
-    return re.sub(r"\b1 years", "1 year", words)
-
-
-def variant_words(label: str, titles: Mapping[str, str] | None = None) -> str:
-    """horizon_years=3, limit_share=0.2 is 3 years, 20%."""
-    settings = re.findall(r"(\w+)=(\[[^\]]*\]|[^,]*)", label)
-    return ", ".join(setting_words(key, value, titles or {}) for key, value in settings) or label
-
-
 def in_words(column: str, value: str, titles: Mapping[str, str]) -> str:
     """`titles` are those of the rules."""
     if column in ("regime", "applied_regime", "charge_rule", "rule"):
         return titles.get(value) or value.replace("_", " ")
-    if column == "label":
-        return variant_words(value, titles)
     if column in ("check_name", "table_name", "column_name"):
         words = re.sub(
             r"\b(dta|dtl|tac|acl|avr|edp|rbc|naic)\b",

@@ -1,5 +1,5 @@
 -- The first variants that change the tax rate and give no acl_tax_share.
-SELECT label, year, ratio_after, ratio_if_acl_moves
+SELECT variant, year, ratio_after, ratio_if_acl_moves
 FROM study_summary
 ANTI JOIN (FROM study_variants WHERE parameter = 'shocks.acl_tax_share' AND value > 0)
     USING (study, variant)

@@ -1,5 +1,6 @@
 -- A cell for each pair of values of two keys, at the first value of every other key.
-SELECT any_value(text_value) FILTER (parameter = $across) AS x,
+SELECT variant,
+       any_value(text_value) FILTER (parameter = $across) AS x,
        any_value(text_value) FILTER (parameter = $down) AS y,
        any_value(surplus_change) AS value
 FROM study_variants

@@ -1,13 +1,27 @@
 """The section on studies: each one's totals, and who crosses an action level."""
 
+from collections.abc import Sequence
+
 from pipelines.present.report.exhibit import Content, Exhibit, Figure, Row, Section
 from pipelines.present.report.queries import MOST_ROWS, Queries
 from pipelines.present.report.study_notes import COUNTED_ONCE, study_notes
-from pipelines.present.words import COMPANIES, plural, setting_words
+from pipelines.present.study_words import (
+    StudySettings,
+    capitalized,
+    parameter_words,
+    study_settings,
+    value_words,
+)
+from pipelines.present.words import COMPANIES, plural
 
-_FEW_FILERS = 8
+FEW_FILERS, _ROWS_ON_A_PAGE = 8, 4
 # A page has no room for these columns. A terminal has.
 _DETAILS = ("year", "trend_unknown", "filers_estimated", "dta_before", "dta_after", "carried")
+_HEADINGS = {
+    "surplus_change_estimated": "Estimated change in net DTA",
+    "not_computed": "DTA held, for lack of data",
+    "carried": "DTA held, for lack of data",
+}
 
 
 def of_study(queries: Queries, study: Row, year: int | None = None) -> Queries:
@@ -15,17 +29,35 @@ def of_study(queries: Queries, study: Row, year: int | None = None) -> Queries:
     return queries.given(year, study=study["study"], only_year=year, is_grid=study["variants"] > 1)
 
 
+def settings_of(queries: Queries, study: Row, rows: Sequence[Row] = ()) -> StudySettings:
+    """With the variants that these rows are of."""
+    variants = {row["variant"] for row in rows}
+    return study_settings(queries.connection, study["study"], queries.titles, variants)
+
+
+def worded(queries: Queries, study: Row, exhibit: Exhibit) -> Exhibit:
+    """With a study's headings, and each row's variant in words."""
+    exhibit = exhibit.labelled(**_HEADINGS)
+    if study["variants"] == 1:
+        return exhibit.without("label")
+    settings = settings_of(queries, study, exhibit.rows)
+    for row in exhibit.rows:
+        row["label"] = settings.label(row["variant"])
+    return exhibit
+
+
 def totals(queries: Queries, study: Row, title: str) -> Exhibit:
     exhibit = queries.exhibit("study_totals", study["title"], title, MOST_ROWS, year=queries.year)
     if (more := exhibit.row_count - MOST_ROWS) > 0:
         exhibit.left_out = plural(more, "further variant", "further variants")
-    return exhibit.without("sector" if study["variants"] > 1 else "label")
+    exhibit = worded(queries, study, exhibit)
+    return exhibit.without("sector") if study["variants"] > 1 else exhibit
 
 
 def filers_of(queries: Queries, study: Row, few: int, page_rows: int) -> Exhibit | str:
     """All of `few` filers, and of more those that cross a level. If there is none, why."""
     if not study["has_details"]:
-        return "This study keeps totals only. To see who crosses an action level, run one variant alone."
+        return "This study keeps totals only, so it does not name who crosses an action level."
     title, is_grid = study["title"], study["variants"] > 1
     exhibit = queries.given(few=few).listing(
         "study_filers",
@@ -40,56 +72,57 @@ def filers_of(queries: Queries, study: Row, few: int, page_rows: int) -> Exhibit
     if exhibit.rows[0]["is_of_a_few"]:
         exhibit.sheet, exhibit.title = f"Filers, {title}", f"Each company: {title}"
         exhibit.page_rows = few
-    return exhibit if is_grid else exhibit.without("label")
+    return worded(queries, study, exhibit).without("sector")
 
 
 def for_a_page(exhibit: Exhibit) -> Exhibit:
     return exhibit.without(*_DETAILS)
 
 
-def _heat_map(queries: Queries, varied: list[str], exhibit: Exhibit) -> Figure | None:
+def _heat_map(queries: Queries, study: Row, exhibit: Exhibit) -> Figure | None:
+    varied = settings_of(queries, study).varied
     if len(varied) < 2:
         return None
-    cells = queries.given(across=varied[1], down=varied[0]).rows("study_heat_map")
+    keys = {"x": varied[1], "y": varied[0]}
+    cells = queries.given(across=keys["x"], down=keys["y"]).rows("study_heat_map")
     if not 1 < len(cells) <= 2500:
         return None
-    keys = {"x": varied[1].split(".")[-1], "y": varied[0].split(".")[-1]}
+    variants = settings_of(queries, study, cells).variants
     for cell in cells:
-        cell |= {side: setting_words(key, cell[side], exhibit.titles) for side, key in keys.items()}
+        values = variants[cell["variant"]]
+        cell |= {side: value_words(key, values[key], exhibit.titles) for side, key in keys.items()}
         cell |= {"text": exhibit.amount(cell["value"]), "value": cell["value"] / exhibit.scale}
     caption = f"{exhibit.title}: the change in surplus" + (
-        ", at the first value of each other key." if varied[2:] else "."
+        ", at the first value of each other setting." if varied[2:] else "."
     )
-    across, down = (key.replace("_", " ").capitalize() for key in keys.values())
+    across, down = (capitalized(parameter_words(key)) for key in keys.values())
     return Figure(caption, "heat_map", (cells, across, down, exhibit.amount_unit))
 
 
-def _in_one_year(queries: Queries, study: Row) -> Queries:
-    """In the report year if the study has it, and else in its latest."""
-    year = queries.year if queries.year in study["years"] else study["years"][-1]
-    return of_study(queries, study, year)
-
-
-def study_parts(
-    queries: Queries, study: Row, page_rows: int, with_counted_once: bool = True
-) -> list[Content | None]:
-    if not study["years"]:
-        return [f"{study['title']}: this study selects none of these companies."]
-    queries = _in_one_year(queries, study)
+def _study_parts(queries: Queries, study: Row) -> list[Content | None]:
+    """Of the one year that `queries` is given."""
     exhibit = for_a_page(totals(queries, study, f"{study['title']} (year end {queries.year})"))
-    heat_map = _heat_map(queries, study["varied"] or [], exhibit)
-    exhibit.page_rows = 0 if heat_map else 10 if study["variants"] > 1 else page_rows
-    filers = filers_of(queries, study, _FEW_FILERS, page_rows)
-    notes = " ".join(study_notes(queries, with_counted_once))
-    return [exhibit, heat_map, notes, filers if isinstance(filers, str) else for_a_page(filers)]
+    heat_map = _heat_map(queries, study, exhibit)
+    exhibit.page_rows = 0 if heat_map else 10 if study["variants"] > 1 else _ROWS_ON_A_PAGE
+    filers = filers_of(queries, study, FEW_FILERS, _ROWS_ON_A_PAGE)
+    notes = (note.text for note in study_notes(queries, with_counted_once=False))
+    about = " ".join([settings_of(queries, study).description, *notes])
+    return [exhibit, heat_map, about, filers if isinstance(filers, str) else for_a_page(filers)]
 
 
 def studies(queries: Queries) -> Section:
-    lead = "Each against its baseline."
-    section = Section("studies", "Studies", lead, "a study that the home keeps")
+    """Each study is shown in the report year if it has that, and else in its last year before."""
+    section = Section("studies", "Studies", empty="a study that the home keeps")
     for study in queries.rows("studies"):
-        section.add(*study_parts(queries, study, page_rows=4, with_counted_once=False))
+        years = [year for year in study["years"] or () if year <= queries.year]
+        if not years:
+            section.add(
+                f"{study['title']}: this study is of a later year, or selects none of these companies."
+            )
+            continue
+        in_its_year = of_study(queries, study, years[-1])
+        section.add(*_study_parts(in_its_year, study))
         # What holds for every study is said once.
-        if study["years"] and _in_one_year(queries, study).row("study_caveats")["is_consolidated"]:
-            section.lead = f"{lead} {COUNTED_ONCE}"
+        if in_its_year.row("study_caveats")["is_consolidated"]:
+            section.lead = COUNTED_ONCE
     return section

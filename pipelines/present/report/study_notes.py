@@ -1,10 +1,12 @@
 """What a reader must know beside a study's totals, in the answer and in the report."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from pipelines.present.figures import percentage
 from pipelines.present.report.opening import FEW
 from pipelines.present.report.queries import Queries
+from pipelines.present.study_words import study_settings
 from pipelines.present.words import plural
 
 COUNTED_ONCE = (
@@ -13,35 +15,57 @@ COUNTED_ONCE = (
 )
 
 
-def study_notes(queries: Queries, with_counted_once: bool = True) -> Iterator[str]:
+class Note(NamedTuple):
+    """`advice` names a key or a column, so only a terminal shows it."""
+
+    text: str
+    advice: str = ""
+
+
+def _acl_held(queries: Queries) -> Iterator[Note]:
+    if not (held := queries.rows("study_acl_held")):
+        return
+    first, which = held[0], ""
+    if held[1:]:
+        variant, study = first["variant"], queries.parameters["study"]
+        label = study_settings(queries.connection, study, queries.titles, [variant]).label(variant)
+        which = f" ({'; '.join(filter(None, [label, str(first['year'])]))})"
+    yield Note(
+        "ACL was held, although life RBC moves with the tax rate. If all of it moved, the life "
+        f"ratio would be {percentage(first['ratio_if_acl_moves'])} in place of "
+        f"{percentage(first['ratio_after'])}{which}.",
+        "To move it, set shocks.acl_tax_share = 1.",
+    )
+
+
+def study_notes(queries: Queries, with_counted_once: bool = True) -> Iterator[Note]:
     """The notes on the study and the years that `queries` is given."""
     found = queries.row("study_caveats")
-    up_to = "up to " if found["cases"] > 1 else ""
+
+    def companies(count: int) -> str:
+        return ("up to " if found["cases"] > 1 else "") + plural(count)
+
     # In a home of a few companies, it is easy to miss that their latest years differ.
     if (earlier := found["earlier_companies"]) and queries.publication["companies"] <= FEW:
-        yield (
-            f"Left out, with no filing as late as the study's year: {plural(earlier)}. "
-            f"For another year, set years = {found['earlier_year']}."
+        yield Note(
+            f"The study does not cover {plural(earlier)} with an earlier filing and none for its year.",
+            f"For another year, set years = {found['earlier_year']}.",
         )
     if carried := found["carried"]:
-        yield (
-            f"Carried unchanged, for lack of what the study needs: {up_to}{plural(carried)}. "
-            "The totals leave out the study's effect on them."
+        yield Note(
+            f"The DTA stays as it was for {companies(carried)}, for lack of data."
+            + " The loss is still taken, where its size is known." * found["has_loss"]
         )
+    if found["has_loss"] and found["has_estimates"]:
+        yield Note("The loss is as stated, and is no part of the estimated change.")
     if uncharged := found["uncharged"]:
-        yield f"The charge is unknown, and ACL stays as it was, for {up_to}{plural(uncharged)}."
+        yield Note(f"The charge is unknown for {companies(uncharged)}. ACL stays as it was there.")
     if without_avr := found["without_avr"]:
-        yield (
-            f"No asset valuation reserve (avr) is given for {up_to}{plural(without_avr)} "
-            "on the life blank, so surplus takes all of the loss there."
+        yield Note(
+            f"No asset valuation reserve is given for {companies(without_avr)} on the life blank. "
+            "Surplus takes all of the loss there.",
+            "The reserve's input column is avr.",
         )
     if with_counted_once and found["is_consolidated"]:
-        yield COUNTED_ONCE
-    if held := queries.rows("study_acl_held"):
-        first = held[0]
-        which = f" ({first['label']}, {first['year']})" if held[1:] else ""
-        yield (
-            "ACL was held, although life RBC is after tax and moves with the rate. If all of it moved "
-            f"(acl_tax_share = 1), the life ratio would be {percentage(first['ratio_if_acl_moves'])} "
-            f"in place of {percentage(first['ratio_after'])}{which}. That is the bound."
-        )
+        yield Note(COUNTED_ONCE)
+    yield from _acl_held(queries)

@@ -145,6 +145,6 @@ def worksheet(
     if variants := [row for row in _rows(connection, studied) if "reached_surplus" in row]:
         names = "(SELECT cocode AS subsidiary, year, company FROM filings)"
         links = f"FROM study_look_through JOIN {names} USING (subsidiary, year) {where}"
-        parts += study_parts(case, variants, _rows(connection, links))
+        parts += study_parts(connection, case, variants, _rows(connection, links))
     findings = [_finding(row) for row in _rows(connection, f"FROM findings {where}")]
     return Worksheet(heading, parts, findings, result)

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+import duckdb
+
 from pipelines.present.figures import percentage, rounded
-from pipelines.present.words import variant_words
+from pipelines.present.study_words import StudySettings, study_settings
 from pipelines.present.worksheet.sheet import Case, Part, Row
 from transforms.admission.lacking import why_no_figure
 
@@ -51,11 +53,11 @@ def _from_subsidiaries(
                 yield (f"  and {label}", *(link[name] for link in own), "")
 
 
-def _study_part(case: Case, title: str, variants: list[Row], links: list[Row]) -> Part:
+def _study_part(
+    case: Case, title: str, variants: list[Row], links: list[Row], settings: StudySettings
+) -> Part:
     shown = variants[:_MOST_VARIANTS]
-    labels = [
-        variant_words(row["label"], case.titles) if len(variants) > 1 else "" for row in shown
-    ]
+    labels = [settings.label(row["variant"]) for row in shown]
     part = Part(f"Study: {title}", ("", *labels, ""))
     part.rows += _from_subsidiaries(shown, links)
     if links:
@@ -90,12 +92,14 @@ def _study_part(case: Case, title: str, variants: list[Row], links: list[Row]) -
     return part
 
 
-def study_parts(case: Case, results: list[Row], links: list[Row]) -> Iterator[Part]:
+def study_parts(
+    connection: duckdb.DuckDBPyConnection, case: Case, results: list[Row], links: list[Row]
+) -> Iterator[Part]:
     """`results` are the filer's rows of study_results with their titles, by study and variant.
 
     `links` are its rows of study_look_through, with each subsidiary's name.
     """
     for (study, title), variants in groupby(results, lambda row: (row["study"], row["title"])):
-        yield _study_part(
-            case, title, list(variants), [link for link in links if link["study"] == study]
-        )
+        settings = study_settings(connection, study, case.titles, range(_MOST_VARIANTS + 1))
+        own_links = [link for link in links if link["study"] == study]
+        yield _study_part(case, title, list(variants), own_links, settings)

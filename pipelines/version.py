@@ -32,7 +32,7 @@ _OWNERS = {
     "pipelines/ingest": "readers",
     "pipelines/present/figures.py": "presentation",
     "pipelines/present/report": "presentation",
-    "pipelines/present/study_notes.py": "presentation",
+    "pipelines/present/study_words.py": "presentation",
     "pipelines/present/words.py": "presentation",
     "pipelines/present/worksheet": "presentation",
     "pipelines/web": "presentation",

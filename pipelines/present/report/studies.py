@@ -17,11 +17,6 @@ from pipelines.present.words import COMPANIES, plural
 FEW_FILERS, _ROWS_ON_A_PAGE = 8, 4
 # A page has no room for these columns. A terminal has.
 _DETAILS = ("year", "trend_unknown", "filers_estimated", "dta_before", "dta_after", "carried")
-_HEADINGS = {
-    "surplus_change_estimated": "Estimated change in net DTA",
-    "not_computed": "DTA held, for lack of data",
-    "carried": "DTA held, for lack of data",
-}
 
 
 def of_study(queries: Queries, study: Row, year: int | None = None) -> Queries:
@@ -36,8 +31,7 @@ def settings_of(queries: Queries, study: Row, rows: Sequence[Row] = ()) -> Study
 
 
 def worded(queries: Queries, study: Row, exhibit: Exhibit) -> Exhibit:
-    """With a study's headings, and each row's variant in words."""
-    exhibit = exhibit.labelled(**_HEADINGS)
+    """With each row's variant in words."""
     if study["variants"] == 1:
         return exhibit.without("label")
     settings = settings_of(queries, study, exhibit.rows)

@@ -67,7 +67,7 @@ def test_the_industry_is_filtered_sorted_bookmarked_and_downloaded(page, loaded,
 def test_a_group_is_counted_once_and_an_empty_choice_says_so(page, loaded):
     page.goto("/industry?group=77")
     (total,) = loaded.rows("FROM group_totals WHERE group_code = '77' AND year = 2023")
-    assert (total["surplus"], "gives a surplus of $9,000" in page.inner_text("main")) == (
+    assert (total["surplus"], "$11,000 in place of $9,000" in page.inner_text("main")) == (
         9000,
         True,
     )

@@ -13,7 +13,7 @@ from pipelines.present.query import Result, fetch, literal
 from pipelines.present.report.exhibit import Exhibit, Row
 from pipelines.present.report.queries import Queries
 from pipelines.present.report.studies import filers_of, for_a_page, of_study, settings_of, totals
-from pipelines.present.report.study_notes import study_notes
+from pipelines.present.report.study_notes import of_earlier_filers, study_notes
 from transforms.errors import Refusal
 
 _MOST_ROWS = 40
@@ -62,6 +62,7 @@ def give_answer(
     queries = of_study(Queries(connection), about)
     description = settings_of(queries, about).description
     notes = [f"{text} {advice}".strip() for text, advice in study_notes(queries)]
+    notes += of_earlier_filers(queries)
     if about["not_found"]:
         notes.append(f"{name}: no filing was found for {about['not_found']}.")
     where = f"WHERE study = {literal(name)}"

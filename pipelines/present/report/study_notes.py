@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pipelines.present.figures import percentage
+from pipelines.present.figures import money, percentage
 from pipelines.present.report.opening import FEW
 from pipelines.present.report.queries import Queries
 from pipelines.present.study_words import study_settings
@@ -45,18 +45,24 @@ def study_notes(queries: Queries, with_counted_once: bool = True) -> Iterator[No
     def companies(count: int) -> str:
         return ("up to " if found["cases"] > 1 else "") + plural(count)
 
-    # In a home of a few companies, it is easy to miss that their latest years differ.
-    if (earlier := found["earlier_companies"]) and queries.publication["companies"] <= FEW:
+    if found["cases"] == 1 and found["loss"]:
+        released = found["avr_release"]
         yield Note(
-            f"The study does not cover {plural(earlier)} with an earlier filing and none for its year.",
-            f"For another year, set years = {found['earlier_year']}.",
+            f"The loss is {money(found['loss'])}, before tax."
+            + f" The asset valuation reserve takes {money(released)} of it, so surplus falls by less than TAC."
+            * bool(released)
+        )
+    if unknown := found["trend_unknown"]:
+        yield Note(
+            f"The trend test is unknown for {companies(unknown)}, which may be at the company "
+            "action level too."
         )
     if carried := found["carried"]:
         yield Note(
             f"The DTA stays as it was for {companies(carried)}, for lack of data."
-            + " The loss is still taken, where its size is known." * found["has_loss"]
+            + " The loss is still taken, where its size is known." * bool(found["loss"])
         )
-    if found["has_loss"] and found["has_estimates"]:
+    if found["loss"] and found["has_estimates"]:
         yield Note("The loss is as stated, and is no part of the estimated change.")
     if uncharged := found["uncharged"]:
         yield Note(f"The charge is unknown for {companies(uncharged)}. ACL stays as it was there.")
@@ -69,3 +75,13 @@ def study_notes(queries: Queries, with_counted_once: bool = True) -> Iterator[No
     if with_counted_once and found["is_consolidated"]:
         yield Note(COUNTED_ONCE)
     yield from _acl_held(queries)
+
+
+def of_earlier_filers(queries: Queries) -> Iterator[str]:
+    """For a terminal. In a home of a few companies, it is easy to miss that their latest years differ."""
+    earlier = queries.row("study_earlier_filers")
+    if earlier["companies"] and queries.publication["companies"] <= FEW:
+        yield (
+            f"The study does not cover {plural(earlier['companies'])} whose filings are all of "
+            f"earlier years. For another year, set years = {earlier['year']}."
+        )

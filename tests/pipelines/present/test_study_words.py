@@ -88,13 +88,14 @@ def test_a_note_names_a_key_in_the_terminal_and_not_on_a_page(studied, tmp_path)
     page = section(studied, tmp_path, 2023)
     terminal = studied("study", studied.home / "studies" / "shock.toml", "--preview").out
     for note in (
-        "The study does not cover 1 company",
+        "before tax.",
         "The DTA stays as it was for 1 company, for lack of data. The loss is still taken",
         "No asset valuation reserve is given",
         "ACL was held",
     ):
         assert note in page and note in terminal
     assert not re.search(r"[=_]|\bavr\b", page)
+    assert "does not cover" not in page
     assert "set years = 2021" in terminal and "acl_tax_share = 1" in terminal
 
 

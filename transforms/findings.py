@@ -92,7 +92,8 @@ def ranked_findings(
     rows = (
         with_sources(_one_for_each_cause(findings), read_records)
         .join(filers, on="cocode", how="left", suffix="_filed")
-        .join(filings.select(*FILING, "surplus"), on=FILING, how="left")
+        .join(filings.select(*FILING, "surplus", named_then="company"), on=FILING, how="left")
+        .with_columns(company=pl.coalesce("company", "named_then"))
         .with_columns(pl.coalesce(name, f"{name}_filed") for name in known)
     )
     ids = (

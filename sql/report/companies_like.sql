@@ -7,7 +7,7 @@ WITH names AS (
     SELECT lower(strip_accents(replace($text, '’', ''''))) AS phrase,
            string_split_regex(phrase, '[\s,]+') AS words
 )
-SELECT cocode, arg_max(company, year) AS company,
+SELECT cocode, arg_max(company, year) AS company, max(year) AS last_year,
        CASE WHEN cocode = $cocode THEN 1 WHEN bool_or(name = phrase) THEN 2
             WHEN bool_or(contains(name, phrase)) THEN 3 ELSE 4 END AS closeness
 FROM names, asked

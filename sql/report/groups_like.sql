@@ -1,5 +1,5 @@
 -- The groups with this code, or with one of the listed companies, each at its latest year.
-SELECT group_code, arg_max(largest_company, year) AS largest_company,
+SELECT group_code, arg_max(largest_company, year) AS largest_company, max(year) AS last_year,
        group_code = $group_code AS has_the_code
 FROM group_totals
 WHERE year <= $until

@@ -31,7 +31,11 @@ def companies_and_groups(queries: Queries, asked: str) -> list[Row]:
         for row in _companies_like(queries, asked)
     ]
     for group in groups.rows("groups_like"):
-        row = {"code": f"group:{group['group_code']}", "cocode": None, "name": group_title(group)}
+        row = group | {
+            "code": f"group:{group['group_code']}",
+            "cocode": None,
+            "name": group_title(group),
+        }
         found.insert(0 if group["has_the_code"] else len(found), row)
     return found
 

@@ -95,10 +95,16 @@ class Frame:
             path or quote(self.request.url.path), {**self.request.query_params, **changed}
         )
 
-    def profile_address(self, code: str | None, year: int | None = None) -> str | None:
-        """In the selection's year, or where it has none, in the year of the row that links there."""
+    def profile_address(
+        self, code: str | None, year: int | None = None, last_year: int | None = None
+    ) -> str | None:
+        """In the selection's year, or in `last_year` for a filer that stopped before it.
+
+        Where the selection has no year, it is in `year`, that of the row that links there.
+        """
         path = code and f"/company/{quote(code, safe=':')}"
-        return path and self.link(path, year=self.given("year") or year)
+        asked = self.selection.year
+        return path and self.link(path, year=min(asked, last_year or asked) if asked else year)
 
     def source_address(self, load_id: int | None, page: int | None) -> str | None:
         """Of an archived file. A PDF opens at the page."""
@@ -116,7 +122,7 @@ class Frame:
         return self.profile_address(f"group:{row['group_code']}", row.get("year"))
 
     def _company_address(self, row: Row) -> str | None:
-        return self.profile_address(row.get("cocode"), row.get("year"))
+        return self.profile_address(row.get("cocode"), row.get("year"), row.get("last_year"))
 
     @cached_property
     def publications(self) -> list[Publication]:

@@ -59,6 +59,13 @@ def assert_in_the_selection(address):
     assert {name: choices.get(name) for name in SELECTION} == SELECTION, address
 
 
+def is_of_a_company_that_had_gone(address):
+    """It has no page for 2010, so its link leads to its last year, in the same publication."""
+    code = urlsplit(address).path.removeprefix("/company/")
+    last = max((row["year"] for row in PUBLICATIONS[1] if row["cocode"] == code), default=2010)
+    return last < 2010 and parse_qs(urlsplit(address).query) == SELECTION | {"year": [str(last)]}
+
+
 def submitted(page, address):
     """The address that each of the page's forms leads to."""
     for number in range(page.locator("form").count()):
@@ -100,6 +107,8 @@ def test_every_link_and_form_stays_in_the_year_the_publication_and_the_companies
         )
         found = [link for link in links if not link.startswith(("#", DAGSTER))]
         for link in [*found, *submitted(page, address)]:
+            if is_of_a_company_that_had_gone(link):
+                continue
             assert_in_the_selection(link)
             if kind_of(link) not in seen:
                 seen.add(kind_of(link))

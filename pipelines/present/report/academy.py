@@ -6,7 +6,7 @@ from pipelines.present.report.exhibit import Exhibit, Figure, Section
 from pipelines.present.report.like_for_like import like_for_like, spans_2010
 from pipelines.present.report.measures import TOTAL_DTA, Formula
 from pipelines.present.report.queries import Queries
-from pipelines.present.words import BASES, LOADED, in_words, name_of, plural
+from pipelines.present.words import BASES, LOADED, SECTORS, in_words, name_of, plural
 from transforms.core.allowance import FIRST_YEAR_APART
 
 
@@ -22,11 +22,13 @@ def bands(queries: Queries) -> Section:
         f"{plural(row['companies'])} ({in_words('check_name', row['left_out_reason'], {})})"
         for row in queries.rows("band_exclusions")
     )
+    sector = queries.selection.sector
+    together = SECTORS[sector] if sector else "all sectors"
     for by_sector in (False, True):
         exhibit = queries.given(by_sector=by_sector).exhibit(
             "bands",
             "Bands by sector" if by_sector else "Bands",
-            f"DTA over surplus, {'by sector' if by_sector else 'all sectors'}, {queries.year}",
+            f"DTA over surplus, {'by sector' if by_sector else together}, {queries.year}",
             year=queries.year,
             left_out=lacking,
             counts_lacking=bool(lacking),
@@ -34,7 +36,7 @@ def bands(queries: Queries) -> Section:
             page_rows=0 if by_sector else None,
         )
         exhibit.population = plural(sum(row["companies"] for row in exhibit.rows))
-        section.add(exhibit)
+        section.add(exhibit if by_sector else exhibit.without("sector"))
     if section.parts and len(steps := queries.rows("ratio_spread")) >= 5:
         caption = "The spread of RBC ratios, with 200% and 300% marked. The end bars hold all beyond them."
         section.add(Figure(caption, "spread", (steps,)))

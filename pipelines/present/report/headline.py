@@ -9,6 +9,8 @@ from pipelines.present.report.queries import Queries
 from pipelines.present.words import LOADED, SECTORS, plural
 from transforms.core.allowance import FIRST_YEAR_APART
 
+_MOST = 0.9
+
 
 @dataclass(frozen=True)
 class Headline:
@@ -44,14 +46,24 @@ def _whose(total: Row, selected: str) -> str:
     return f"Figures of {companies}{consolidated}. {selected}".strip()
 
 
+def _among(total: Row, count: int, giving: str) -> str:
+    """Opens a sentence whose figure is of many fewer companies than the headline. Else a note will do."""
+    is_of_most = count >= _MOST * total["dta_total_filers"]
+    return "The" if is_of_most else f"For the {plural(count)} with {giving}, the"
+
+
 def _on_the_dta(total: Row) -> Iterator[str]:
     yield f"At year-end {total['year']} the DTA was {money(total['dta_total'])}."
     if total["nonadmitted_share"] is not None:
         yield f"Of that, {percentage(total['nonadmitted_share'])} was not admitted."
     if total["admitted_to_surplus"] is not None:
-        yield f"The admitted part is {percentage(total['admitted_to_surplus'])} of surplus."
+        the = _among(total, total["admitted_to_surplus_filers"], "a surplus figure")
+        yield f"{the} admitted part is {percentage(total['admitted_to_surplus'])} of surplus."
     if change := total["dta_change_matched"]:
-        yield f"The DTA {'rose' if change > 0 else 'fell'} by {money(abs(change))} in the year."
+        the = _among(
+            total, total["dta_change_matched_filers"], f"figures for {total['year'] - 1} too"
+        )
+        yield f"{the} DTA {'rose' if change > 0 else 'fell'} by {money(abs(change))} in the year."
 
 
 def _on_the_limits(total: Row) -> Iterator[str]:
@@ -61,7 +73,7 @@ def _on_the_limits(total: Row) -> Iterator[str]:
         percentage(2 * total[name], 0)
         for name in ("ratio_reported", "ratio_full_dta", "ratio_without_dta")
     )
-    yield f"The RBC ratio is {reported} of ACL."
+    yield f"{_among(total, total['rbc_filers'], 'RBC figures')} RBC ratio is {reported} of ACL."
     yield f"It would be {whole} if the whole DTA counted, and {none} if none did."
     yield (
         f"The limits cost as much as an RBC charge of {percentage(total['implied_charge'])} on the "
@@ -89,7 +101,7 @@ def _of_other_numbers(total: Row, charged: Row) -> Iterator[str]:
         "the share of surplus": total["admitted_to_surplus_filers"],
         "the change in the year": total["dta_change_matched"]
         and total["dta_change_matched_filers"],
-        "the RBC ratios": total["implied_charge"] is not None and total["rbc_filers"],
+        "the implied charge": total["implied_charge"] is not None and total["rbc_filers"],
         "the proposal's effect": charged.get("filers"),
     }
     for count in dict.fromkeys(counts.values()):

@@ -7,7 +7,9 @@ from pipelines.present.report.company_lists import MOST_NAMED, RANKING, company_
 from pipelines.present.report.exhibit import Content, Exhibit, Row, Section
 from pipelines.present.report.measures import MEASURES
 from pipelines.present.report.queries import Queries
-from pipelines.present.words import LEVELS, in_words, name_of, plural
+from pipelines.present.words import LEVELS, name_of, plural
+from transforms.columns import columns
+from transforms.labels import label
 
 # With no more companies than this, the report opens with every one of them.
 FEW = 25
@@ -15,12 +17,13 @@ FEW = 25
 
 def _most_reliant(queries: Queries) -> Exhibit:
     is_few = queries.publication["companies"] <= FEW
-    if is_few and not queries.selection.year:
+    selection = queries.selection
+    if is_few and not (selection.year or selection.where or selection.top):
         exhibit = company_table(queries, "Each company, at its own latest year", at_own_latest=True)
         exhibit.remark = f"{RANKING} Any that have stopped filing come last."
     else:
         exhibit = company_table(
-            queries, f"The companies that rely most on their DTA, {queries.year}"
+            queries, f"The weakest companies, and those that rely most on their DTA, {queries.year}"
         )
         exhibit.remark = RANKING
     exhibit.page_rows = FEW if is_few else 8
@@ -75,12 +78,21 @@ def _move_words(row: Row) -> str:
     return f"{name_of(row)}, {'up' if row['change'] > 0 else 'down'} {money(abs(row['change']))}"
 
 
+def _as_written(column: str, value: float | None) -> str:
+    unit = columns()[column].unit
+    if value is None:
+        return "unknown"
+    if unit in ("percent", "fraction"):
+        return percentage(value / 100 if unit == "percent" else value)
+    return amount(value)
+
+
 def _change_words(row: Row) -> str:
-    if row["column_name"] is None or row["remark"]:
-        return f"{name_of(row)}, {row['year']} ({row['remark']})"
-    written = percentage if row["column_name"].endswith("_rate") else amount
-    figure = in_words("column_name", row["column_name"], {})
-    return f"{name_of(row)}, {row['year']} ({figure} from {written(row['old_value'])} to {written(row['new_value'])})"
+    column, change = row["column_name"], row["remark"]
+    if column and not change:
+        old, new = (_as_written(column, row[side]) for side in ("old_value", "new_value"))
+        change = f"from {old} to {new}"
+    return f"{name_of(row)}, {row['year']} ({f'{label(column)} ' if column else ''}{change})"
 
 
 def _what_changed(queries: Queries) -> Iterator[str]:

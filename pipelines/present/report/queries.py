@@ -125,8 +125,5 @@ def in_report_year(connection: duckdb.DuckDBPyConnection, asked: int | None) -> 
     years = Queries(connection).values("years")
     if asked and asked not in years:
         listed = ", ".join(map(str, sorted(years)))
-        raise Refusal(
-            f"The report year is {asked}, and the filings are for {listed or 'no year'}. "
-            "Nothing was changed."
-        )
+        raise Refusal(f"The report year is {asked}, and the filings are for {listed or 'no year'}.")
     return Queries(connection, asked or next(reversed(years), 0))

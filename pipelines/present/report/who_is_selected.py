@@ -19,10 +19,17 @@ def who_is_selected(queries: Queries) -> Section:
     if not chosen.is_of_some_companies:
         return section
     section.add(f"The selection is: {chosen.words}.")
-    if chosen.condition:
-        section.add("Each year of a history has the companies that fitted it in that year.")
     if chosen.follows_companies:
-        section.add(f"The companies were chosen in {queries.year}, and each history follows them.")
+        section.add(
+            f"The companies were chosen in {queries.year}, and each history follows them"
+            + (
+                ", in the years when they were of that sector, state or group."
+                if chosen.condition
+                else "."
+            )
+        )
+    elif chosen.condition:
+        section.add("Each year of a history has the companies that fitted it in that year.")
     in_condition = re.findall(r"\w+", (chosen.where or "").lower())
     placed = queries.given(
         by_state=bool(chosen.state) or "state" in in_condition,

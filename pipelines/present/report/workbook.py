@@ -232,6 +232,7 @@ def workbook(report: Report) -> bytes:
             [*report.headline.texts, *texts], HEADER_ROW + len(report.exhibits) + 2
         ):
             contents.write_string(line, 1, sentence, style(text_wrap=True, valign="top"))
+            contents.set_row(line, min(15 * math.ceil(len(sentence) / 85) + 4, 400))
         contents.write_row(HEADER_ROW, 0, ["Sheet", "Table"], style(**_HEADER))
         contents.set_column(0, 0, 34)
         contents.set_column(1, 1, 90)

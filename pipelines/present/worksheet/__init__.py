@@ -60,7 +60,7 @@ def _as_given(case: Case, name: str, value: Cell) -> Cell:
         case "flag", _:
             return "Yes" if value else "No"
         case "percent", float(number):
-            return exact_percentage(number / 100)
+            return exact_percentage(round(number, 4) / 100)
         case "fraction", float(number):
             return exact_percentage(number)
     words = {"regime": case.titles, "taxed_as": {"life": "Life", "nonlife": "Non-life"}}

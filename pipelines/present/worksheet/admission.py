@@ -209,9 +209,12 @@ def _result(case: Case) -> Part:
         part.rows.append(("  from the horizon", result["nonadmitted_by_horizon"], "", ""))
         part.rows.append(("  from the surplus limit", result["nonadmitted_by_limit"], "", ""))
     part.rows.append(("Valuation allowance", result["valuation_allowance"], "", "shown apart"))
+    # On the very edge, nothing is left to shelter a further dollar.
+    is_on_the_edge = result["corridor"] == "sheltered" and result["headroom"] < 0.5
+    corridor = "dtl_bites" if is_on_the_edge else result["corridor"]
     notes = (
         _BINDING.get(result["binding_limit"]),
-        _CORRIDORS.get(result["corridor"], "").format(amount(result["headroom"])),
+        _CORRIDORS.get(corridor, "").format(amount(result["headroom"])),
         result["lacking"]
         and "We have no figure and cannot tell which limit binds, because "
         f"{why_no_figure(result['lacking'], filing)}.",

@@ -30,7 +30,7 @@ _METHODS = {
 }
 _PLACEMENTS = {
     "acl": "added to ACL in full",
-    "outside": "outside the covariance, so half of it reaches ACL, with operational risk from 2018",
+    "outside": "outside the covariance, so about half of it reaches ACL",
     "inside": "inside the covariance, so only a part of it reaches ACL",
 }
 _TREND = {

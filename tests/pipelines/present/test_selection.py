@@ -132,7 +132,7 @@ def test_every_form_agrees_with_a_plain_calculation(home, tmp_path, number, choi
     )
     assert f"{float(charge['implied_charge']):.1%}" == figures[3]
 
-    title = f"The companies that rely most on their DTA, {year}"
+    title = f"The weakest companies, and those that rely most on their DTA, {year}"
     assert column(on_page[title], "Code") == [row["cocode"] for row in now]
     assert column(on_page[title], "Surplus") == [f"{row['surplus']:,}" for row in now]
     assert column(written.sheet(title), "Surplus") == [row["surplus"] for row in now]

@@ -188,7 +188,7 @@ def test_one_small_filing_is_shown_in_dollars_and_empty_sections_say_what_they_n
 
     desk.run(desk.write("amended.csv", "cocode,year,dta_admitted\n777,2024,90000\n"))
     first_page = opened(browser, desk).inner_text("#companies")
-    assert "Muñoz Mutual, 2024 (DTA admitted from 80,000 to 90,000)" in first_page
+    assert "Muñoz Mutual, 2024 (net admitted DTA from 80,000 to 90,000)" in first_page
 
     for name in ("amended.csv", "one.csv"):
         assert desk("forget", name).code == 0

@@ -88,3 +88,21 @@ def test_the_report_gives_the_four_causes_and_the_basis_of_2009_beside_the_acade
     assert re.search(r"Implied charge, outside the covariance [^A-Z]* 20.2% ", page)
     assert re.search(r"Implied charge, with the allowance [^A-Z]* 20.4% ", page)
     assert "Through 2009 the non-admitted DTA holds the valuation allowance" in page
+
+
+def test_a_figure_of_many_fewer_companies_than_the_headline_says_whose_it_is(odd):
+    assert "For the 6 companies with RBC figures, the RBC ratio is" in page_text(odd)
+
+
+def test_a_studys_notes_give_the_loss_the_reserves_part_and_an_unknown_trend_test(desk):
+    header = "cocode,sector,year,surplus,tac,acl,dta_admitted,avr"
+    desk.run(desk.write("a.csv", f"{header}\n1,life,2024,1000,1300,450,0,300\n"))
+    out = " ".join(desk("study", "--set", "shocks.loss_share_of_surplus=0.4").out.split())
+    assert "The loss is $400, before tax. The asset valuation reserve takes $300 of it" in out
+    assert "The trend test is unknown for 1 company" in out
+
+
+def test_a_finding_names_its_company_as_it_was_called_that_year(desk):
+    rows = "1,Old,pc,2023,100,-5\n1,New,pc,2024,100,5\n"
+    desk.run(desk.write("a.csv", f"cocode,company,sector,year,surplus,dta_admitted\n{rows}"))
+    assert set(desk.values("SELECT company FROM findings WHERE year = 2023")) == {"Old"}

@@ -23,6 +23,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.pipeline
 	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.tables
+	$(BIN)/python -m benchmarks.zips
 	$(BIN)/python -m benchmarks.studies
 	$(BIN)/python -m benchmarks.scenarios
 

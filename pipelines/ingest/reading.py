@@ -88,6 +88,8 @@ class Reading:
     notices: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    # True where some amounts took their unit from the options, or the default.
+    states_no_unit: bool = False
     rows_read: int = 0
     rows_loaded: int = 0
     rows_set_aside: int = 0

@@ -7,7 +7,7 @@ import polars as pl
 
 from pipelines.ingest.containers import grids_of
 from pipelines.ingest.containers.packed import unpacked
-from pipelines.ingest.files.sources import Source
+from pipelines.ingest.files.source import Source
 from pipelines.ingest.kinds import FILINGS
 from pipelines.ingest.reading import Reading, Unreadable
 from pipelines.ingest.tables.amounts import parse_numbers

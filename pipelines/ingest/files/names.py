@@ -1,5 +1,6 @@
 """What the name of a file, and those of its folders, say about its figures."""
 
+import os
 import re
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -52,10 +53,18 @@ def name_says(name: str) -> NameSays:
 
 
 def telling_folders(folder: Path) -> str:
-    """The folder and those straight above it, as long as each is a partition or names a unit."""
-    told = ""
-    for one in (folder.absolute(), *folder.absolute().parents):
-        if not _PARTITION.fullmatch(one.name) and _unit(one.name) is None:
-            break
-        told = f"{one.name}/{told}"
-    return told
+    """The folder's path, from the highest folder that is a partition or names a unit. Mostly it is empty."""
+    parts = Path(os.path.abspath(folder)).parts  # noqa: PTH100
+    tell = (
+        at for at, part in enumerate(parts) if _PARTITION.fullmatch(part) or _unit(part) is not None
+    )
+    return "".join(f"{part}/" for part in parts[next(tell, len(parts)) :])
+
+
+def storable(name: str) -> str:
+    """A name whose bytes are not UTF-8 is taken for Windows-1252, as old zips and shares write it."""
+    return re.sub(
+        "[\ud800-\udfff]",
+        lambda found: bytes([ord(found[0]) & 0xFF]).decode("cp1252", "replace"),
+        name,
+    )

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from pipelines.home.files import write_whole
 from pipelines.home.folder import Home
+from pipelines.ingest.files.read_mes import is_read_me
 from pipelines.ingest.files.sources import OPTIONS_SUFFIX, is_clutter, is_options, option_names
 
 _REASON = ".reason.txt"
@@ -50,8 +51,8 @@ def _names(home: Home) -> list[str]:
 
 
 def waiting(home: Home) -> Waiting:
-    """The files to load, oldest first."""
-    names = (name for name in _names(home) if not is_options(name))
+    """The files to load, oldest first. A README stays, and holds for whatever comes beside it."""
+    names = (name for name in _names(home) if not is_options(name) and not is_read_me(name))
     states = ((state, name) for name in names if (state := _state(home.inbox / name)))
     return {name: state for state, name in sorted(states)}
 
@@ -101,6 +102,15 @@ def settled(home: Home, seconds: float) -> Waiting:
     return unchanged(home, files)
 
 
+def _copy_what_holds_for_its_folders(home: Home, name: str, folder: Path) -> None:
+    """Their READMEs and options stay for files to come. With copies, this one reads the same from its new place."""
+    for above in Path(name).parents:
+        notes = [path for path in (home.inbox / above).iterdir() if is_read_me(path.name)]
+        for path in (*notes, home.inbox / f"{above}{OPTIONS_SUFFIX}"):
+            if path.is_file():
+                write_whole(folder / path.relative_to(home.inbox), path.read_bytes())
+
+
 def _move(home: Home, name: str, state: str, folder: Path, reason: str | None = None) -> None:
     """A file that was saved again meanwhile stays, and so does one that a program holds open."""
     source, first = home.inbox / name, folder / name
@@ -111,6 +121,7 @@ def _move(home: Home, name: str, state: str, folder: Path, reason: str | None = 
     )
     target = next(path for path in numbered if not os.path.lexists(path))
     target.parent.mkdir(parents=True, exist_ok=True)
+    _copy_what_holds_for_its_folders(home, name, folder)
     if reason:
         write_whole(target.with_name(target.name + _REASON), f"{reason}\n".encode())
     with suppress(PermissionError):

@@ -11,7 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
 from pipelines.home.progress import Progress
-from pipelines.ingest.files.sources import Source
+from pipelines.ingest.files.source import Source
 from pipelines.ingest.formats import read_file
 from pipelines.ingest.options import ReadOptions
 from pipelines.ingest.reading import Reading, Unreadable

@@ -213,6 +213,7 @@ class Units:
                 return Unit(said.whole, _source(name))
         if file.unit and not file.unclear:
             return file.unit
+        self._reading.states_no_unit = True
         if self._options.units:
             return Unit(UNIT_EXPONENTS[self._options.units], "--units")
         if _ends_in_short_unit(name.text):

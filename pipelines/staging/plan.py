@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pipelines.home.catalog import Load
 from pipelines.home.files import digest
 from pipelines.home.folder import WAREHOUSE, Home
+from pipelines.ingest.intake.archived import read_archive
 from pipelines.ingest.intake.draft import Draft
-from pipelines.ingest.intake.loads import read_archive
 from pipelines.ingest.intake.records import Loaded
 from pipelines.present.comparison import published_tables
 from pipelines.version import code_versions

@@ -9,6 +9,7 @@ from pipelines.home.catalog import Publication
 from pipelines.home.files import flush, remove_folder, set_writable, write_whole
 from pipelines.home.folder import PUBLISHED
 from pipelines.home.settings import Settings
+from pipelines.ingest.intake.archived import archive_readings
 from pipelines.ingest.intake.draft import Draft
 from pipelines.staging.store import Staging
 from transforms.finding_ids import under_present_ids
@@ -24,10 +25,11 @@ def to_keep(publications: Sequence[Publication], settings: Settings) -> set[int]
 
 
 def _archive(draft: Draft) -> dict[str, str]:
-    """Keep the new files, and give the hash of each of the user's own."""
+    """Keep the new files and every reading, and give the hash of each of the user's own."""
     for new_file in (draft.home.scratch / load.sha256 for load in draft.active):
         if new_file.exists():
             draft.archive.store(new_file.read_bytes())
+    archive_readings(draft)
     return {path: draft.archive.store(data) for path, data in draft.user_files.items()}
 
 

@@ -6,6 +6,7 @@ import polars as pl
 
 from pipelines.cli.console import complain, showing_progress
 from pipelines.cli.printing import print_result
+from pipelines.home.catalog import Load
 from pipelines.ingest.files.own_options import Options
 from pipelines.ingest.intake.in_memory import failures, read_paths
 from pipelines.present.query import Result
@@ -24,10 +25,10 @@ def _understood(name: str, table: pl.DataFrame) -> Result:
     return Result(shown.columns, shown.rows())
 
 
-def check_files(paths: list[Path], options: Options, form: str) -> bool:
+def check_files(paths: list[Path], options: Options, loads: list[Load], form: str) -> bool:
     """Returns whether a run would accept the files."""
     with showing_progress() as progress:
-        found, report = read_paths(paths, options, progress)
+        found, report = read_paths(paths, options, progress, loads=loads)
     shown = {name: table for name, table in found.items() if name != "ownership_inputs"}
     for index, (name, table) in enumerate(shown.items()):
         if form == "table":

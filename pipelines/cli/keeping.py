@@ -96,7 +96,7 @@ def rebuild(home: HomeOption = None) -> None:
     """Make the warehouse and the report again, from the archive alone."""
     from pipelines.cli.running import publishing
     from pipelines.cli.summary import print_summary
-    from pipelines.ingest.intake.loads import as_archived
+    from pipelines.ingest.intake.archived import as_archived
 
     with showing_progress() as progress, publishing(Home.at(home), progress, "rebuild") as run:
         as_archived(run.draft)

@@ -79,6 +79,7 @@ def check(
 ) -> None:
     """Read files without loading them: print what is understood and ignored, each unit, and every problem."""
     from pipelines.cli.checking import check_files
+    from pipelines.home.catalog import Catalog
     from pipelines.home.settings import load_settings
     from pipelines.ingest.files.own_options import Options
 
@@ -86,21 +87,24 @@ def check(
         units, year, sector, cocode, decimal, encoding, given.mapping_text(mapping), skip_bad
     )
     at = Home.at(home)
-    if not check_files(paths, Options(options, at, load_settings(at)), form):
+    loads = Catalog(at).loads() if at.archive.is_dir() else []
+    if not check_files(paths, Options(options, at, load_settings(at)), loads, form):
         raise typer.Exit(1)
 
 
 def forget(
-    file: Annotated[str, typer.Argument(help="A loaded file or zip, its name, or its load_id.")],
+    file: Annotated[
+        list[str], typer.Argument(help="Loaded files or zips, their names, or their load_id.")
+    ],
     home: HomeOption = None,
 ) -> None:
-    """Undo a load, and publish without it. Values that it amended come back."""
+    """Undo a load, and publish without it. The file then stays out until you name it in a run."""
     from pipelines.cli.running import publishing
     from pipelines.cli.summary import print_summary
-    from pipelines.ingest.intake import loads
+    from pipelines.ingest.intake import forgetting
 
     with showing_progress() as progress, publishing(Home.at(home), progress, "forget") as run:
-        loads.forget(run.draft, file)
+        forgetting.forget(run.draft, file)
     print_summary(run)
 
 

@@ -59,7 +59,7 @@ def _take_arrivals(draft: Draft, config: Mapping[str, Any]) -> None:
     if config["inbox"]:
         take_inbox(draft, {file["name"]: file["state"] for file in config["inbox"]}, ReadOptions())
     if config["scheduled_paths"] and draft.settings.scheduled_paths:
-        take_in(draft, draft.settings.paths(draft.home), ReadOptions())
+        take_in(draft, draft.settings.paths(draft.home), ReadOptions(), "schedule")
     if not config["only_if_new"]:
         draft.require_loads()
     elif not draft.loads:

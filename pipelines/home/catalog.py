@@ -15,6 +15,8 @@ from transforms.errors import Refusal
 
 @dataclass(frozen=True)
 class Load:
+    """`options_from` says who gave each option, as JSON. `path` is where the file or its zip lay."""
+
     load_id: int
     batch: int
     file: str
@@ -22,6 +24,8 @@ class Load:
     options: str
     status: str
     loaded_at: str
+    options_from: str = "{}"
+    path: str = ""
 
 
 @dataclass(frozen=True)
@@ -142,7 +146,9 @@ class Catalog:
     ) -> None:
         number = publication.publication_id
         with self._changing() as connection:
-            connection.executemany("REPLACE INTO loads VALUES (?,?,?,?,?,?,?)", map(astuple, loads))
+            connection.executemany(
+                "REPLACE INTO loads VALUES (?,?,?,?,?,?,?,?,?)", map(astuple, loads)
+            )
             connection.execute(
                 "INSERT INTO publications VALUES (?,?,?,?,?)", astuple(publication)[:5]
             )

@@ -2,7 +2,8 @@
 
 import json
 import re
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 from transforms.errors import Refusal
 
@@ -26,14 +27,12 @@ class ReadOptions:
         if self.units not in (None, *UNIT_EXPONENTS):
             raise Refusal(f'units is "{self.units}". Give one of {", ".join(UNIT_EXPONENTS)}.')
 
-    def over(self, weaker: "ReadOptions") -> "ReadOptions":
-        """These options, and the weaker ones for each key that these leave unsaid."""
-        return replace(weaker, **{key: value for key, value in asdict(self).items() if value})
+    @property
+    def stated(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value}
 
     def to_json(self) -> str:
-        return json.dumps(
-            {key: value for key, value in asdict(self).items() if value}, sort_keys=True
-        )
+        return json.dumps(self.stated, sort_keys=True)
 
     @classmethod
     def from_json(cls, text: str) -> "ReadOptions":

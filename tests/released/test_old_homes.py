@@ -79,7 +79,7 @@ def test_a_dismissal_made_under_0_2_0_stays_and_can_be_undone(tmp_path, request,
 def test_the_first_run_marks_the_home_so_that_0_2_0_refuses_it(tmp_path):
     desk = unpacked(FORMAT_2, tmp_path)
     desk.run()
-    assert json.loads((desk.home / "home.json").read_text()) == {"format_version": 3}
+    assert json.loads((desk.home / "home.json").read_text()) == {"format_version": 4}
 
 
 def test_a_dismissal_made_under_0_2_0_is_in_the_archive_alone(tmp_path):

@@ -8,8 +8,9 @@ from expectations.runner import failures_in_polars
 from expectations.suites import SUITES
 from pipelines.ingest import inbox
 from pipelines.ingest.intake import records
+from pipelines.ingest.intake.archived import read_archive
 from pipelines.ingest.intake.draft import Draft
-from pipelines.ingest.intake.loads import read_archive, try_files
+from pipelines.ingest.intake.loads import try_files
 from pipelines.ingest.intake.read_report import ReadReport, listed
 from pipelines.ingest.options import ReadOptions
 from transforms.rules import load_rules
@@ -19,6 +20,10 @@ Judge = Callable[[Draft], list[str]]
 _REMEDY = (
     "Nothing of this file was loaded. Correct it and put it in the inbox again. To give it an "
     "option, such as its units, put FILE.options.toml beside it."
+)
+_FORGOTTEN = (
+    "It was forgotten, so the inbox does not load it.\n"
+    "To load it again, name it: dtabridge run FILE. Otherwise delete it from here."
 )
 
 
@@ -42,7 +47,7 @@ class _Sorter:
 
     def _read(self, names: Sequence[str]) -> tuple[Draft, ReadReport, list[str]]:
         trial = replace(self._draft, loads=list(self._draft.loads), readings={}, repeated=[])
-        report = try_files(trial, [trial.home.inbox / name for name in names], self._flags)
+        report = try_files(trial, [trial.home.inbox / name for name in names], self._flags, "inbox")
         # --skip-bad may set rows aside, but a file that cannot be read is still rejected.
         return trial, report, report.problems() or report.files_set_aside
 
@@ -95,10 +100,13 @@ def take_inbox(
     trial, report = sorter.outcome
     draft.loads, draft.readings = trial.loads, trial.readings
     draft.afresh, draft.repeated = trial.afresh, trial.repeated
-    draft.arrived = {name: files[name] for name in sorter.accepted}
+    forgotten = {name for name in files if draft.home.inbox / name in report.only_forgotten}
+    draft.arrived = {name: files[name] for name in sorter.accepted if name not in forgotten}
+    draft.kept_out = [source.name for source in report.kept_out]
     report.tell(draft.progress)
     for name in (name for name in files if name not in draft.arrived):
-        reason = "\n".join([*listed(sorter.problems[name]), _REMEDY])
+        lines = [_FORGOTTEN] if name in forgotten else [*listed(sorter.problems[name]), _REMEDY]
+        reason = "\n".join(lines)
         inbox.reject(draft.home, name, files[name], reason)
         draft.rejected[name] = reason
         draft.progress.say(f"Rejected {name}:\n{reason}")

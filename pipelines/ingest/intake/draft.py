@@ -41,6 +41,10 @@ class _Cache:
         return ReadingCache(self._home)
 
 
+def _first_few(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
+
+
 @dataclass
 class Draft:
     home: Home
@@ -68,6 +72,8 @@ class Draft:
     # Files that were given again after later loads, and the lines that account for every row.
     repeated: list[str] = field(default_factory=list)
     tally: list[str] = field(default_factory=list)
+    # Files that a folder, the inbox or the schedule offered again after they were forgotten.
+    kept_out: list[str] = field(default_factory=list)
 
     @property
     def active(self) -> list[Load]:
@@ -97,10 +103,12 @@ class Draft:
     def conclude(self, outcome: str) -> None:
         """The loads are accepted and published, so their files may leave the inbox."""
         if self.repeated:
-            names = ", ".join(self.repeated[:3])
-            if len(self.repeated) > 3:
-                names += f" and {len(self.repeated) - 3:,} more"
-            outcome += f" Loaded before: {names}. Any later amendment stands, until dtabridge forget undoes it."
+            outcome += (
+                f" Loaded before: {_first_few(self.repeated)}. Any later amendment stands, until "
+                "dtabridge forget undoes it."
+            )
+        if self.kept_out:
+            outcome += f" Forgotten, and left out: {_first_few(self.kept_out)}."
         if saved := self.copies.saved_aside:
             outcome += f" Changed copies are saved as {', '.join(map(str, saved))}."
         self.attempt.outcome = outcome

@@ -12,10 +12,12 @@ from expectations.suites import SUITES
 from pipelines.home.catalog import Load
 from pipelines.home.progress import Progress
 from pipelines.ingest.containers.typed import from_pandas
-from pipelines.ingest.files.own_options import Options
-from pipelines.ingest.files.sources import Source, find_sources
+from pipelines.ingest.files.own_options import Options, against_a_read_me
+from pipelines.ingest.files.source import Source
+from pipelines.ingest.files.sources import find_sources
 from pipelines.ingest.formats import read_frame
 from pipelines.ingest.intake import records
+from pipelines.ingest.intake.history import History, identity_of
 from pipelines.ingest.intake.parallel import Job, read_many
 from pipelines.ingest.intake.read_report import ReadReport
 from pipelines.ingest.kinds import FILINGS
@@ -62,17 +64,28 @@ def _merged(
 
 
 def read_paths(
-    paths: Sequence[Path], options: Options, progress: Progress, workers: int | None = None
+    paths: Sequence[Path],
+    options: Options,
+    progress: Progress,
+    workers: int | None = None,
+    loads: Sequence[Load] = (),
 ) -> tuple[dict[str, pl.DataFrame], ReadReport]:
-    """The merged table of each kind that the files hold, and all that there is to say."""
-    found, jobs = find_sources(paths), []
+    """The merged table of each kind that the files hold, and all that there is to say.
+
+    What a home's `loads` say of a file holds, as in a run.
+    """
+    found, history, chosen = find_sources(paths), History(loads, asked_for=paths), []
     report = ReadReport.on(found, options.flags.skip_bad)
-    for source in found.sources:
+    for source in report.without_the_forgotten(found.sources, history):
         try:
-            jobs.append((source, options.of(source)))
+            earlier = history.load_of(identity_of(source, source.read())) if loads else None
+            chosen.append((source, options.of(source, earlier)))
         except Unreadable as error:
             report.accept(source, error, options.flags.skip_bad)
-    return _merged(report, zip(jobs, read_many(jobs, progress, workers), strict=True)), report
+    jobs = [(source, one.options) for source, one in chosen]
+    read = zip(chosen, read_many(jobs, progress, workers), strict=True)
+    results = (against_a_read_me(source, one, result) for (source, one), result in read)
+    return _merged(report, zip(jobs, results, strict=True)), report
 
 
 def _sound(name: str, found: dict[str, pl.DataFrame], report: ReadReport) -> pl.DataFrame:

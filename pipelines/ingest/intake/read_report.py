@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from pipelines.home.progress import Progress
-from pipelines.ingest.files.sources import Found, Source
+from pipelines.ingest.files.source import Source
+from pipelines.ingest.files.sources import Found
+from pipelines.ingest.intake.history import History
 from pipelines.ingest.reading import NotNeeded, Reading, Unreadable
 from transforms.errors import Refusal
 
@@ -24,12 +27,26 @@ class ReadReport:
     # Where each file's units came from, and the text in it that was not used.
     accounts: list[str] = field(default_factory=list)
     unit_gaps: list[str] = field(default_factory=list)
+    # The files that stay out because they were forgotten, and the paths that hold no other.
+    kept_out: list[Source] = field(default_factory=list)
+    only_forgotten: set[Path] = field(default_factory=set)
 
     @classmethod
     def on(cls, found: Found, skip_bad: bool) -> "ReadReport":
         report = cls(notices=[f"Passed over {name}" for name in found.passed_over])
         (report.files_set_aside if skip_bad else report.faults).extend(found.refused)
         return report
+
+    def without_the_forgotten(self, sources: Sequence[Source], history: History) -> list[Source]:
+        kept_out = history.kept_out(sources)
+        self.kept_out = [source for source in sources if source in kept_out]
+        self.notices += [
+            f"{source.name} was forgotten, and stays out. To load it again, name it: dtabridge run FILE."
+            for source in self.kept_out
+        ]
+        others = [source for source in sources if source not in kept_out]
+        self.only_forgotten = {source.path for source in kept_out} - {one.path for one in others}
+        return others
 
     def accept(
         self, source: Source, result: Reading | Unreadable, skip_bad: bool

@@ -1,41 +1,54 @@
 """Every view as a Parquet file, described by a Frictionless data package."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pyarrow.parquet
+from duckdb.sqltypes import DuckDBPyType
 
 from pipelines.home.files import file_digest, write_whole
-from pipelines.present.query import fetch, literal, views
-from transforms.columns import tables
+from pipelines.present.column_types import INTEGERS, TIMESTAMPS, portable, throughout
+from pipelines.present.export import for_parquet
+from pipelines.present.query import contents, fetch, literal, views
 
 _TYPES = {
-    "VARCHAR": "string",
-    "DOUBLE": "number",
-    "BOOLEAN": "boolean",
-    "TIMESTAMP": "datetime",
-    "DATE": "date",
+    **dict.fromkeys(INTEGERS, "integer"),
+    **dict.fromkeys(("float", "double", "decimal"), "number"),
+    **dict.fromkeys(TIMESTAMPS, "datetime"),
+    **dict.fromkeys(("list", "array"), "array"),
+    **dict.fromkeys(("struct", "map"), "object"),
+    "boolean": "boolean",
+    "date": "date",
+    "time": "time",
+    "interval": "duration",
 }
 
 
+def _field_type(stored: DuckDBPyType) -> dict[str, str]:
+    kind = throughout(stored, portable)
+    # A sum of integers is a decimal with no places.
+    if kind.id == "decimal" and dict(kind.children)["scale"] == 0:
+        return {"type": "integer"}
+    if kind.id == "blob":
+        return {"type": "string", "format": "binary"}
+    return {"type": _TYPES.get(kind.id, "string")}
+
+
 def _resource(
-    connection: duckdb.DuckDBPyConnection, name: str, meaning: str, path: Path
+    connection: duckdb.DuckDBPyConnection, name: str, meaning: str, key: Sequence[str], path: Path
 ) -> dict[str, Any]:
     query = (
-        "SELECT column_name, data_type, comment FROM duckdb_columns() WHERE table_name = "
+        "SELECT column_name, comment FROM duckdb_columns() WHERE table_name = "
         f"{literal(name)} AND NOT internal ORDER BY column_index"
     )
+    types = connection.sql(f'FROM "{name}"').types
     fields = [
-        {
-            "name": column,
-            "type": "integer" if "INT" in kind and "[" not in kind else _TYPES.get(kind, "any"),
-            "description": comment or "",
-        }
-        for column, kind, comment in fetch(connection, query).rows
+        {"name": column, **_field_type(kind), "description": comment or ""}
+        for (column, comment), kind in zip(fetch(connection, query).rows, types, strict=True)
     ]
-    key = tables()[name].key if name in tables() else ()
     return {
         "name": name,
         "path": path.name,
@@ -52,14 +65,14 @@ def export_views(connection: duckdb.DuckDBPyConnection, folder: Path) -> int:
     """Returns the number of views. The description is written last, so a folder without it is not whole."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "datapackage.json").unlink(missing_ok=True)
-    resources = []
+    resources, keys = [], {table.name: table.key for table in contents(connection)}
     for name, meaning in views(connection).items():
         path = folder / f"{name}.parquet"
-        batches = connection.sql(f'FROM "{name}"').to_arrow_reader(100_000)
+        batches = for_parquet(connection.sql(f'FROM "{name}"')).to_arrow_reader(100_000)
         with path.open("wb") as file, pyarrow.parquet.ParquetWriter(file, batches.schema) as writer:
             for batch in batches:
                 writer.write_batch(batch)
-        resources.append(_resource(connection, name, meaning, path))
+        resources.append(_resource(connection, name, meaning, keys[name], path))
     (made,) = fetch(connection, "FROM publication").dicts()
     synthetic = fetch(connection, "FROM filings WHERE synthetic LIMIT 1").rows
     package = {

@@ -11,8 +11,9 @@ from typing import Any, TextIO
 import duckdb
 
 from pipelines.home.files import write_whole
+from pipelines.present.column_types import interval_as_text, portable, recast
 from pipelines.present.plain_workbook import xlsx_bytes
-from pipelines.present.query import Result, fetch, relation
+from pipelines.present.query import Result, relation
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
 
@@ -61,15 +62,37 @@ def csv_bytes(result: Result) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
+def _duration(column: str) -> str:
+    """SQL for an interval in ISO 8601, such as P1Y2M3DT4H5M6.5S. Each part has its own sign."""
+    year, month, day, hour, minute, microsecond = (
+        f"date_part('{part}', {column})"
+        for part in ("year", "month", "day", "hour", "minute", "microsecond")
+    )
+    second = f"rtrim(rtrim(({microsecond} * 0.000001)::VARCHAR, '0'), '.')"
+    return f"format('P{{}}Y{{}}M{{}}DT{{}}H{{}}M{{}}S', {year}, {month}, {day}, {hour}, {minute}, {second})"
+
+
+def for_parquet(rows: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
+    """Parquet's own interval has no sign, and few tools read it, so an interval becomes text."""
+    values = (
+        _duration(f"#{number}") if kind.id == "interval" else f"#{number}"
+        for number, kind in enumerate(rows.types, 1)
+    )
+    named = zip(values, distinct_names(rows.columns), strict=True)
+    rows = rows.select(*(duckdb.SQLExpression(value).alias(name) for value, name in named))
+    return recast(rows, lambda kind: interval_as_text(portable(kind)))
+
+
 def export(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> int:
     """Returns the number of rows."""
+    rows = relation(connection, query)
     if (suffix := path.suffix.lower()) != ".parquet":
-        result = fetch(connection, query)
+        result = Result(rows.columns, recast(rows, interval_as_text).fetchall())
         write_whole(path, csv_bytes(result) if suffix == ".csv" else xlsx_bytes({"result": result}))
         return len(result.rows)
     import pyarrow.parquet
 
-    table, data = relation(connection, query).to_arrow_table(), io.BytesIO()
-    pyarrow.parquet.write_table(table.rename_columns(distinct_names(table.column_names)), data)
+    table, data = for_parquet(rows).to_arrow_table(), io.BytesIO()
+    pyarrow.parquet.write_table(table.rename_columns(distinct_names(rows.columns)), data)
     write_whole(path, data.getvalue())
     return int(table.num_rows)

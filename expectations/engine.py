@@ -5,8 +5,9 @@ import logging
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 # The name of an expectation, its arguments, and the column and sign that choose its rows, if any.
 Asked = tuple[str, Mapping[str, Any], tuple[str, str] | None]
@@ -19,13 +20,36 @@ _EVERY_FAILING_ROW = {
 }
 
 
+# These judge an empty cell too. Any other expectation of a column judges only its values.
+_OF_EMPTY_CELLS_TOO = {
+    "expect_column_values_to_be_null",
+    "expect_column_values_to_not_be_null",
+    "expect_column_proportion_of_non_null_values_to_be_between",
+    "expect_column_unique_value_count_to_be_between",
+    "expect_column_distinct_values_to_contain_set",
+    "expect_column_distinct_values_to_equal_set",
+}
+_OF_TYPE = {
+    "expect_column_type_to_be",
+    "expect_column_values_to_be_of_type",
+    "expect_column_values_to_be_in_type_list",
+}
+_OF_ROW_COUNT = {"expect_table_row_count_to_be_between", "expect_table_row_count_to_equal"}
+
+
 class Judgement(NamedTuple):
-    """Of one expectation of a user's suite. `rows` is empty where it is about the whole view."""
+    """Of one expectation of a user's suite.
+
+    `success` is None where it had nothing to judge. `rows` are those that fail, and there are none
+    where it is about the whole view. One that is about the view's columns has no `rows_judged`.
+    """
 
     expectation: str
     arguments: dict[str, Any]
     description: str | None
-    success: bool
+    severity: Literal["critical", "warning", "info"]
+    success: bool | None
+    rows_judged: int
     rows: list[int]
     observed: Any
 
@@ -110,39 +134,97 @@ def failing_rows(rows: Any, asked: Sequence[Asked]) -> list[list[int]]:
     return [result.result.get("unexpected_index_list") or [] for result in results]
 
 
+def _expectation(declared: Mapping[str, Any], parameters: Mapping[str, Any]) -> Any:
+    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+
+    config = ExpectationConfiguration(**declared)
+    config.process_suite_parameters(parameters)
+    return config.to_domain_obj()
+
+
+def _result(frame: Any, expectation: Any, name: str) -> Any:
+    (result,) = _results(frame, [expectation])
+    if cause := _error(result):
+        raise BadSuite(f"{name} could not run. {cause}")
+    return result
+
+
+def _cells_to_judge(frame: Any, expectation: Any) -> int | None:
+    """For an expectation of one column's values, how many there are in the rows that it chooses."""
+    from great_expectations.expectations import expectation as kinds
+
+    if not isinstance(expectation, kinds.ColumnMapExpectation | kinds.ColumnAggregateExpectation):
+        return None
+    name = expectation.expectation_type
+    chosen = {
+        key: getattr(expectation, key, None)
+        for key in ("column", "row_condition", "condition_parser")
+    }
+    known = _expectation({"type": "expect_column_values_to_not_be_null", "kwargs": chosen}, {})
+    counts = _result(frame, known, name).result
+    empty = 0 if name in _OF_EMPTY_CELLS_TOO else counts["unexpected_count"]
+    return int(counts["element_count"] - empty)
+
+
+def _judgement(rows: Any, frame: Any, expectation: Any) -> Judgement:
+    import pyarrow
+
+    name, config = expectation.expectation_type, expectation.configuration
+    arguments = {key: value for key, value in config.kwargs.items() if key != "batch_id"}
+    untried = Judgement(
+        name, arguments, expectation.description, expectation.severity.value, None, 0, [], None
+    )
+    # Great Expectations would pass a range on no values, and fail a maximum or a mean.
+    if (judged := _cells_to_judge(frame, expectation)) == 0:
+        return untried
+    column = str(arguments.get("column"))
+    if name in _OF_TYPE and column in frame and pyarrow.types.is_integer(rows[column].type):
+        # pandas gives integers their type only where none is missing.
+        frame = frame.assign(**{column: rows[column].fill_null(0).to_numpy()})
+    result = _result(frame, expectation, name)
+    found = result.result
+    if "element_count" in found:
+        judged = int(found["element_count"] - (found.get("missing_count") or 0))
+    if judged == 0:
+        return untried
+    return untried._replace(
+        success=bool(result.success),
+        rows_judged=len(frame) if name in _OF_ROW_COUNT else judged or 0,
+        rows=[] if result.success else found.get("unexpected_index_list") or [],
+        observed=found.get("observed_value"),
+    )
+
+
+def _without_decimals(rows: Any) -> Any:
+    """pandas holds a decimal as an object, on which a mean would not work. A sum of integers stays whole."""
+    import pyarrow
+
+    for number, field in enumerate(rows.schema):
+        if pyarrow.types.is_decimal(field.type):
+            # By way of text, since Arrow's own cast may miss the nearest float, and so a bound.
+            text = rows[number].cast(pyarrow.string())
+            numbers = text.cast(pyarrow.float64())
+            if field.type.scale == 0:
+                with suppress(pyarrow.ArrowInvalid):
+                    numbers = text.cast(pyarrow.int64())
+            rows = rows.set_column(number, field.name, numbers)
+    return rows
+
+
 def judgements(rows: Any, declared: Mapping[str, Any]) -> list[Judgement]:
     """Validate an Arrow table against a suite as `to_json_dict()` writes it."""
     batch_definition()
-    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
-
+    parameters = declared.get("suite_parameters") or {}
     try:
         with warnings.catch_warnings(action="ignore"):
+            rows = _without_decimals(rows)
+            frame = rows.to_pandas(integer_object_nulls=True)
             # One by one, since a whole suite would pass over a faulty expectation in silence.
-            expectations = [
-                ExpectationConfiguration(**one).to_domain_obj() for one in declared["expectations"]
+            return [
+                _judgement(rows, frame, _expectation(one, parameters))
+                for one in declared["expectations"]
             ]
     except MemoryError:
         raise
     except Exception as error:  # Great Expectations has many kinds for a mistake in a suite.
         raise BadSuite(" ".join(str(error).split())) from None
-    found = []
-    for expectation, result in zip(
-        expectations, _results(rows.to_pandas(), expectations), strict=True
-    ):
-        config = expectation.configuration
-        if cause := _error(result):
-            raise BadSuite(f"{config.type} could not run. {' '.join(cause.split())}")
-        rows_failed = [] if result.success else result.result.get("unexpected_index_list") or []
-        observed = result.result.get("observed_value")
-        arguments = {key: value for key, value in config.kwargs.items() if key != "batch_id"}
-        found.append(
-            Judgement(
-                config.type,
-                arguments,
-                expectation.description,
-                bool(result.success),
-                rows_failed,
-                observed,
-            )
-        )
-    return found

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 import polars as pl
+import pyarrow
 
 from expectations.engine import BadSuite, Judgement, judgements
 from expectations.runner import Caller, call_here
@@ -44,6 +45,10 @@ def load_suite(file: str, content: bytes) -> OwnSuite:
         raise Refusal(f"{file}, meta.view: this must name the view to check, as in {_EXAMPLE}.")
     if not isinstance(meta.get("blocking", False), bool):
         raise Refusal(f"{file}, meta.blocking: write true or false, without quotes.")
+    if not isinstance(declared.get("suite_parameters") or {}, dict):
+        raise Refusal(
+            f'{file}, suite_parameters: give each a name and a value, as in {{"most": 0.2}}.'
+        )
     listed = declared.get("expectations")
     if (
         not isinstance(listed, list)
@@ -69,7 +74,12 @@ def _in_words(judgement: Judgement) -> str:
     )
 
 
-def _failures(suite: OwnSuite, judgement: Judgement, rows: pl.DataFrame) -> pl.DataFrame:
+def _has_interval(kind: pyarrow.DataType) -> bool:
+    inner = (kind.field(number).type for number in range(kind.num_fields))
+    return pyarrow.types.is_interval(kind) or any(map(_has_interval, inner))
+
+
+def _failures(suite: OwnSuite, judgement: Judgement, rows: pyarrow.Table) -> pl.DataFrame:
     failed = f"{_in_words(judgement).rstrip('.')}. This fails in {suite.view}"
     asked = repr((suite.name, judgement.expectation, sorted(judgement.arguments.items())))
     if not judgement.rows:
@@ -83,8 +93,12 @@ def _failures(suite: OwnSuite, judgement: Judgement, rows: pl.DataFrame) -> pl.D
         given.get("column_list", ())
     )
     key = tables()[suite.view].key if suite.view in tables() else FILING
-    shown = [name for name in dict.fromkeys([*key, *judged]) if name in rows.columns]
-    found = rows[judgement.rows]
+    # Polars cannot hold an interval.
+    held = [field.name for field in rows.schema if not _has_interval(field.type)]
+    found = pl.DataFrame(rows.select(held).take(judgement.rows))
+    shown = [name for name in dict.fromkeys([*key, *judged]) if name in held]
+    if not shown:
+        found, shown = pl.DataFrame({"row": judgement.rows}) + 1, ["row"]
     cells = (
         ", ".join(f"{name} {'unknown' if cell is None else cell}" for name, cell in row.items())
         for row in found.select(shown).iter_rows(named=True)
@@ -92,39 +106,57 @@ def _failures(suite: OwnSuite, judgement: Judgement, rows: pl.DataFrame) -> pl.D
     whose = (
         pl.col(name).cast(schema("findings")[name], strict=False)
         for name in ("cocode", "company", "sector", "year", "synthetic")
-        if name in rows.columns
+        if name in found.columns and not found[name].dtype.is_nested()
     )
-    ids = finding_ids(asked, found.select(shown) if shown else found)
+    ids = finding_ids(asked, found.select(shown))
     return found.select(
         *whose, ids, message=pl.Series([f"{failed}, for {text}." for text in cells])
     )
 
 
-def run_own_suite(suite: OwnSuite, rows: pl.DataFrame, call: Caller = call_here) -> Outcome:
-    # pandas holds a decimal as an object, on which a sum or a range would not work.
-    table = rows.with_columns(pl.selectors.decimal().cast(pl.Float64)).to_arrow()
+def _passed(found: list[Judgement]) -> bool | None:
+    """A suite that wanted rows to judge, and had none, has not passed."""
+    if any(one.success is False for one in found):
+        return False
+    is_tried = any(one.rows_judged for one in found) or all(one.success for one in found)
+    return True if is_tried else None
+
+
+def run_own_suite(suite: OwnSuite, rows: pyarrow.Table, call: Caller = call_here) -> Outcome:
+    """Only a critical expectation blocks, and only in a blocking suite.
+
+    Great Expectations writes "critical" wherever no severity was chosen, so that alone says nothing.
+    """
     try:
-        found: list[Judgement] = call(judgements, table, suite.declared)
+        found: list[Judgement] = call(judgements, rows, suite.declared)
     except BadSuite as error:
         raise Refusal(
             f"{suite.file}: {error}\nCorrect the suite, or take it out of the home."
         ) from None
-    named = {
-        "check_name": pl.lit(suite.name),
-        "severity": pl.lit("warning"),
-        "amount": pl.lit(None),
-    }
-    failed = (_failures(suite, one, rows).with_columns(**named) for one in found if not one.success)
-    failures = stack(failed, "findings")
+    failed = [one for one in found if one.success is False]
+    blocking = suite.blocking and any(one.severity == "critical" for one in failed or found)
+    # A run that is stopped tells only what stopped it.
+    told = [one for one in failed if one.severity == "critical" or not blocking]
+    failures = stack(
+        (
+            _failures(suite, one, rows).with_columns(
+                check_name=pl.lit(suite.name),
+                severity=pl.lit("note" if one.severity == "info" else "warning"),
+                amount=pl.lit(None),
+            )
+            for one in told
+        ),
+        "findings",
+    )
+    expected = (_in_words(one) + " (nothing to judge)" * (one.success is None) for one in found)
     row = {
         "check_name": suite.name,
         "table_name": suite.view,
-        "blocking": suite.blocking,
-        "description": f"{suite.file}: " + "; ".join(map(_in_words, found)),
+        "blocking": blocking,
+        "description": f"{suite.file}: " + "; ".join(expected),
         "expectation": ", ".join(dict.fromkeys(one.expectation for one in found)),
-        "rows_checked": rows.height,
+        "rows_checked": max(one.rows_judged for one in found),
         "rows_failed": failures.height,
-        # On no rows, a range passes without having been tried.
-        "passed": failures.is_empty() if rows.height or failures.height else None,
+        "passed": _passed(found),
     }
     return Outcome(complete(pl.DataFrame([row]), "validation"), failures)

@@ -16,7 +16,7 @@ from transforms.core.keys import FILING
 logging.getLogger("dagster._core.execution.plan.active").setLevel(logging.ERROR)
 
 
-def _result(spec: dg.AssetCheckSpec, outcome: Outcome) -> dg.AssetCheckResult:
+def _result(outcome: Outcome) -> dg.AssetCheckResult:
     counts = outcome.validation.select(
         expects="description", checked="rows_checked", failed="rows_failed"
     )
@@ -24,7 +24,9 @@ def _result(spec: dg.AssetCheckSpec, outcome: Outcome) -> dg.AssetCheckResult:
     if not outcome.passed:
         first = outcome.failures.group_by("check_name", maintain_order=True).head(10)
         metadata["first_failures"] = as_table(first.select(*FILING, "message"))
-    severity = dg.AssetCheckSeverity.ERROR if spec.blocking else dg.AssetCheckSeverity.WARN
+    # A failure in a blocking suite stops Dagster only if it is an error.
+    blocking = outcome.validation["blocking"].any()
+    severity = dg.AssetCheckSeverity.ERROR if blocking else dg.AssetCheckSeverity.WARN
     return dg.AssetCheckResult(passed=outcome.passed, severity=severity, metadata=metadata)
 
 
@@ -52,7 +54,7 @@ def asset_check(
         staging.write(spec.key.to_user_string(), outcome)
         # With no row to judge there is no pass to report, and Dagster shows the check as skipped.
         if outcome.validation["passed"].count():
-            yield _result(spec, outcome)
+            yield _result(outcome)
 
     return check
 

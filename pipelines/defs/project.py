@@ -10,6 +10,7 @@ from expectations.suites import SUITES
 from pipelines.defs import admission, audit, core, industry, own, publish, rbc, sources, valuation
 from pipelines.defs.checks import suite_check
 from pipelines.defs.planner import Project, name_of, what_each_reads
+from pipelines.defs.resources import RESOURCES
 from pipelines.defs.studies import study_assets
 from pipelines.home.folder import files_in
 from pipelines.present.query import ready_made
@@ -52,13 +53,17 @@ def project(files: Mapping[str, bytes]) -> Project:
     """`files` are the user's own. A faulty one is refused here, before anything is computed."""
     assets = {name_of(asset): asset for asset in (*_ours(), *study_assets(files))}
     # A view of the user's may have the name of a ready-made query, and then takes its place.
-    views = own.own_views(files, {*assets, *tables(), "warehouse"} - ready_made().keys())
-    asset_of = {name: name for name in (*tables(), *views)} | {"publication": "publication_stamp"}
+    views = own.own_views(files, tables().keys() - ready_made().keys())
+    # An asset that reads the user's views has their assets and its resources as parameters.
+    taken = {*assets, *RESOURCES, "session", "warehouse"} - ready_made().keys()
+    asset_of = {name: name for name in tables()} | {"publication": "publication_stamp"}
     table_of = {asset_of[name]: table for name, table in tables().items()}
+    asset_of |= own.view_assets(views, taken)
     from_file = {file: own.view_asset(file, files[file], asset_of) for file in views.values()}
     for name, file in views.items():
-        assets[name] = from_file[file]
-        table_of[name] = own_table(name, from_file[file].get_asset_spec().description or "")
+        assets[asset_of[name]] = from_file[file]
+        meaning = from_file[file].get_asset_spec().description or ""
+        table_of[asset_of[name]] = own_table(name, meaning)
     checks = list(_our_checks())
     for file in files_in("expectations", files):
         from_file[file] = own.suite_check(file, files[file], asset_of)

@@ -41,6 +41,7 @@ RESOURCES = {
     "rulebook": _of_session(lambda session: session.plan.rulebook),
     "dismissals": _of_session(lambda session: session.plan.dismissals),
     "report_year": _of_session(lambda session: session.plan.report_year),
+    "view_seconds": _of_session(lambda session: session.draft.settings.view_seconds),
     "last_publication": _of_session(lambda session: session.plan.last_publication),
     "stamp": _of_session(lambda session: session.plan.stamp),
     "staging": _of_session(lambda session: session.staging),

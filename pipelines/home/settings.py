@@ -19,6 +19,7 @@ class Settings(Strict):
     mapping: str | None = None
     keep_publications: int = Field(default=10, ge=2)
     keep_months: int = Field(default=12, ge=0)
+    view_seconds: float = Field(default=600, gt=0)
     report_year: int | None = Field(default=None, ge=1990, le=2100)
 
     @field_validator("time_zone")

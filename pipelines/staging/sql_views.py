@@ -2,16 +2,15 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from functools import cache
 from pathlib import PurePosixPath
 from string import Template
 
 import duckdb
-import polars as pl
 
-from pipelines.home.publications import seal
-from pipelines.present.query import literal, ready_made, relation
+from pipelines.present.query import literal, ready_made
+from pipelines.staging.view_process import sandbox
 from pipelines.version import DATA
 from transforms.columns import tables
 from transforms.core.keys import FILING
@@ -41,14 +40,8 @@ OUR_VIEWS = {
 } | ready_made()
 
 
-def _sandbox() -> duckdb.DuckDBPyConnection:
-    """An empty database, which can read no file and write none."""
-    # One thread, so that a sum does not depend on the order in which threads finish.
-    return seal(duckdb.connect(config={"threads": 1, "temp_directory": ""}))
-
-
 # Opening a database takes far longer than parsing a query.
-_parser = cache(_sandbox)
+_parser = cache(sandbox)
 
 
 def _table_names(node: object) -> Iterator[str]:
@@ -90,32 +83,3 @@ def own_query(file: str, content: bytes) -> str:
     if [one.type.name for one in statements] not in (["SELECT"], ["MULTI"]):
         raise Refusal(f"{file}: a view is one SELECT, and nothing else. Correct the query.")
     return text
-
-
-def own_view(file: str, query: str, given: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
-    try:
-        with _sandbox() as connection:
-            for name, table in given.items():
-                connection.register(name, table.to_arrow())
-            rows = pl.DataFrame(relation(connection, query).to_arrow_table())
-    except duckdb.OutOfMemoryException:
-        raise MemoryError(f"in {file}") from None
-    except duckdb.PermissionException:
-        raise Refusal(
-            f"{file}: a view may read the warehouse, and no file. Load the file with dtabridge run."
-        ) from None
-    except duckdb.InterruptException:
-        raise
-    except (
-        duckdb.Error,
-        pl.exceptions.PolarsError,
-        pl.exceptions.PanicException,
-        Refusal,
-        ValueError,
-    ) as error:
-        raise Refusal(
-            f"{file}: {error}\nCorrect the query. dtabridge sql, with no query, lists the views."
-        ) from None
-    if len({name.lower() for name in rows.columns}) < rows.width:
-        raise Refusal(f"{file}: two columns have the same name. Rename one with AS.")
-    return rows

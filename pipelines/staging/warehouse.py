@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import Any
+from typing import Any, TypeAlias
 
 import duckdb
 import polars as pl
@@ -19,8 +19,8 @@ from pipelines.staging.sql_views import SqlView
 from transforms.columns import Table
 from transforms.frames import conform
 
-# A large table is a list of Arrow files.
-Rows = pl.DataFrame | list[Path] | SqlView
+# A large table is a list of Arrow files. A user's view is an Arrow table, as Polars would change its types.
+Rows: TypeAlias = pl.DataFrame | list[Path] | SqlView | pyarrow.Table
 _THREADS = min(os.cpu_count() or 1, 4)
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
@@ -54,10 +54,11 @@ def _comments(kind: str, table: Table) -> str:
     )
 
 
-def _arrow(table: Table, rows: pl.DataFrame | list[Path]) -> Any:
+def _arrow(table: Table, rows: pl.DataFrame | list[Path] | pyarrow.Table) -> Any:
     if isinstance(rows, pl.DataFrame):
-        typed = conform(rows, table.name) if table.columns else rows
-        return typed.to_arrow(compat_level=pl.CompatLevel.newest())
+        return conform(rows, table.name).to_arrow(compat_level=pl.CompatLevel.newest())
+    if not isinstance(rows, list):
+        return rows
 
     def batches() -> Iterator[Any]:
         for path in rows:
@@ -112,7 +113,7 @@ class WarehouseFile:
         connection.unregister("incoming rows")
         self._kinds[table.name] = "TABLE"
         # Each commit waits for the disk, so small tables share one.
-        if isinstance(rows, list) or rows.height > 10_000:
+        if isinstance(rows, list) or len(rows) > 10_000:
             connection.execute("COMMIT; BEGIN")
 
     def store(self, table: Table, rows: Rows) -> None:
@@ -125,11 +126,11 @@ class WarehouseFile:
                 job.result()
             return self._thread.submit(work).result()
 
-    def rows(self, table: Table) -> pl.DataFrame:
+    def rows(self, table: Table) -> pl.DataFrame | pyarrow.Table:
         arrow = self._in_turn(
             lambda: self._connected().sql(f'FROM "{table.name}"').to_arrow_table()
         )
-        return pl.DataFrame(arrow)
+        return arrow if table.layer == "own" else pl.DataFrame(arrow)
 
     def keep_only(self, tables: Iterable[Table]) -> None:
         def drop_the_others() -> None:

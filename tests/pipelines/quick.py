@@ -22,6 +22,7 @@ def _without_dagster(draft, instance=None, publishes=True):
     session = Session(draft, found, publishes)
     staging, wanted = session.staging, {*session.staging.stale(), *["publication"] * publishes}
     context = SimpleNamespace(resources=SimpleNamespace(session=session))
+    context.add_output_metadata = lambda metadata: None
     for key, resource in RESOURCES.items():
         setattr(context.resources, key, resource.resource_fn(context))
     steps = {name_of(definition): definition for definition in found.definitions}

@@ -2,15 +2,27 @@
 
 import json
 import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
 
-import polars as pl
+import dagster as dg
+import psutil
+import pyarrow.parquet
 import pytest
+from dagster._core.definitions.utils import DISALLOWED_NAMES
 
-from expectations.own_suites import load_suite, run_own_suite
 from pipelines.defs.project import project
-from pipelines.staging import sql_views
-from tests.making import MORE, ROOT, filings
+from pipelines.defs.resources import RESOURCES
+from pipelines.staging import view_process
+from tests.making import MORE, ROOT
+from transforms.columns import tables
 from transforms.errors import Refusal
+
+# One call of a function, which DuckDB's own interrupt would wait for.
+ENDLESS = "SELECT levenshtein(repeat('a', 3000000), repeat('b', 3000000))"
 
 
 def suite(view="filings", blocking=False, kind="expect_column_values_to_be_between", **arguments):
@@ -93,7 +105,6 @@ def test_an_inbox_file_that_fails_a_users_blocking_suite_is_rejected_alone(start
         ({"sql/a.sql": b"CREATE TYPE t AS ENUM ('a'); SELECT 1"}, "one SELECT"),
         ({"sql/a.sql": b"-- nothing"}, "one SELECT"),
         ({"sql/Filings.sql": b"SELECT 1"}, "already a view"),
-        ({"sql/output.sql": b"SELECT 1"}, "Dagster keeps the name output"),
         ({"sql/my view.sql": b"SELECT 1"}, "only letters"),
         ({"sql/a.sql": b"FROM b", "sql/b.sql": b"FROM a"}, "circle"),
         ({"expectations/a.json": b"{"}, "not valid JSON"),
@@ -109,63 +120,119 @@ def test_a_faulty_file_is_named_before_anything_is_computed(files, cause):
         project(files)
 
 
-@pytest.mark.parametrize(
-    ("query", "cause"),
-    [
-        ("FROM read_csv('{}')", "and no file"),
-        ("FROM '{}'", ""),
-        ("FROM read_text('{}')", "and no file"),
-        ("FROM glob('{}')", "and no file"),
-        ("SELECT nothing FROM filings", "nothing"),
-        ("SELECT cocode::DATE FROM filings", "Conversion"),
-    ],
-)
-def test_a_view_reads_no_file_and_its_fault_names_its_own(tmp_path, query, cause):
-    (tmp_path / "other.csv").write_text(MORE)
-    with pytest.raises(Refusal, match=f"(?s)^sql/a.sql: .*{cause}"):
-        sql_views.own_view(
-            "sql/a.sql", query.format(tmp_path / "other.csv"), {"filings": filings({})}
-        )
-
-
-def test_a_view_may_be_a_pivot():
-    query = sql_views.own_query(
-        "sql/a.sql", b"PIVOT (SELECT sector, surplus FROM filings) ON sector USING sum(surplus)"
+def test_a_view_may_have_any_name_that_dagster_or_our_assets_use():
+    ours = project({})
+    steps = {step.op.name for step in ours.definitions}
+    inputs = {name for step in ours.definitions for name in step.op.ins}
+    others = {"publish", "session", "result", "self", "output_view", "__ephemeral_asset_job__"}
+    names = {*steps, *inputs, *RESOURCES, *DISALLOWED_NAMES, *others}
+    names = {name.lower() for name in names} - tables().keys()
+    assert {"output", "dismissals", "report_year", "report", "filings_structure"} < names
+    files = {f"sql/{name}.sql": b"SELECT 1" for name in names}
+    found = project(files | {f"expectations/{name}.json": suite(name) for name in names})
+    assert {table.name for table in found.tables.values() if table.layer == "own"} == names
+    assert (found.tables["output_view"].name, found.tables["output_view_"].name) == (
+        "output_view",
+        "output",
     )
-    assert sql_views.views_read(query, ["filings", "loads"]) == ["filings"]
-    assert sql_views.own_view("sql/a.sql", query, {"filings": filings({"surplus": 5})}).rows() == [
-        (5,)
-    ]
+    definitions = dg.Definitions(
+        found.definitions,
+        jobs=[dg.define_asset_job("publish")],
+        resources={"session": None, **RESOURCES},
+    )
+    dg.Definitions.validate_loadable(definitions)
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        suite(kind="expect_nothing"),
-        suite(column="missing", min_value=1),
-        suite(column="a", minimum=1),
-    ],
-)
-def test_a_suite_that_cannot_run_names_its_file_and_is_never_taken_for_passed(content):
-    with pytest.raises(Refusal, match=r"^expectations/a\.json: "):
-        run_own_suite(load_suite("expectations/a.json", content), pl.DataFrame({"a": [1]}))
+def test_views_of_awkward_names_and_types_go_through_dagster_and_a_warning_does_not_block(started):
+    names = "output dismissals report_year report rulebook order chosen"
+    last = "(SELECT INTERVAL 14 MONTH AS gap, TIME '09:30' AS due, 5 AS surplus)"
+    for name in names.split():
+        started.write(f"home/sql/{name}.sql", f"FROM {last}")
+        last = f'"{name}"'
+    declared = json.loads(suite("dismissals", blocking=True))
+    declared["expectations"][0]["severity"] = "warning"
+    started.write("home/expectations/large.json", json.dumps(declared))
+    started.whole = True
+    started.run()
+    # This one reads a view that is no longer in memory.
+    started.write("home/sql/later.sql", "SELECT gap::VARCHAR, typeof(due) AS due FROM output")
+    started.run()
+    assert [*started.rows("later")[0].values()] == ["1 year 2 months", "TIME"]
+    for name in names.split():
+        assert started.rows(name)[0]["due"] == "09:30:00"
+    assert started.values("SELECT severity FROM findings WHERE check_name = 'large'") == ["warning"]
+    assert started("report", "--sector", "life").code == 0
 
 
-@pytest.mark.parametrize(
-    ("content", "surpluses", "passed", "findings"),
-    [
-        (suite(), [999, 1000, None], False, 1),
-        (suite(), [], None, 0),
-        (suite(column="surplus", min_value=1000, mostly=0.5), [999, 1000], True, 0),
-        (
-            suite(kind="expect_column_sum_to_be_between", column="surplus", max_value=5),
-            [3, 3],
-            False,
-            1,
-        ),
-    ],
-)
-def test_what_a_suite_finds(content, surpluses, passed, findings):
-    rows = pl.DataFrame({"surplus": surpluses}, {"surplus": pl.Float64})
-    outcome = run_own_suite(load_suite("expectations/a.json", content), rows)
-    assert (outcome.validation["passed"].item(), outcome.failures.height) == (passed, findings)
+def test_a_view_that_never_ends_is_stopped_at_the_limit_in_the_settings(started):
+    before = started.publication()
+    started.write("home/settings.toml", "view_seconds = 0.2")
+    started.write("home/sql/endless.sql", ENDLESS)
+    done = started("run")
+    assert (done.code, started.publication()) == (1, before)
+    assert (
+        "sql/endless.sql: this view was stopped at its time limit, view_seconds = 0.2" in done.err
+    )
+    started.write("home/settings.toml", "view_seconds = 0")
+    assert "view_seconds" in started("run").err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a signal to one process")
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+def test_a_view_ends_with_its_run_and_is_not_blamed_for_ctrl_c(started, stop):
+    started.write("home/sql/endless.sql", ENDLESS)
+    with psutil.Popen(started.command("run"), stderr=subprocess.PIPE, text=True) as run:
+        try:
+            queries = []
+            while not (queries := [one for one in run.children() if _is_a_busy_query(one)]):
+                assert run.poll() is None, run.stderr.read()
+                time.sleep(0.1)
+            run.send_signal(getattr(signal, stop))
+            # The query holds this pipe open for as long as it lives.
+            said = run.communicate(timeout=30)[1]
+        finally:
+            for process in (run, *queries):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+    assert "endless" not in said
+    assert ("Interrupted" in said, run.returncode) == (
+        (True, 130) if stop == "SIGINT" else (False, -9)
+    )
+
+
+def _is_a_busy_query(process):
+    with suppress(psutil.NoSuchProcess):
+        return view_process.__name__ in process.cmdline() and process.cpu_times().user > 1.5
+    return False
+
+
+def test_export_gives_each_column_of_a_view_its_type_and_an_interval_as_a_duration(started):
+    columns = {
+        "count(*)": "integer",
+        "sum(year)": "integer",
+        "1.5": "number",
+        "1.5::FLOAT": "number",
+        "avg(surplus)": "number",
+        "true": "boolean",
+        "'a'::ENUM('a')": "string",
+        "DATE '2024-12-31'": "date",
+        "TIME '09:30'": "time",
+        "now()": "datetime",
+        "now()::TIMESTAMP_S": "datetime",
+        "list(year)": "array",
+        "{'points': 1}": "object",
+        "MAP {1: 2}": "object",
+        "INTERVAL 14 MONTH": "duration",
+    }
+    listed = ", ".join(f"{value} AS c{number}" for number, value in enumerate(columns))
+    # It takes the place of a ready-made query, whose key it does not have.
+    started.write("home/sql/findings_by_check.sql", f"SELECT {listed} FROM filings")
+    started.run()
+    out = started.folder / "out"
+    assert started("export", out).code == 0
+    resources = json.loads((out / "datapackage.json").read_bytes())["resources"]
+    (schema,) = (one["schema"] for one in resources if one["name"] == "findings_by_check")
+    assert [field["type"] for field in schema["fields"]] == list(columns.values())
+    assert "primaryKey" not in schema
+    (row,) = pyarrow.parquet.read_table(out / "findings_by_check.parquet").to_pylist()
+    assert row["c14"] == "P1Y2M0DT0H0M0S"

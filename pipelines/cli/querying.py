@@ -82,8 +82,8 @@ def sql(
     from pipelines.present.export import SUFFIXES, export
     from pipelines.present.query import (
         Result,
+        as_shown,
         contents,
-        fetch,
         reading,
         ready_made,
         spelled_out,
@@ -113,7 +113,7 @@ def sql(
         if output:
             complain(f"Wrote {export(connection, query, output):,} rows to {output}.")
         else:
-            print_result(fetch(connection, query), form)
+            print_result(as_shown(connection, query), form)
 
 
 def explain(

@@ -13,7 +13,7 @@ import duckdb
 from pipelines.home.files import write_whole
 from pipelines.present.column_types import interval_as_text, portable, recast
 from pipelines.present.plain_workbook import xlsx_bytes
-from pipelines.present.query import Result, relation
+from pipelines.present.query import Result, as_shown, relation
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
 
@@ -85,13 +85,13 @@ def for_parquet(rows: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
 
 def export(connection: duckdb.DuckDBPyConnection, query: str, path: Path) -> int:
     """Returns the number of rows."""
-    rows = relation(connection, query)
     if (suffix := path.suffix.lower()) != ".parquet":
-        result = Result(rows.columns, recast(rows, interval_as_text).fetchall())
+        result = as_shown(connection, query)
         write_whole(path, csv_bytes(result) if suffix == ".csv" else xlsx_bytes({"result": result}))
         return len(result.rows)
     import pyarrow.parquet
 
+    rows = relation(connection, query)
     table, data = for_parquet(rows).to_arrow_table(), io.BytesIO()
     pyarrow.parquet.write_table(table.rename_columns(distinct_names(rows.columns)), data)
     write_whole(path, data.getvalue())

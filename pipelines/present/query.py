@@ -9,6 +9,7 @@ import duckdb
 
 from pipelines.home.folder import Home
 from pipelines.home.publications import opened
+from pipelines.present.column_types import interval_as_text, recast, throughout
 from pipelines.version import DATA
 from transforms.columns import Table, by_layer, own_table, tables
 from transforms.errors import Refusal
@@ -75,6 +76,14 @@ def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDB
     if (found := connection.sql(query)) is None:
         raise Refusal("The query gives no rows. dtabridge sql, with no query, lists the views.")
     return found
+
+
+def as_shown(connection: duckdb.DuckDBPyConnection, query: str, most: int | None = None) -> Result:
+    """The rows of a user's query, for a terminal, a page or a sheet. An interval is given in words."""
+    rows = relation(connection, query)
+    has_interval = any(throughout(kind, interval_as_text) != kind for kind in rows.types)
+    shown = recast(rows, interval_as_text) if has_interval else rows
+    return Result(rows.columns, (shown.limit(most) if most else shown).fetchall())
 
 
 def spelled_out(connection: duckdb.DuckDBPyConnection, query: str) -> str:

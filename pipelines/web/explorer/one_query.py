@@ -12,7 +12,7 @@ from pipelines.home.folder import Home
 from pipelines.present.export import csv_bytes
 from pipelines.present.figures import as_text, is_number
 from pipelines.present.plain_workbook import xlsx_bytes
-from pipelines.present.query import Result, reading, spelled_out
+from pipelines.present.query import Result, as_shown, reading, spelled_out
 from transforms.errors import Refusal
 
 ROWS_ON_A_PAGE, ROWS_IN_A_FILE = 500, 200_000
@@ -42,8 +42,7 @@ def _first_rows(home: Home, publication: int, query: str, count: int) -> Result:
             statements = connection.extract_statements(spelled_out(connection, query))
             if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
                 raise Refusal("Give one SELECT. A query here can only read the warehouse.")
-            cursor = connection.execute(statements[0])
-            return Result([column[0] for column in cursor.description], cursor.fetchmany(count))
+            return as_shown(connection, statements[0].query, count)
         except duckdb.PermissionException:
             raise Refusal("A query here can only read the warehouse, and no file.") from None
         except duckdb.Error as error:

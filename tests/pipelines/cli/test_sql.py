@@ -106,3 +106,7 @@ def test_light_commands_import_neither_dagster_nor_great_expectations(
 def test_a_slip_gets_the_remedy_that_fits_it(published, command, words):
     done = published(*command)
     assert (done.code, words in done.err) == (1, True), done.err
+
+
+def test_an_interval_of_a_year_is_not_printed_as_360_days(published):
+    assert published.values("SELECT INTERVAL 1 YEAR AS span") == ["1 year"]

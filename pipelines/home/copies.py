@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from pipelines.home.catalog import Catalog, Publication, now
-from pipelines.home.files import file_digest, flush, set_writable
+from pipelines.home.files import file_digest, flush, rename, set_writable
 from pipelines.home.folder import PUBLISHED, WAREHOUSE, Home
 from pipelines.home.known_hashes import KnownHashes
 from pipelines.home.publications import client_log, sound_copies
@@ -65,7 +65,7 @@ class Copies:
             kept.parent.mkdir(parents=True, exist_ok=True)
             if kept.exists():
                 set_writable(kept, True)
-            partial.replace(kept)
+            rename(partial, kept)
             set_writable(kept, False)
             client_log(kept).unlink(missing_ok=True)
         return whole
@@ -90,10 +90,13 @@ class Copies:
             client_log(home.root / WAREHOUSE).unlink(missing_ok=True)
             swap_in(home, kept)
         except PermissionError as error:
+            # The error may be about our own copy of the file, on its way there.
+            names = (
+                name for name in PUBLISHED if Path(name).name == Path(str(error.filename)).name
+            )
             raise Refusal(
-                f"The warehouse or a report file in {home.root} cannot be replaced, probably "
-                f"because a program has it open ({error}). The earlier copy is still in place, "
-                f"and the new one is kept in {kept}. Close the file and run dtabridge run again."
+                f"{home.root / next(names, '')}: {error.strerror}.\nThe new publication is kept in "
+                f"{kept}, and the next dtabridge run puts it in place."
             ) from None
         for name, sha256 in publication.hashes.items():
             self.hashes.note(home.root / name, sha256, (kept / name).stat().st_mtime_ns)

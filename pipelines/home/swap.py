@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipelines.home.files import flush, set_writable
+from pipelines.home.files import flush, rename, set_writable
 from pipelines.home.folder import PUBLISHED, WAREHOUSE, Home
 
 
@@ -18,7 +18,7 @@ def _replace_by_link(path: Path, target: Path, work: Path, *, symbolic: bool) ->
         )
     else:
         link.hardlink_to(target)
-    link.replace(path)
+    rename(link, path)
 
 
 def settle(home: Home) -> None:
@@ -59,15 +59,15 @@ def _by_renames(home: Home, names: Sequence[str]) -> None:
     reports, moved = [name for name in names if name != WAREHOUSE], []
     try:
         for name in (name for name in reports if (home.root / name).exists()):
-            (home.root / name).replace(old / name)
+            rename(home.root / name, old / name)
             moved.append(name)
-        (new / WAREHOUSE).replace(home.warehouse)
+        rename(new / WAREHOUSE, home.warehouse)
     except OSError:
         for name in moved:
-            (old / name).replace(home.root / name)
+            rename(old / name, home.root / name)
         raise
     for name in reports:
-        (new / name).replace(home.root / name)
+        rename(new / name, home.root / name)
 
 
 def swap_in(home: Home, kept: Path) -> None:

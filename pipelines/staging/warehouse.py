@@ -1,7 +1,6 @@
 """The staging DuckDB file. Tables are written on a thread of their own, while later assets are computed."""
 
 import os
-import shutil
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -13,7 +12,7 @@ import duckdb
 import polars as pl
 import pyarrow
 
-from pipelines.home.files import remove_folder
+from pipelines.home.files import remove_folder, rename
 from pipelines.present.query import literal
 from pipelines.staging.sql_views import SqlView
 from transforms.columns import Table
@@ -86,7 +85,7 @@ class WarehouseFile:
                 # DuckDB takes what follows a ? for a query, and would put its log outside the home.
                 self._open_at = Path(mkdtemp()) / self._path.name
                 with suppress(FileNotFoundError):
-                    shutil.move(self._path, self._open_at)
+                    rename(self._path, self._open_at)
             self._connection = duckdb.connect(self._open_at, config=_SETTINGS)
             listing = "BEGIN; SELECT table_name, replace(table_type, 'BASE ', '') FROM information_schema.tables"
             self._kinds = dict(self._connection.execute(listing).fetchall())
@@ -151,7 +150,7 @@ class WarehouseFile:
             self._connection.close()
             self._connection = None
             if self._open_at != self._path:
-                shutil.move(self._open_at, self._path)
+                rename(self._open_at, self._path)
                 remove_folder(self._open_at.parent)
 
     def abandon(self) -> None:

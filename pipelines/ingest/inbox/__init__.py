@@ -10,7 +10,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from pipelines.home.files import write_whole
+from pipelines.home.files import rename, write_whole
 from pipelines.home.folder import Home
 from pipelines.ingest.files.read_mes import is_read_me
 from pipelines.ingest.files.sources import OPTIONS_SUFFIX, is_clutter, is_options, option_names
@@ -125,11 +125,11 @@ def _move(home: Home, name: str, state: str, folder: Path, reason: str | None = 
     if reason:
         write_whole(target.with_name(target.name + _REASON), f"{reason}\n".encode())
     with suppress(PermissionError):
-        source.rename(target)
+        rename(source, target)
         # Options go after their file, so that it is never in the inbox without them.
         for options in _option_files(source):
             if options.name == source.name + OPTIONS_SUFFIX:
-                options.replace(target.with_name(target.name + OPTIONS_SUFFIX))
+                rename(options, target.with_name(target.name + OPTIONS_SUFFIX))
             else:
                 # Those named without the ending may be another file's too.
                 shutil.copyfile(options, target.with_name(option_names(target.name)[0]))

@@ -48,7 +48,7 @@ def test_without_links_a_refused_swap_keeps_the_build_for_the_next_try(started, 
             raise PermissionError(13, "in use")
         return replace(source, target)
 
-    monkeypatch.setattr("pipelines.home.swap._can_link", lambda _: False)
+    monkeypatch.setattr("pipelines.home.swap._can_link", lambda *_: False)
     with monkeypatch.context() as patch:
         patch.setattr(type(started.home), "replace", as_on_windows)
         done = started("run", started.write("more.csv", MORE))

@@ -10,7 +10,7 @@ from typing import NoReturn
 import typer
 
 from pipelines.cli import keeping, loading, querying, reporting, studying
-from pipelines.cli.console import complain
+from pipelines.cli.console import complain, guard_streams
 from pipelines.version import VERSION
 from transforms.errors import Refusal
 
@@ -108,6 +108,7 @@ def main() -> None:
         # Windows would otherwise write a redirected name such as Peña in a local code page.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    guard_streams()
     try:
         app(prog_name="dtabridge")
     except SystemExit as stop:

@@ -1,11 +1,10 @@
 """Print a result as a table, CSV or JSON, on standard output."""
 
 import json
-import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from pipelines.cli.console import complain, printable
+from pipelines.cli.console import complain, data_stream, printable
 from pipelines.present.export import distinct_names, exact, write_csv
 from pipelines.present.figures import as_text, is_number
 from pipelines.present.query import Result
@@ -28,6 +27,7 @@ def print_table(
     from rich.text import Text
 
     def cell(text: str) -> Text:
+        # Before the stream would, since the columns are measured here.
         return Text(printable(" ".join(text.splitlines())))
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
@@ -35,11 +35,11 @@ def print_table(
         table.add_column(cell(header), justify="right" if at_right else "left", no_wrap=True)
     for row in rows:
         table.add_row(*map(cell, row))
-    console = Console(width=1_000_000)
+    console = Console(width=1_000_000, color_system=None)
     with console.capture() as drawn:
         console.print(table)
     if title:
-        print(f"\n{printable(title)}")
+        print(f"\n{title}")
     print("\n".join(line.rstrip() for line in drawn.get().splitlines()))
 
 
@@ -49,12 +49,12 @@ def print_json(value: Any) -> None:
             return {key: plain(inner) for key, inner in item.items()}
         return [plain(inner) for inner in item] if isinstance(item, list | tuple) else exact(item)
 
-    print(json.dumps(plain(value), ensure_ascii=False, indent=1, default=str))
+    print(json.dumps(plain(value), ensure_ascii=False, indent=1, default=str), file=data_stream())
 
 
 def print_result(result: Result, form: str) -> None:
     if form == "csv":
-        write_csv(result, sys.stdout)
+        write_csv(result, data_stream())
     elif form == "json":
         names = distinct_names(result.columns)
         print_json([dict(zip(names, row, strict=True)) for row in result.rows])
@@ -70,18 +70,18 @@ def print_result(result: Result, form: str) -> None:
 
 
 def print_worksheet(sheet: "Worksheet") -> None:
-    print(printable("\n".join(sheet.heading)))
+    print("\n".join(sheet.heading))
     for part in sheet.parts:
-        print(printable(f"\n{part.title}"))
+        print(f"\n{part.title}")
         lines = [line for line in (part.headers, *part.text_rows()) if any(line)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         for label, *figures, remark in lines:
             cells = (
                 figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=False)
             )
-            print(printable("  ".join(["", label.ljust(widths[0]), *cells, remark]).rstrip()))
+            print("  ".join(["", label.ljust(widths[0]), *cells, remark]).rstrip())
         for note in part.notes:
-            print(printable(f"  {note}"))
+            print(f"  {note}")
 
 
 def synthetic_mark(is_synthetic: bool) -> str:
@@ -95,7 +95,7 @@ def print_exhibit(exhibit: "Exhibit", is_synthetic: bool = False) -> None:
         right = [index not in exhibit.at_left for index in range(len(header))]
         print_table(header, rows, right, title)
     if exhibit.remark:
-        print(printable(exhibit.remark))
+        print(exhibit.remark)
 
 
 def print_report(report: "Report") -> None:
@@ -104,12 +104,7 @@ def print_report(report: "Report") -> None:
     headline, title = report.headline, report.title + synthetic_mark(report.synthetic)
     figures = (f"{label}: {figure}" for label, figure in headline.figures)
     title = f"{title}\n{earlier_warning(report.publication)}".strip()
-    print(
-        printable(
-            "\n".join(
-                [title, headline.whose, *figures, *headline.paragraphs, headline.notes]
-            ).rstrip()
-        )
-    )
+    lines = [title, headline.whose, *figures, *headline.paragraphs, headline.notes]
+    print("\n".join(lines).rstrip())
     for exhibit in report.exhibits:
         print_exhibit(exhibit)

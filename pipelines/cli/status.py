@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from pipelines.cli.console import printable
 from pipelines.cli.printing import print_json, print_result
 from pipelines.home import run_log
 from pipelines.home.catalog import Catalog
@@ -18,37 +17,33 @@ _MOST_RUNS, _MOST_FILES = 5, 10
 _COUNTS = {"filers_by_year": "Filers by year", "findings_by_check": "Open findings"}
 
 
-def _say(text: str) -> None:
-    print(printable(text))
-
-
 def _runs(home: Home) -> None:
     log = run_log.attempts(home)[-_MOST_RUNS:]
-    _say("\nThe last runs, in UTC:" if log else "\nThere has been no run.")
+    print("\nThe last runs, in UTC:" if log else "\nThere has been no run.")
     for run in reversed(log):
         going = run is log[-1] and not run.outcome and home.is_busy()
-        _say("  " + (run.told("Running now.") if going else run.told()))
+        print("  " + (run.told("Running now.") if going else run.told()))
 
 
 def _files(title: str, lines: list[str]) -> None:
     if lines:
-        _say(f"\n{title}: {len(lines):,}")
-        _say("\n".join(f"  {line}" for line in lines[:_MOST_FILES]))
+        print(f"\n{title}: {len(lines):,}")
+        print("\n".join(f"  {line}" for line in lines[:_MOST_FILES]))
 
 
 def _last_publication(home: Home, dates: dict[int, str]) -> None:
     """`dates` has the day of each publication that was made, by its number."""
     with reading(home) as connection:
         (last,) = fetch(connection, "FROM publication").dicts()
-        _say(
+        print(
             f"Publication {last['publication_id']}, of {last['published_at']:%Y-%m-%d %H:%M} "
             f"UTC, by dtabridge {last['version']}."
         )
         kept = (number for number in reversed(dates) if home.publication(number).exists())
-        _say("Kept: " + ", ".join(f"{number} ({dates[number]})" for number in kept))
+        print("Kept: " + ", ".join(f"{number} ({dates[number]})" for number in kept))
         for name, title in _COUNTS.items():
             result = fetch(connection, ready_made()[name])
-            _say(f"\n{title}:" + " none." * (not result.rows))
+            print(f"\n{title}:" + " none." * (not result.rows))
             if result.rows:
                 print_result(result, "table")
 
@@ -56,10 +51,10 @@ def _last_publication(home: Home, dates: dict[int, str]) -> None:
 def _publication(home: Home) -> None:
     made = Catalog(home).publications()
     if not made:
-        _say("Nothing is published yet.")
+        print("Nothing is published yet.")
         return
-    if not made[-1].installed or not Copies(home, Catalog(home), _say).are_in_place(made[-1]):
-        _say(
+    if not made[-1].installed or not Copies(home, Catalog(home), print).are_in_place(made[-1]):
+        print(
             f"Publication {made[-1].publication_id} is NOT IN PLACE: warehouse.duckdb or the report is "
             "missing, older or changed. dtabridge run puts it there."
         )
@@ -68,7 +63,7 @@ def _publication(home: Home) -> None:
         _last_publication(home, dates)
     except Refusal as refusal:
         # The rest of the status matters most when the publication cannot be read.
-        _say(str(refusal))
+        print(str(refusal))
 
 
 def needs_attention(home: Home) -> bool:
@@ -115,4 +110,4 @@ def print_status(home: Home, form: str) -> None:
     _files(f"Rejected, in {home.rejected}", rejected)
     _runs(home)
     settings = load_settings(home)
-    _say(f"\nSchedule, while dtabridge serve runs: {settings.cron}, {settings.time_zone}")
+    print(f"\nSchedule, while dtabridge serve runs: {settings.cron}, {settings.time_zone}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.cli.console import complain, printable
+from pipelines.cli.console import complain
 from pipelines.cli.printing import print_exhibit, print_result, synthetic_mark
 from pipelines.home.files import write_whole
 from pipelines.present.export import export
@@ -31,8 +31,8 @@ def _print_in_words(queries: Queries, study: Row) -> None:
     summed = totals(queries, study, "In sum")
     filers = filers_of(queries, study, few=_MOST_ROWS, page_rows=_MOST_ROWS)
     rows = summed.rows + (filers.rows if isinstance(filers, Exhibit) else [])
-    print(printable(study["title"]) + synthetic_mark(any(row["synthetic"] for row in rows)))
-    print(printable(settings_of(queries, study).description))
+    print(study["title"] + synthetic_mark(any(row["synthetic"] for row in rows)))
+    print(settings_of(queries, study).description)
     if summed.rows:
         _print_in_full(summed, "study_summary")
     if isinstance(filers, Exhibit):
@@ -85,7 +85,7 @@ def give_answer(
         _print_in_words(queries, about)
         rest = f"The views study_summary and study_results have the rest, under study = {literal(name)}."
         for note in (*notes, rest if kept else "This is a preview. Nothing was kept."):
-            print(printable(f"\n{note}"))
+            print(f"\n{note}")
         return
     for line in (*notes, *([f"Wrote {output}."] if output else [])):
         complain(line)

@@ -1,6 +1,5 @@
 """What a run prints when it is done."""
 
-from pipelines.cli.console import printable
 from pipelines.cli.printing import print_exhibit
 from pipelines.cli.running import Run
 from pipelines.present.query import reading
@@ -16,16 +15,14 @@ def _print_results(queries: Queries) -> None:
             exhibit.page_rows = None
             print_exhibit(exhibit, any(row["synthetic"] for row in exhibit.rows))
     for alarm in queries.given(most=5).values("unit_alarms"):
-        print(printable(f"\n{alarm}"))
+        print(f"\n{alarm}")
     for load in queries.given(view="loads").rows("change_remarks"):
-        print(
-            printable(f"\n{load['figure_of']}: {load['remark']}. dtabridge diff shows what moved.")
-        )
+        print(f"\n{load['figure_of']}: {load['remark']}. dtabridge diff shows what moved.")
 
 
 def print_summary(run: Run) -> None:
     home = run.draft.home
-    print(printable("\n".join([*run.draft.tally, run.draft.attempt.outcome])))
+    print("\n".join([*run.draft.tally, run.draft.attempt.outcome]))
     with reading(home) as connection:
         if run.built:
             _print_results(in_report_year(connection, run.draft.report_year))

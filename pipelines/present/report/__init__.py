@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from pipelines.home.folder import Home
 from pipelines.home.publications import open_file
+from pipelines.present.report.chart_room import say_charts_are_left_out
 
 if TYPE_CHECKING:
     from pipelines.present.report.contents import Report
@@ -30,10 +31,10 @@ def _gathered(home: Home, warehouse: Path, year: int | None) -> "Report":
         return gather(select(staged, Selection(year=year), in_full=True))
 
 
-def _write_pages(home: Home, warehouse: Path, folder: Path, year: int | None) -> None:
+def _write_pages(home: Home, warehouse: Path, folder: Path, year: int | None) -> int:
     from pipelines.present.report.page import write_pages
 
-    write_pages(_gathered(home, warehouse, year), folder)
+    return write_pages(_gathered(home, warehouse, year), folder)
 
 
 def write_report(
@@ -48,9 +49,10 @@ def write_report(
         report = _gathered(home, warehouse, year)
         (folder / "appendices.xlsx").write_bytes(workbook(report))
     finally:
-        if pages:
-            pages.result()
+        left_out = pages and pages.result()
     if not pages:
         from pipelines.present.report.page import write_pages
 
-        write_pages(report, folder)
+        left_out = write_pages(report, folder)
+    if left_out:
+        say_charts_are_left_out()

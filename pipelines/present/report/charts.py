@@ -8,6 +8,7 @@ from typing import Any
 import altair as alt
 import vl_convert
 
+from pipelines.present.report.chart_room import engine_has_room
 from pipelines.present.report.exhibit import BLUE, GREY, ORANGE, Exhibit, Figure, Row
 from pipelines.present.words import COMPONENTS
 
@@ -16,7 +17,8 @@ alt.utils.schemapi.disable_debug_mode()
 
 
 def start_renderer() -> None:
-    vl_convert.vegalite_to_svg({"mark": "point", "data": {"values": []}}, allowed_base_urls=[])
+    if engine_has_room():
+        vl_convert.vegalite_to_svg({"mark": "point", "data": {"values": []}}, allowed_base_urls=[])
 
 
 def _specification(figure: Figure) -> Any:
@@ -41,11 +43,17 @@ def _specification(figure: Figure) -> Any:
     return styled.to_dict(validate=False)
 
 
-def png(figure: Figure) -> bytes:
+def png(figure: Figure) -> bytes | None:
+    """None where the engine has no room to start."""
+    if not engine_has_room():
+        return None
     return vl_convert.vegalite_to_png(_specification(figure), scale=2, allowed_base_urls=[])
 
 
-def svg(figure: Figure, number: int) -> str:
+def svg(figure: Figure, number: int) -> str | None:
+    """None where the engine has no room to start."""
+    if not engine_has_room():
+        return None
     drawn = vl_convert.vegalite_to_svg(_specification(figure), allowed_base_urls=[])
     # Charts share a page, so the names of their gradients and clips must differ.
     return re.sub(r'(id="|url\(#)(?=gradient|clip)', rf"\1chart{number}", drawn)

@@ -10,6 +10,7 @@ from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Inches, Pt, RGBColor
 
+from pipelines.present.report.chart_room import LEFT_OUT, say_charts_are_left_out
 from pipelines.present.report.charts import png
 from pipelines.present.report.contents import NOT_A_RANKING, Report
 from pipelines.present.report.exhibit import Exhibit, Figure
@@ -122,7 +123,11 @@ def document(report: Report) -> bytes:
                     _table(made, rows, part.at_left)
                 say(part.page_notes, "Note")
             elif isinstance(part, Figure):
-                made.add_picture(io.BytesIO(png(part)), Inches(4.8))
+                if picture := png(part):
+                    made.add_picture(io.BytesIO(picture), Inches(4.8))
+                else:
+                    say(LEFT_OUT)
+                    say_charts_are_left_out()
                 say(part.caption, "Note")
             else:
                 say(part)

@@ -1,13 +1,14 @@
 """A report as a self-contained page."""
 
+from collections.abc import Callable
 from functools import cache
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
+from pipelines.present.report.chart_room import LEFT_OUT, say_charts_are_left_out
 from pipelines.present.report.charts import svg
 from pipelines.present.report.company_lists import RANKING
 from pipelines.present.report.contents import NOT_A_RANKING, Report
@@ -30,6 +31,7 @@ def templates(*more: Path) -> jinja2.Environment:
     )
     environment.tests["figure"] = lambda part: isinstance(part, Figure)
     environment.globals |= {
+        "chart_left_out": LEFT_OUT,
         "is_short": _is_short,
         "not_a_ranking": NOT_A_RANKING,
         "ranking": RANKING,
@@ -37,20 +39,39 @@ def templates(*more: Path) -> jinja2.Environment:
     return environment
 
 
-def drawing() -> Any:
+def drawing(
+    on_left_out: Callable[[], None] = say_charts_are_left_out,
+) -> Callable[[Figure], Markup | None]:
     """Draws the charts of one page, which must each have a number of their own."""
     numbers = count()
-    return lambda figure: Markup(svg(figure, next(numbers)))
+
+    def draw(figure: Figure) -> Markup | None:
+        if drawn := svg(figure, next(numbers)):
+            return Markup(drawn)
+        on_left_out()
+        return None
+
+    return draw
 
 
 def page(
-    report: Report, name: str = "report.html", workbook: str = "", validation: str = ""
+    report: Report,
+    name: str = "report.html",
+    workbook: str = "",
+    validation: str = "",
+    on_left_out: Callable[[], None] = say_charts_are_left_out,
 ) -> bytes:
     """`workbook` and `validation` name those files, where they stand beside it."""
-    beside = {"workbook": workbook, "validation": validation}
-    return templates().get_template(name).render(beside, report=report, draw=drawing()).encode()
+    given = {"workbook": workbook, "validation": validation, "draw": drawing(on_left_out)}
+    return templates().get_template(name).render(given, report=report).encode()
 
 
-def write_pages(report: Report, folder: Path) -> None:
+def write_pages(report: Report, folder: Path) -> int:
+    """Returns the number of charts left out. It says nothing, since it may be the run's second process."""
+    left_out: list[bool] = []
     for name in ("report.html", "validation.html"):
-        (folder / name).write_bytes(page(report, name, "appendices.xlsx", "validation.html"))
+        data = page(
+            report, name, "appendices.xlsx", "validation.html", lambda: left_out.append(True)
+        )
+        (folder / name).write_bytes(data)
+    return len(left_out)

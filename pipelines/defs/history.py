@@ -26,6 +26,7 @@ from dagster._core.storage.sqlite import create_db_conn_string
 
 from pipelines.home.files import write_whole
 from pipelines.home.folder import Home
+from pipelines.home.sharing import share
 from pipelines.version import DATA
 
 # Half of a run's events only say that a frame was passed on.
@@ -74,6 +75,12 @@ class EventLog(SqliteEventLogStorage):
 
     def conn_string_for_shard(self, shard_name: str) -> str:
         return _url(self._base_dir, shard_name)
+
+    def _initdb(self, engine: sqlalchemy.Engine, for_index_shard: bool = False) -> None:
+        super()._initdb(engine, for_index_shard)
+        # SQLite lets no group write to a file that it makes, whatever the umask.
+        path = Path(str(engine.url.database))
+        share([path], path.parent)
 
 
 class OpenEventLog(EventLog):

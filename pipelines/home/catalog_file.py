@@ -79,7 +79,7 @@ class CatalogFile:
                 return data
         if data := self._of_format_1(copies):
             return data
-        if any(copies) or self._home.publications.exists() or self._home.warehouse.exists():
+        if any(copies) or self._home.kept_numbers() or self._home.warehouse.exists():
             raise Refusal(
                 f"{self.path} and its spare copy are both damaged or missing. "
                 "Restore the archive folder from a backup."

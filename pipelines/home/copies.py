@@ -5,6 +5,7 @@ Each is mended from the other. A copy that someone has changed is first saved as
 
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -34,7 +35,8 @@ class Copies:
         names = (stamp if number == 1 else f"{stamp} ({number})" for number in count(1))
         folders = (self._home.root / "changed-copies" / name for name in names)
         folder = next(one for one in folders if not (one / path.name).exists())
-        folder.mkdir(parents=True, exist_ok=True)
+        self._home.make_folder(folder.parent)
+        folder.mkdir(exist_ok=True)
         for file in files:
             flush(Path(shutil.copyfile(file, folder / file.name)))
         self.saved_aside.append(folder / files[0].name)
@@ -63,7 +65,8 @@ class Copies:
                 continue
             flush(partial)
             kept.parent.mkdir(parents=True, exist_ok=True)
-            if kept.exists():
+            # Windows replaces no read-only file. Elsewhere it may be another user's, and need not change.
+            with suppress(FileNotFoundError, PermissionError):
                 set_writable(kept, True)
             rename(partial, kept)
             set_writable(kept, False)

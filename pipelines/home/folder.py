@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from pipelines.home.files import write_whole
+from pipelines.home.files import remove_folder, write_whole
+from pipelines.home.lock import is_held, lock_on
+from pipelines.home.sharing import share, umask_for
 from pipelines.version import DATA
 from transforms.errors import Refusal
 
@@ -19,6 +21,21 @@ REPORTS = ("report.html", "appendices.xlsx", "validation.html")
 PUBLISHED = (WAREHOUSE, *(f"report/{name}" for name in REPORTS))
 # The folders of the user's own files, and the ending of those that count.
 USER_FOLDERS = {"expectations": ".json", "rules": ".toml", "sql": ".sql", "studies": ".toml"}
+_FOLDERS = (
+    "archive",
+    "inbox",
+    "loaded",
+    "rejected",
+    "publications",
+    "dagster",
+    ".cache",
+    *USER_FOLDERS,
+)
+# All that we write in a home. Its folder may hold other things of the user's.
+_OURS = (
+    *_FOLDERS, "report", "staging", "changed-copies", ".scratch", ".swap", WAREHOUSE,
+    "settings.toml", "home.json", "runs.json", ".hashes.json", ".lock", ".lock-holder", ".serve-lock",
+)  # fmt: skip
 
 
 def files_in(folder: str, files: Mapping[str, Content]) -> dict[str, Content]:
@@ -90,7 +107,7 @@ class Home:
     @property
     def scratch(self) -> Path:
         """Belongs to the run that holds the lock; whatever a killed run left is thrown away."""
-        return self.root / ".scratch"
+        return self.root / ".scratch" / "run"
 
     @property
     def swap(self) -> Path:
@@ -115,8 +132,11 @@ class Home:
     def publication(self, number: int) -> Path:
         return self.publications / f"{number:06d}"
 
+    def kept_numbers(self) -> list[int]:
+        return sorted(int(folder.name) for folder in self.publications.glob("[0-9]" * 6))
+
     def not_kept(self, number: int) -> Refusal:
-        kept = sorted(int(folder.name) for folder in self.publications.glob("[0-9]" * 6))
+        kept = self.kept_numbers()
         return Refusal(
             f"{self.root} keeps no publication {number} that can be read. It has {', '.join(map(str, kept)) or 'none'}."
         )
@@ -149,11 +169,45 @@ class Home:
                 f"versions up to {format_version()}. Nothing was changed. Upgrade dtabridge."
             )
 
+    def make_folder(self, folder: Path) -> None:
+        """One that lies directly in the home, whose group it would not take by itself."""
+        folder.mkdir(parents=True, exist_ok=True)
+        share([folder], self.root)
+
+    def write(self, path: Path, data: bytes) -> None:
+        """Likewise a file."""
+        write_whole(path, data)
+        share([path], self.root)
+
+    def _our_paths(self) -> Iterator[Path]:
+        for top in (self.root / name for name in _OURS):
+            yield top
+            if not top.is_symlink():
+                yield from top.rglob("*")
+
+    @contextmanager
+    def shared(self) -> Iterator[None]:
+        """In a group-writable home, give the group what we have written there and what we write now."""
+        share(self._our_paths(), self.root)
+        try:
+            with umask_for(self.root):
+                yield
+        finally:
+            share(self._our_paths(), self.root)
+
     def mark(self) -> None:
         if not self.settings.exists():
-            write_whole(self.settings, Path(__file__).with_name("settings.toml").read_bytes())
+            self.write(self.settings, Path(__file__).with_name("settings.toml").read_bytes())
         if self._found_version() != format_version():
-            write_whole(self.marker, json.dumps({"format_version": format_version()}).encode())
+            self.write(self.marker, json.dumps({"format_version": format_version()}).encode())
+
+    def _require_writable(self) -> None:
+        for folder in (self.root, self.archive):
+            if folder.is_dir() and not os.access(folder, os.W_OK):
+                raise Refusal(
+                    f"You may not write to {folder}, so nothing was changed. To share a home, its "
+                    "owner lets your group write to the home's folder, and then uses dtabridge run once."
+                )
 
     def create(self) -> None:
         """Make the folders, unless that would take over something of the user's."""
@@ -165,26 +219,21 @@ class Home:
                     f"{self.root} holds {taken.name} but no archive folder, so it is not a whole "
                     "home. Put the archive back, or give --home another folder."
                 )
-        for name in ("archive", "inbox", "rejected", *USER_FOLDERS):
-            (self.root / name).mkdir(parents=True, exist_ok=True)
+        self._require_writable()
+        for name in _FOLDERS:
+            self.make_folder(self.root / name)
 
     def is_busy(self) -> bool:
         """Whether a run holds the lock at this moment."""
-        from filelock import FileLock, Timeout
-
-        try:
-            with FileLock(self.root / ".lock", timeout=0):
-                return False
-        except Timeout:
-            return True
+        return is_held(self.root / ".lock")
 
     @contextmanager
     def locked(self, say: Callable[[str], None], name: str) -> Iterator[None]:
         """Be the only writer. The system frees the lock if its holder is killed."""
-        from filelock import FileLock, Timeout
+        from filelock import Timeout
 
         self.create()
-        lock, holder = FileLock(self.root / ".lock", thread_local=False), self.root / ".lock-holder"
+        lock, holder = lock_on(self.root / ".lock"), self.root / ".lock-holder"
         try:
             lock.acquire(timeout=0)
         except Timeout:
@@ -195,7 +244,10 @@ class Home:
             lock.acquire()
         try:
             self._refuse_newer()
-            holder.write_text(f"{name} (process {os.getpid()})", "utf-8")
-            yield
+            with self.shared():
+                self.write(holder, f"{name} (process {os.getpid()})".encode())
+                self.make_folder(self.scratch.parent)
+                yield
         finally:
+            remove_folder(self.scratch.parent)
             lock.release()

@@ -8,7 +8,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from pipelines.home.files import file_digest, write_whole
+from pipelines.home.files import file_digest
 from pipelines.home.folder import Home
 
 
@@ -22,14 +22,14 @@ def _state(path: Path) -> list[int] | None:
 
 class KnownHashes:
     def __init__(self, home: Home) -> None:
-        self._root, self._file = home.root, home.root / ".hashes.json"
+        self._home, self._file = home, home.root / ".hashes.json"
         self._known: dict[str, tuple[list[int], str]] = {}
         with suppress(OSError, ValueError, TypeError, AttributeError):
             saved = json.loads(self._file.read_bytes())
             self._known = {name: (state, sha256) for name, (state, sha256) in saved.items()}
 
     def _name(self, path: Path) -> str:
-        return path.relative_to(self._root).as_posix()
+        return path.relative_to(self._home.root).as_posix()
 
     def of(self, path: Path) -> str | None:
         """None where there is no such file."""
@@ -47,6 +47,8 @@ class KnownHashes:
 
     def save(self) -> None:
         """Only a run does this. The commands that read change nothing."""
-        still = {name: entry for name, entry in self._known.items() if (self._root / name).exists()}
+        still = {
+            name: entry for name, entry in self._known.items() if (self._home.root / name).exists()
+        }
         with suppress(OSError):
-            write_whole(self._file, json.dumps(still).encode())
+            self._home.write(self._file, json.dumps(still).encode())

@@ -4,7 +4,6 @@ import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 
-from pipelines.home.files import write_whole
 from pipelines.home.folder import Home
 
 _KEPT = 20
@@ -34,4 +33,4 @@ def attempts(home: Home) -> list[Attempt]:
 def record(home: Home, log: list[Attempt]) -> None:
     # A full disk must not hide the error that is being recorded.
     with suppress(OSError):
-        write_whole(home.run_log, json.dumps(list(map(asdict, log[-_KEPT:])), indent=1).encode())
+        home.write(home.run_log, json.dumps(list(map(asdict, log[-_KEPT:])), indent=1).encode())

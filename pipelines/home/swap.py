@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pipelines.home.files import flush, rename, set_writable
 from pipelines.home.folder import PUBLISHED, WAREHOUSE, Home
+from pipelines.home.sharing import share
 
 
 def _replace_by_link(path: Path, target: Path, work: Path, *, symbolic: bool) -> None:
@@ -33,10 +34,16 @@ def settle(home: Home) -> None:
     shutil.rmtree(home.swap, ignore_errors=True)
 
 
-def _can_link(work: Path) -> bool:
-    """Windows cannot rename over a link to a folder, and some file systems have no links."""
+def _can_link(home: Home) -> bool:
+    """Windows cannot rename over a link to a folder, and some file systems have no links.
+
+    Linux makes no link to a file of another user's that we may not write to.
+    """
+    work = home.swap
+    old = (path for name in PUBLISHED if (path := home.root / name).exists())
     try:
-        (work / "hard").hardlink_to(work / "new" / WAREHOUSE)
+        for number, path in enumerate([work / "new" / WAREHOUSE, *old]):
+            (work / f"trial {number}").hardlink_to(path)
         (work / "current").symlink_to("old")
     except OSError:
         return False
@@ -73,12 +80,15 @@ def _by_renames(home: Home, names: Sequence[str]) -> None:
 def swap_in(home: Home, kept: Path) -> None:
     """Publish a copy of `kept`, so that a client that writes to the warehouse cannot alter that."""
     try:
-        for top in (home.root, home.swap / "old", home.swap / "new"):
+        home.make_folder(home.report)
+        home.make_folder(home.swap)
+        for top in (home.swap / "old", home.swap / "new"):
             (top / home.report.name).mkdir(parents=True, exist_ok=True)
         for name in PUBLISHED:
             shutil.copy2(kept / name, home.swap / "new" / name)
             set_writable(home.swap / "new" / name, True)
+            share([home.swap / "new" / name], home.root)
             flush(home.swap / "new" / name)
-        (_by_links if _can_link(home.swap) else _by_renames)(home, PUBLISHED)
+        (_by_links if _can_link(home) else _by_renames)(home, PUBLISHED)
     finally:
         settle(home)

@@ -102,6 +102,7 @@ class Staging:
                     if self.versions.get(name) == version
                 }
         remove_folder(self.folder)
+        self._draft.home.make_folder(self.folder)
         return set()
 
     def __enter__(self) -> Self:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TextIO
 
 import duckdb
@@ -30,7 +31,8 @@ def exact(value: Any) -> Any:
 
 
 def write_csv(result: Result, file: TextIO) -> None:
-    writer = csv.writer(file, lineterminator="\n")
+    # Python 3.11 quotes a carriage return only where lines end in one. Ours end without it.
+    writer = csv.writer(SimpleNamespace(write=lambda line: file.write(line[:-2] + "\n")))
     writer.writerow(result.columns)
     writer.writerows(
         [str(value).lower() if isinstance(value, bool) else exact(value) for value in row]

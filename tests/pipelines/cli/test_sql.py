@@ -110,3 +110,8 @@ def test_a_slip_gets_the_remedy_that_fits_it(published, command, words):
 
 def test_an_interval_of_a_year_is_not_printed_as_360_days(published):
     assert published.values("SELECT INTERVAL 1 YEAR AS span") == ["1 year"]
+
+
+def test_a_carriage_return_in_a_text_does_not_split_a_row_of_csv(published):
+    out = published("sql", "SELECT 'a' || chr(13) || 'b' AS text", "--format", "csv").out
+    assert out == 'text\n"a\rb"\n'

@@ -36,6 +36,10 @@ class Run:
             from pipelines.ingest.inbox.sorting import take_inbox
 
             take_inbox(draft, files, flags)
+        for name in inbox.waiting(draft.home).keys() - files.keys():
+            draft.progress.say(
+                f"{name} waits in the inbox: it is still being written, or you may not read it."
+            )
         for name in inbox.lone_options(draft.home):
             draft.progress.say(
                 f"Warning: {name} is in the inbox without its file, and was not used."

@@ -51,6 +51,8 @@ def materialize(
             raise KeyboardInterrupt from None
         except dg.DagsterError as error:
             raise session.staging.blocked() or error from None
+    if publishes and not draft.attempt.outcome:
+        raise RuntimeError("Dagster ended the run with no error, and nothing was published.")
 
 
 @contextmanager

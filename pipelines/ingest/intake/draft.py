@@ -114,6 +114,11 @@ class Draft:
         self.attempt.outcome = outcome
         self.copies.hashes.save()
         inbox.move_to_loaded(self.home, self.arrived)
+        if stuck := [name for name in self.arrived if (self.home.inbox / name).exists()]:
+            self.attempt.outcome += (
+                f" Loaded, and still in the inbox: {_first_few(stuck)}. It was saved again, is open, "
+                "or is in a folder that you may not write to."
+            )
 
     def last_publication_stands(self) -> bool:
         """Whether there is nothing to build. Its copies are mended first, where they can be."""

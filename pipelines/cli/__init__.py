@@ -10,6 +10,7 @@ from typing import NoReturn
 import typer
 
 from pipelines.cli import keeping, loading, querying, reporting, studying
+from pipelines.cli.arguments import with_user_folder
 from pipelines.cli.console import complain, guard_streams
 from pipelines.version import VERSION
 from transforms.errors import Refusal
@@ -110,7 +111,8 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     guard_streams()
     try:
-        app(prog_name="dtabridge")
+        # On Windows, Typer would take "f [2023].csv" for a pattern, and %PATH% in SQL for a variable.
+        app([*map(with_user_folder, sys.argv[1:])], "dtabridge", windows_expand_args=False)
     except SystemExit as stop:
         # Typer turns Ctrl-C into this code, and says nothing.
         if stop.code == _INTERRUPTED:

@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Literal
@@ -77,6 +78,13 @@ Mapping = Annotated[
 SkipBad = Annotated[
     bool, typer.Option("--skip-bad", help="Set bad rows and files aside, and load the rest.")
 ]
+
+
+def with_user_folder(argument: str) -> str:
+    """Spell out the ~ of ~/out.csv, which Windows shells leave to us. ~$book.xlsx stays as it is."""
+    if argument == "~" or argument.startswith(("~/", f"~{os.sep}")):
+        return f"{Path.home()}{argument[1:]}"
+    return argument
 
 
 def mapping_text(path: Path | None) -> str | None:

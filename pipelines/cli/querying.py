@@ -28,15 +28,24 @@ if TYPE_CHECKING:
 def _query_text(query: str) -> str:
     """As it was typed, or from standard input, or from a file."""
     if query == "-":
-        return sys.stdin.read().lstrip("\ufeff").strip()
+        return _decoded("Standard input", sys.stdin.buffer.read())
     if not query.lower().endswith(".sql") or "\n" in query:
         return query
     if not Path(query).is_file():
         raise Refusal(f"{query}: there is no such file. Check the path.")
-    data = Path(query).read_bytes()
-    return data.decode(
-        "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace"
-    )
+    return _decoded(query, Path(query).read_bytes())
+
+
+def _decoded(source: str, data: bytes) -> str:
+    """UTF-8, or UTF-16 as PowerShell writes it. A guess at another encoding could match no row."""
+    encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8"
+    try:
+        return data.decode(encoding).lstrip("\ufeff").replace("\r\n", "\n").strip()
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding).count("\n") + 1
+        raise Refusal(
+            f"{source}, line {line}: the text is not {encoding.upper()}. Save the query as UTF-8."
+        ) from None
 
 
 def _join(connection: "DuckDBPyConnection", given: str) -> None:

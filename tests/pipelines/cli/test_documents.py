@@ -249,7 +249,7 @@ def test_sql_comes_from_a_file_or_standard_input_and_joins_a_users_table(
     (file := tmp_path / "q.sql").write_text(
         query := "SELECT company, weight + 1 AS more FROM companies JOIN mine USING (cocode)"
     )
-    monkeypatch.setattr(sys, "stdin", io.StringIO(query))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(query.encode())))
     for given in (file, "-"):
         assert (
             home("sql", given, "--with", f"mine={mine}", "--format", "csv").out

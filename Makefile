@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint docs bench kills
+.PHONY: demo test lint docs bench kills windows
 
 demo: $(READY)
 	$(BIN)/dtabridge demo
@@ -30,6 +30,9 @@ bench: $(READY)
 kills: $(READY)
 	$(BIN)/python -m tests.pipelines.home.random_kills
 	$(BIN)/python -m tests.pipelines.defs.sequences
+
+windows: $(READY)
+	.ci/windows --all
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "dtabridge needs Python 3.11 to 3.14: make PYTHON=python3.11")'

@@ -31,7 +31,7 @@ MORE = "cocode,year,sector,surplus\n9,2024,pc,100\n"
 
 
 def printed(name):
-    with (ROOT / "tests" / "cases" / f"{name}.printed.csv").open() as file:
+    with (ROOT / "tests" / "cases" / f"{name}.printed.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 

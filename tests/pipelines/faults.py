@@ -1,13 +1,16 @@
 """Run a command in a real process, bring a fault about in it, and tell whether a home came through.
 
 Each process is forked from a server that has imported the slow libraries, and nothing of ours.
+Windows cannot fork, so there each starts afresh.
 """
 
 import multiprocessing
 import os
+import pickle
 import pkgutil
 import re
 import signal
+import subprocess
 import sys
 import tempfile
 from contextlib import nullcontext
@@ -16,6 +19,8 @@ from itertools import count
 from pathlib import Path
 
 _LIBRARIES = ["dagster", "altair", "pandas", "alembic", "typer", "xlsxwriter", "great_expectations"]
+# The exit code of a killed process. On Windows, os.kill ends one at once with the code given.
+KILLED = 9 if sys.platform == "win32" else -signal.SIGKILL
 
 
 @dataclass
@@ -45,12 +50,12 @@ def _at_call(target, when, call, act):
 
 
 def kill(target, when, call):
-    _at_call(target, when, call, lambda: os.kill(os.getpid(), signal.SIGKILL))
+    _at_call(target, when, call, lambda: os.kill(os.getpid(), abs(KILLED)))
 
 
 def ctrl_c(target, when, call):
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    _at_call(target, when, call, lambda: os.kill(os.getpid(), signal.SIGINT))
+    _at_call(target, when, call, lambda: signal.raise_signal(signal.SIGINT))
 
 
 def no_memory(target):
@@ -65,10 +70,14 @@ def full_disk(room):
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
 
-def _child(arguments, fault, whole, folder, pipes):
+def _child(given, pipes):
     for stream, pipe in zip((sys.stdout, sys.stderr), pipes, strict=True):
         os.dup2(pipe.fileno(), stream.fileno())
     sys.stdout, sys.stderr = (os.fdopen(number, "w", buffering=1) for number in (1, 2))
+    _command(*given)
+
+
+def _command(arguments, fault, whole, folder):
     os.chdir(folder)
     from pipelines.cli import main
     from tests.pipelines.quick import quickly
@@ -82,13 +91,29 @@ def _child(arguments, fault, whole, folder, pipes):
 
 def in_process(*arguments, fault=None, whole=False, folder=None):
     """`fault` is one of the functions above and its arguments. `whole` runs Dagster and Great Expectations."""
+    given = (list(map(str, arguments)), fault, whole, folder or tempfile.gettempdir())
+    return _started_afresh(given) if sys.platform == "win32" else _forked(given)
+
+
+def _started_afresh(given):
+    script = f"import pickle, sys, {__name__} as it; it._command(*pickle.load(sys.stdin.buffer))"
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        input=pickle.dumps(given),
+        capture_output=True,
+        cwd=Path(__file__).parents[2],
+    )
+    said = (stream.decode().replace("\r\n", "\n") for stream in (done.stdout, done.stderr))
+    return Done(done.returncode, *said)
+
+
+def _forked(given):
     from concurrent.futures import ThreadPoolExecutor
 
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(_LIBRARIES)
     readers, writers = zip(*(context.Pipe(duplex=False) for _ in range(2)), strict=True)
-    given = (list(map(str, arguments)), fault, whole, folder or tempfile.gettempdir(), writers)
-    process = context.Process(target=_child, args=given)
+    process = context.Process(target=_child, args=(given, writers))
     process.start()
     for writer in writers:
         writer.close()

@@ -1,7 +1,6 @@
 """Real processes that are killed, or that run out of space."""
 
 import shutil
-import signal
 import sys
 from itertools import count
 
@@ -11,7 +10,7 @@ from tests.making import MORE
 from tests.pipelines import faults
 from tests.pipelines.faults import in_process, whole_publication
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL and resource limits")
+pytestmark = pytest.mark.long_under_wine
 OLD, NEW = (1, ["clean.csv"]), (2, ["clean.csv", "more.csv"])
 STAGES = [
     ("pipelines.ingest.intake.reading_cache:ReadingCache.read", "after", 1),
@@ -31,7 +30,7 @@ def test_a_kill_at_each_stage_leaves_the_old_publication_and_the_next_run_goes_o
     started.write("home/inbox/more.csv", MORE)
     for stage in STAGES:
         done = killed_at(stage, "--home", started.home)
-        assert done.code == -signal.SIGKILL, (stage, done.err)
+        assert done.code == faults.KILLED, (stage, done.err)
         assert whole_publication(started.home) == OLD
         assert "FAILED. It was interrupted" in started("status").out
     assert "Publication 2 is NOT IN PLACE" in started("status").out
@@ -41,6 +40,7 @@ def test_a_kill_at_each_stage_leaves_the_old_publication_and_the_next_run_goes_o
     assert whole_publication(started.home) == NEW
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows swaps the files one after another")
 def test_a_kill_at_any_rename_of_the_swap_leaves_a_warehouse_with_its_own_report(started):
     killed_at(STAGES[-1], started.write("more.csv", MORE), "--home", started.home)
     shutil.rmtree(started.home / "staging")
@@ -61,6 +61,7 @@ def test_a_kill_at_any_rename_of_the_swap_leaves_a_warehouse_with_its_own_report
     assert min(seen.count(OLD), seen.count(NEW)) >= 4
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on the size of a file")
 def test_a_write_that_fails_for_lack_of_space_is_said_plainly_and_harms_nothing(started):
     more = started.write("more.csv", MORE)
     # The new file's copy, Dagster's history, staging, and the warehouse.

@@ -6,14 +6,14 @@ from tests.making import ROOT, one, read
 from transforms.errors import Refusal
 
 MAPPINGS = ROOT / "examples" / "mappings"
-NAIC = (MAPPINGS / "naic.toml").read_text()
+NAIC = (MAPPINGS / "naic.toml").read_text("utf-8")
 ASSETS = "777,01,900,0,900,800\n777,018.2,50,20,30,25\n777,20, , , , \n777,28.0,990,20,970,870\n"
 
 
 def test_a_mapping_names_columns_units_and_values():
     reading = read(
         "CO_NUM,STMT_YR,BIZ,PHS,Analyst,TAC\n7,2024,2,1.5,me,9\n",
-        mapping=(MAPPINGS / "vendor.toml").read_text(),
+        mapping=(MAPPINGS / "vendor.toml").read_text("utf-8"),
     )
     row = one(reading.records["filings"])
     assert (row["cocode"], row["sector"], row["surplus"], row["tac"], reading.remarks) == (

@@ -81,6 +81,20 @@ def test_a_pdf_a_workbook_and_an_amendment_are_published(tmp_path):
     assert (desk.home / "loaded" / "amended.csv").exists()
 
 
+def test_a_warehouse_that_a_client_has_open_is_replaced_by_the_run_after_it_closes(started):
+    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); "
+    script += "print(flush=True); sys.stdin.read()"
+    command = [sys.executable, "-c", script, started.home / "warehouse.duckdb"]
+    before = started.publication()
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
+        client.stdout.readline()
+        done = started("run", started.write("more.csv", MORE))
+    assert (done.code, "has it open" in done.err) == (1, True), done.err
+    assert started.publication() == before
+    started.run()
+    assert whole_publication(started.home) == (2, ["clean.csv", "more.csv"])
+
+
 @contextmanager
 def until_ctrl_c(desk, *arguments):
     """Run a command in a console of its own, and press Ctrl-C there at the end of the block."""
@@ -108,18 +122,18 @@ def line_with(words, process):
     pytest.fail(f'it ended without saying "{words}"')
 
 
-def test_the_explorer_answers_until_ctrl_c(published):
-    with until_ctrl_c(published, "explore", "--port", "0") as explorer:
+def test_the_explorer_answers_until_ctrl_c(started):
+    with until_ctrl_c(started, "explore", "--port", "0") as explorer:
         address = line_with("Explorer  ", explorer).split()[1]
         for path, choices, words in (
             ("/", {}, "Publication 1,"),
-            ("/company/91642", {}, "Forethought"),
-            ("/what-if", {"tax_rate": 15}, "Publication 1,"),
+            ("/company/00777", {}, "Muñoz Mutual"),
+            ("/what-if", {"loss": 10}, "Publication 1,"),
             ("/sql", {"q": "SELECT upper('Muñoz')"}, "MUÑOZ"),
             ("/industry.docx", {}, "word/document.xml"),
         ):
             status, text = get(address, path, **choices)
-            assert (status, words.lower() in text.lower()) == (200, True), path
+            assert (status, words in text) == (200, True), path
     assert explorer.returncode == 0
 
 

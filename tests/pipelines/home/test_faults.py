@@ -24,6 +24,7 @@ def test_two_runs_at_once_take_turns_and_both_loads_are_published(started):
     assert (number, sorted(loaded)) == (3, ["a.csv", "b.csv", "clean.csv"])
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows replaces no file that is open")
 @pytest.mark.parametrize("read_only", [True, False])
 def test_a_run_succeeds_while_another_process_has_the_warehouse_open(started, read_only):
     script = (

@@ -25,14 +25,12 @@ COPIES = ["warehouse.duckdb", "publications/000001/warehouse.duckdb"]
 def client(path, statement="UPDATE filings SET surplus = 1", killed=False):
     """A DuckDB client in a process of its own, which holds the file for the length of the block."""
     path.chmod(0o644)
-    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); c.execute(sys.argv[2]); "
-    script += "print(flush=True); sys.stdin.read(); c.close()"
+    script = "import duckdb, os, sys; c = duckdb.connect(sys.argv[1]); c.execute(sys.argv[2]); "
+    script += "print(flush=True); sys.stdin.read(); " + ("os._exit(9)" if killed else "c.close()")
     command = [sys.executable, "-c", script, path, statement]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         process.stdout.readline()
         yield
-        if killed:
-            process.kill()
 
 
 def run(desk):
@@ -73,6 +71,8 @@ def test_with_both_copies_changed_nothing_is_served_until_a_run_makes_it_again(s
 
 @pytest.mark.parametrize("fault", ["held open", "deleted"])
 def test_changes_are_found_though_the_publication_before_is(started, fault):
+    if fault == "held open" and sys.platform == "win32":
+        pytest.skip("Windows replaces no file that is open")
     amended = started.write("amended.csv", "cocode,year,surplus\n777,2024,7\n")
     if fault == "deleted":
         shutil.rmtree(started.home / "publications")

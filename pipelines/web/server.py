@@ -146,7 +146,8 @@ def _dagster(home: Home, port: int, report_url: str) -> Iterator[Processes]:
             start("dagster._daemon", "run", "-w", "workspace.yaml", *shared)
             yield processes
         finally:
-            with suppress(subprocess.TimeoutExpired, OSError):
+            # Where Windows cannot send the signal, as without a console, Python 3.11 raises SystemError.
+            with suppress(subprocess.TimeoutExpired, OSError, SystemError):
                 for process in processes:
                     process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
                 for process in reversed(processes[1:]):

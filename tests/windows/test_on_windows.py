@@ -137,7 +137,6 @@ def test_the_explorer_answers_until_ctrl_c(started):
     assert explorer.returncode == 0
 
 
-@pytest.mark.long_under_wine
 def test_ctrl_c_ends_a_run_and_the_next_one_goes_on(started):
     more = started.write("more.csv", MORE)
     with until_ctrl_c(started, "run", more) as run:
@@ -149,7 +148,6 @@ def test_ctrl_c_ends_a_run_and_the_next_one_goes_on(started):
     assert whole_publication(started.home) == (2, ["clean.csv", "more.csv"])
 
 
-@pytest.mark.long_under_wine
 def test_serve_publishes_the_inbox_and_leaves_no_process_after_ctrl_c(desk):
     desk.write("home/settings.toml", "settle_seconds = 1")
     with socket.create_server(("127.0.0.1", 0)) as free:

@@ -10,7 +10,6 @@ from tests.making import MORE
 from tests.pipelines import faults
 from tests.pipelines.faults import in_process, whole_publication
 
-pytestmark = pytest.mark.long_under_wine
 OLD, NEW = (1, ["clean.csv"]), (2, ["clean.csv", "more.csv"])
 STAGES = [
     ("pipelines.ingest.intake.reading_cache:ReadingCache.read", "after", 1),

@@ -95,6 +95,16 @@ def test_a_warehouse_that_a_client_has_open_is_replaced_by_the_run_after_it_clos
     assert whole_publication(started.home) == (2, ["clean.csv", "more.csv"])
 
 
+def test_a_workbook_that_another_process_has_open_is_kept_and_the_user_told_to_close_it(started):
+    book = started.write("out.xlsx", "as it was")
+    with book.open("rb"):
+        command = started.command("sql", "filings", "--output", book)
+        done = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert (done.returncode, "Close the workbook" in done.stderr) == (1, True), done.stderr
+    assert done.stderr.startswith(f"{book}: ")
+    assert book.read_bytes() == b"as it was"
+
+
 @contextmanager
 def until_ctrl_c(desk, *arguments):
     """Run a command in a console of its own, and press Ctrl-C there at the end of the block."""

@@ -11,6 +11,7 @@ import duckdb
 import pytest
 
 from pipelines.home.catalog import Catalog
+from pipelines.home.files import remove_folder
 from pipelines.home.folder import Home
 from tests.making import MORE
 from tests.pipelines.faults import in_process, whole_publication
@@ -80,7 +81,8 @@ def test_changes_are_found_though_the_publication_before_is(started, fault):
         pytest.skip("Windows replaces no file that is open")
     amended = started.write("amended.csv", "cocode,year,surplus\n777,2024,7\n")
     if fault == "deleted":
-        shutil.rmtree(started.home / "publications")
+        remove_folder(started.home / "publications")
+        assert not (started.home / "publications").exists()
         assert in_process("run", amended, "--home", started.home).code == 0
     else:
         with (

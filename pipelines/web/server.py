@@ -184,7 +184,7 @@ def serve(home: Home, port: int, say: Callable[[str], None]) -> None:
             signal.signal(number, lambda caught, _: stops.append(caught))
     schedule = filing_season(home, load_settings(home))
     home.create()
-    with _only_server(home):
+    with _only_server(home), home.shared():
         _end_processes(home)
         listen(port).close()
         with home.locked(say, "dtabridge serve"):

@@ -57,7 +57,11 @@ def sound_copies(
         yield from (path for path in [kept] if path.is_file())
         return
     for path in (kept, home.root / name):
-        if hashes.of(path) == publication.hashes[name]:
+        try:
+            is_sound = hashes.of(path) == publication.hashes[name]
+        except PermissionError:
+            continue  # Windows lets nobody read a file that a client has open for writing.
+        if is_sound:
             yield path
 
 

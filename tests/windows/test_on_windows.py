@@ -71,7 +71,11 @@ def test_a_pdf_a_workbook_and_an_amendment_are_published(tmp_path):
 
     desk.write("home/settings.toml", "settle_seconds = 0")
     desk.write("home/inbox/amended.csv", "cocode,year,surplus\r\n777,2023,2600000\r\n")
+    desk.write(
+        "home/sql/output.sql", "SELECT max(surplus) AS most FROM filings WHERE cocode = '00777'"
+    )
     dtabridge(desk, "run")
+    assert desk.values("FROM output") == [2_600_000]
     query = "SELECT company, surplus FROM filings WHERE cocode = '00777'"
     assert json.loads(dtabridge(desk, "sql", query, "--format", "json")) == [
         {"company": "Muñoz Mutual", "surplus": 2_600_000}

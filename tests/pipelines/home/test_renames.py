@@ -60,6 +60,9 @@ def test_a_rename_is_told_from_other_methods_of_that_name(code, renames):
     assert any(map(renames_by_itself, ast.walk(ast.parse(code)))) == renames
 
 
+@pytest.mark.skipif(
+    not (ROOT / "pipelines").is_dir(), reason="needs the source, and not only the wheel"
+)
 def test_only_one_source_file_renames():
     found = {
         f"{path.relative_to(ROOT).as_posix()}: {ast.unparse(node)}"

@@ -45,12 +45,7 @@ def run(desk):
 def test_a_changed_copy_is_not_served_and_a_run_saves_it_aside_and_mends_it(started, copy, killed):
     published = started.publication()
     with client(started.home / copy, killed=killed):
-        if sys.platform == "win32" and copy.startswith("publications/"):
-            # Windows lets nobody read a file that a client has open for writing.
-            done = started("sql", SURPLUS)
-            assert (done.code, done.out, "Permission denied" in done.err) == (1, "", True)
-        else:
-            assert started.values(SURPLUS) == [2_500_000]
+        assert started.values(SURPLUS) == [2_500_000]
     assert started.values(SURPLUS) == [2_500_000]
     said = run(started)
     saved = Path(said.err.partition("is saved as ")[2].splitlines()[0].removesuffix("."))

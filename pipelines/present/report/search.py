@@ -46,7 +46,9 @@ def find_company(connection: duckdb.DuckDBPyConnection, asked: str) -> str:
         return company_code(asked)
     found = _companies_like(Queries(connection), asked)
     if not found:
-        raise Refusal(f'No company has the code "{asked}", or those words in its name.')
+        raise Refusal(
+            f'No company has the code "{asked}", or those words in its name. Try fewer words.'
+        )
     closest = [row for row in found if row["closeness"] == found[0]["closeness"]]
     if len(closest) > 1:
         listed = "".join(

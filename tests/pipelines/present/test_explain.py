@@ -40,7 +40,7 @@ def test_an_estimate_says_so(published):
 @pytest.mark.parametrize(
     ("arguments", "remedy"),
     [
-        (["99'999"], "lists them"),
+        (["99'999"], "Try fewer words"),
         (["91642", "--year", "2020"], "2023, 2024"),
         (["1", "--regime", "x"], "ssap101"),
     ],

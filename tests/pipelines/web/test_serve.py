@@ -110,7 +110,11 @@ def test_the_daemon_publishes_a_good_file_rejects_a_bad_one_keeps_its_schedule_a
         ]
         for stranger in ({"Host": "other.invalid"}, {"Origin": "http://other.invalid"}):
             assert ask(dagster, "/graphql", query, **stranger)[0] == 403
-        assert ask(report, "/") == (200, (desk.home / "report" / "report.html").read_bytes())
+        status, served = ask(report, "/")
+        published = (desk.home / "report" / "report.html").read_bytes()
+        first_page = published[published.index(b"<main") : published.index(b"<section")]
+        assert (status, first_page in served) == (200, True)
+        assert f'<a href="{dagster}">Dagster</a>'.encode() in served
         assert ask(report, "/appendices.xlsx") == (
             200,
             (desk.home / "report" / "appendices.xlsx").read_bytes(),

@@ -79,7 +79,8 @@ def nearest(header: str, kind: Kind) -> str:
         squeeze(split_unit(header[:200])[0]), known, n=1, cutoff=0
     )
     column = known[closest]
-    alike = (words for words in column.spellings if squeeze(words) == closest)
+    name = () if "_" in column.name else (column.name,)
+    alike = (words for words in (*name, *column.spellings) if squeeze(words) == closest)
     return next(chain(alike, column.spellings), column.name.replace("_", " "))
 
 

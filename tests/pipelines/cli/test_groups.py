@@ -64,12 +64,12 @@ def test_explain_shows_what_reached_the_owner(group):
 def test_the_headline_is_consolidated_with_the_plain_sum_beside_it(group):
     assert "Total DTA / surplus</dt><dd>28.7%" in page(group)
     assert "a DTA over surplus of 21.3% in place of 28.7%" in page(group)
-    assert "may count twice" not in page(group)
+    assert "know who owns whom" not in page(group)
 
 
 def test_a_shared_group_code_without_ownership_is_said_to_count_twice(desk):
     desk.run(desk.write("three.csv", THREE))
-    assert "so capital may count twice" in page(desk)
+    assert "we do not know who owns whom, so capital may count twice" in page(desk)
     assert desk.values("SELECT surplus FROM group_totals") == [1500]
 
 

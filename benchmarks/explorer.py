@@ -32,7 +32,7 @@ def get(address: str, path: str) -> str:
 def time_pages(address: str) -> None:
     """No address is asked for twice."""
     codes = re.findall(r'href="/company/(\w+)', get(address, "/industry"))[::2]
-    get(address, "/what-if?loss=1")
+    get(address, "/what-if?loss=2")
     rounds = [
         best_seconds(
             lambda: call(sys.executable, "-c", "import duckdb"),

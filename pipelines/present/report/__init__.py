@@ -31,28 +31,31 @@ def _gathered(home: Home, warehouse: Path, year: int | None) -> "Report":
         return gather(select(staged, Selection(year=year), in_full=True))
 
 
-def _write_pages(home: Home, warehouse: Path, folder: Path, year: int | None) -> int:
-    from pipelines.present.report.page import write_pages
+def _pages(home: Home, warehouse: Path, year: int | None) -> tuple[dict[str, bytes], int]:
+    from pipelines.present.report.page import published_pages
 
-    return write_pages(_gathered(home, warehouse, year), folder)
+    return published_pages(_gathered(home, warehouse, year))
 
 
 def write_report(
     home: Home, warehouse: Path, folder: Path, year: int | None, worker: Executor | None
 ) -> None:
-    """`worker` draws the pages meanwhile."""
+    """`worker` draws the pages meanwhile. This process writes them, so they get its permissions."""
     folder.mkdir(exist_ok=True)
-    pages = worker and worker.submit(_write_pages, home, warehouse, folder, year)
+    drawing = worker and worker.submit(_pages, home, warehouse, year)
     try:
         from pipelines.present.report.workbook import workbook
 
         report = _gathered(home, warehouse, year)
         (folder / "appendices.xlsx").write_bytes(workbook(report))
     finally:
-        left_out = pages and pages.result()
-    if not pages:
-        from pipelines.present.report.page import write_pages
+        drawn = drawing and drawing.result()
+    if not drawn:
+        from pipelines.present.report.page import published_pages
 
-        left_out = write_pages(report, folder)
+        drawn = published_pages(report)
+    pages, left_out = drawn
+    for name, data in pages.items():
+        (folder / name).write_bytes(data)
     if left_out:
         say_charts_are_left_out()

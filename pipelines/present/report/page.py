@@ -66,12 +66,16 @@ def page(
     return templates().get_template(name).render(given, report=report).encode()
 
 
-def write_pages(report: Report, folder: Path) -> int:
-    """Returns the number of charts left out. It says nothing, since it may be the run's second process."""
+def published_pages(report: Report) -> tuple[dict[str, bytes], int]:
+    """Each page by its name, and the number of charts left out.
+
+    It writes and says nothing, since it may be in the run's second process.
+    """
     left_out: list[bool] = []
-    for name in ("report.html", "validation.html"):
-        data = page(
+    pages = {
+        name: page(
             report, name, "appendices.xlsx", "validation.html", lambda: left_out.append(True)
         )
-        (folder / name).write_bytes(data)
-    return len(left_out)
+        for name in ("report.html", "validation.html")
+    }
+    return pages, len(left_out)

@@ -127,7 +127,10 @@ def _of_a_company(published: Published, whole: Queries, cocode: str) -> Profile:
     queries = queries.given(code=cocode, cocodes=[cocode], sector=now["sector"])
     group = now["group_code"] and f"group {now['group_code']}"
     about = (f"{sector} insurer {cocode}", now["state"], group, f"at year-end {year}.")
-    said = paragraphs(on_its_capital(queries), on_its_dta(queries), what_it_rests_on(queries))
+    result = queries.row("company_results")
+    said = paragraphs(
+        on_its_capital(result), on_its_dta(queries, result), what_it_rests_on(queries)
+    )
     assumed = f"Its filing for {year} gives no state or group, so these are from another year."
     notes = [*[assumed] * bool(now["identity_assumed"]), *later_years(queries)]
     headline = Headline(", ".join(filter(None, about)), _figures(now), said, " ".join(notes))

@@ -31,11 +31,11 @@ def _admission(result: Row, filing: Row) -> Iterator[str]:
         yield f"We cannot tell which limit binds, because {why_no_figure(result['lacking'], filing)}."
 
 
-def on_its_dta(queries: Queries) -> Iterator[str]:
+def on_its_dta(queries: Queries, result: Row) -> Iterator[str]:
     as_filed = next(row for row in queries.rows("own_filings") if row["year"] == queries.year)
     if as_filed["dta_nonadmitted"]:
         yield f"As filed, a further {money(as_filed['dta_nonadmitted'])} of DTA is not admitted."
-    yield from _admission(queries.row("company_results"), as_filed)
+    yield from _admission(result, as_filed)
 
 
 def _loss(result: Row) -> str:
@@ -52,8 +52,7 @@ def _loss(result: Row) -> str:
     )
 
 
-def on_its_capital(queries: Queries) -> Iterator[str]:
-    result = queries.row("company_results")
+def on_its_capital(result: Row) -> Iterator[str]:
     if result["trend_test"] == "triggered":
         yield (
             "It is already at the company action level, because the NAIC's trend test has "

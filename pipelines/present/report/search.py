@@ -24,12 +24,12 @@ def group_title(group: Row) -> str:
 def companies_and_groups(queries: Queries, asked: str) -> list[Row]:
     """A `code` for the profile, and a `name`. A group has no name, so it is found by its companies'."""
     without_the_word = re.sub(r"(?i)\bgroup\b:?", " ", asked).strip()
-    members = [row["cocode"] for row in _companies_like(queries, without_the_word)]
+    companies = _companies_like(queries, asked)
+    is_same_search = without_the_word == asked.strip()
+    in_groups = companies if is_same_search else _companies_like(queries, without_the_word)
+    members = [row["cocode"] for row in in_groups]
     groups = queries.given(group_code=without_the_word.lstrip("0"), cocodes=members or [""])
-    found = [
-        row | {"code": row["cocode"], "name": row["company"]}
-        for row in _companies_like(queries, asked)
-    ]
+    found = [row | {"code": row["cocode"], "name": row["company"]} for row in companies]
     for group in groups.rows("groups_like"):
         row = group | {
             "code": f"group:{group['group_code']}",

@@ -10,7 +10,7 @@ import duckdb
 
 from pipelines.present.figures import amount
 from pipelines.present.query import fetch, literal
-from pipelines.present.words import plural
+from pipelines.present.words import capitalized, plural
 
 # Values by their dotted keys, such as {"shocks.tax_rate": 0.15}.
 Settings = Mapping[str, Any]
@@ -100,10 +100,6 @@ def settings_words(settings: Settings, titles: Mapping[str, str]) -> str:
         return (template or f"{name} of {{}}").format(value_words(key, settings[key], titles))
 
     return "; ".join(map(phrase, settings))
-
-
-def capitalized(words: str) -> str:
-    return words[:1].upper() + words[1:]
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,10 @@ def plural(number: int, one: str = "company", many: str = "companies") -> str:
     return f"{number:,} {one if number == 1 else many}"
 
 
+def capitalized(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
 def name_of(filer: Mapping[str, Any]) -> str:
     return str(filer["company"] or filer["cocode"])
 
@@ -105,7 +109,7 @@ def name_of(filer: Mapping[str, Any]) -> str:
 def band_words(name: str) -> str:
     """200_to_300 is 200% to 300%."""
     words = re.sub(r"[\d.]+", lambda found: f"{float(found[0]):,g}%", name).replace("_", " ")
-    return words[:1].upper() + words[1:]
+    return capitalized(words)
 
 
 def in_words(column: str, value: str, titles: Mapping[str, str]) -> str:
@@ -118,5 +122,5 @@ def in_words(column: str, value: str, titles: Mapping[str, str]) -> str:
             lambda found: found[0].upper(),
             value.replace("_", " "),
         )
-        return (words[:1].upper() + words[1:]).replace("ote9", "ote 9")
+        return capitalized(words).replace("ote9", "ote 9")
     return band_words(value) if column == "band" else _BY_COLUMN.get(column, {}).get(value, value)

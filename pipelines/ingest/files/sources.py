@@ -113,7 +113,7 @@ def _add(found: Found, source: Source) -> None:
         found.passed_over.append(f"{source.name}: not a kind of file that dtabridge reads.")
 
 
-def expanded(path: Path) -> list[Path]:
+def _expanded(path: Path) -> list[Path]:
     """Windows shells leave *.csv to the program. Brackets are part of a name, and no pattern."""
     if os.path.lexists(path):
         return [path]
@@ -145,7 +145,7 @@ def _in_folder(folder: Path) -> Iterable[Path]:
 def find_sources(paths: Iterable[Path], inbox: Path | None = None) -> Found:
     """The files of an `inbox` are given one by one, and are read as if that folder had been named."""
     found, options, read_mes = Found(), [], ReadMes()
-    for path in (one for given in paths for one in expanded(given)):
+    for path in (one for given in paths for one in _expanded(given)):
         top = inbox or (path if path.is_dir() else path.parent)
         above, before = telling_folders(top), len(found.sources) + len(found.refused)
         for file in _in_folder(path) if path.is_dir() else [path]:
@@ -154,8 +154,14 @@ def find_sources(paths: Iterable[Path], inbox: Path | None = None) -> Found:
                 options.append(name)
                 continue
             try:
-                around = _options_beside(file), read_mes.around(file, top)
-                _add(found, Source(name, file, None, file == path, *around))
+                source = Source(
+                    name,
+                    file,
+                    named=file == path,
+                    option_files=_options_beside(file),
+                    read_mes=read_mes.around(file, top),
+                )
+                _add(found, source)
             except Unreadable as error:
                 found.refused.append(error.describe(name))
         if len(found.sources) + len(found.refused) == before and not is_options(path.name):

@@ -91,7 +91,8 @@ def _new_files(
         used = earlier and ReadOptions.from_json(earlier.options)
         if earlier and used and replace(chosen.options, skip_bad=used.skip_bad) == used:
             report.notices.append(f"{source.name} is already loaded.")
-            draft.repeated += [source.name] * (earlier.batch < last_batch)
+            if earlier.batch < last_batch:
+                draft.repeated.append(source.name)
             _already_loaded(draft, earlier, chosen, source.name, data)
         elif (twin := new.get(identity)) and twin.chosen.options == chosen.options:
             report.notices.append(f"{source.name} is already loaded.")

@@ -7,12 +7,11 @@ from pipelines.present.report.queries import MOST_ROWS, Queries
 from pipelines.present.report.study_notes import COUNTED_ONCE, study_notes
 from pipelines.present.study_words import (
     StudySettings,
-    capitalized,
     parameter_words,
     study_settings,
     value_words,
 )
-from pipelines.present.words import COMPANIES, plural
+from pipelines.present.words import COMPANIES, capitalized, plural
 
 FEW_FILERS, _ROWS_ON_A_PAGE = 8, 4
 # A page has no room for these columns. A terminal has.

@@ -7,7 +7,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from pipelines.present.study_words import Settings, capitalized, percent_digits, settings_words
+from pipelines.present.study_words import Settings, percent_digits, settings_words
+from pipelines.present.words import capitalized
 from pipelines.web.explorer.what_if_form import CHARGE, HORIZON, LIMIT, LOSS, REGIME, TAX_RATE
 
 # With these, a name has under 120 characters, and Windows has 140 left for its folder.

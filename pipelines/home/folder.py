@@ -170,12 +170,12 @@ class Home:
             )
 
     def make_folder(self, folder: Path) -> None:
-        """One that lies directly in the home, whose group it would not take by itself."""
+        """Make a folder directly in the home. In a shared home, the group can write to it."""
         folder.mkdir(parents=True, exist_ok=True)
         share([folder], self.root)
 
     def write(self, path: Path, data: bytes) -> None:
-        """Likewise a file."""
+        """Write a file directly in the home. In a shared home, the group can write to it."""
         write_whole(path, data)
         share([path], self.root)
 

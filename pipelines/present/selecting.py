@@ -28,7 +28,8 @@ def select(published: Published, selection: Selection, in_full: bool = False) ->
     """From here on, the connection's views are the selection's. Gives its queries, at its year.
 
     Where no year is asked for, the year is the latest that has totals, and no later row is hidden.
-    Only `in_full` are a subset's studies run again, and `companies` made whole for the year.
+    `in_full` is for a whole report. It also runs a subset's studies again, and gives `companies` a
+    row for each company of the year.
     """
     selection = replace(selection, year=selection.year or published.report_year)
     whole = in_report_year(published.connection, selection.year)

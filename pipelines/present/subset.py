@@ -111,8 +111,10 @@ def _total_again(published: Published) -> None:
 def narrow_to_companies(
     published: Published, selection: Selection, year: int, with_studies: bool
 ) -> int:
-    """Gives the report year. Unless one was asked for, that is the companies' own last, if they stopped before it.
+    """Keep only the selected companies in every view, and return the year to report on.
 
+    That is `year`, unless no year was asked for and these companies all stopped before it. A state
+    whose only insurer last filed for 2009 then gets a report on 2009.
     Afterwards `left_out` has the companies that were not chosen, with the reason.
     """
     condition = selection.condition or "true"

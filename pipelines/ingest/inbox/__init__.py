@@ -103,7 +103,10 @@ def settled(home: Home, seconds: float) -> Waiting:
 
 
 def _copy_what_holds_for_its_folders(home: Home, name: str, folder: Path) -> None:
-    """Their READMEs and options stay for files to come. With copies, this one reads the same from its new place."""
+    """Copy a file's READMEs and folder options along with it, so that it reads the same there.
+
+    When q1/a.csv is rejected, q1/README.txt is copied to rejected/q1/. It also stays in the inbox.
+    """
     for above in Path(name).parents:
         notes = [path for path in (home.inbox / above).iterdir() if is_read_me(path.name)]
         for path in (*notes, home.inbox / f"{above}{OPTIONS_SUFFIX}"):

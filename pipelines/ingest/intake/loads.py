@@ -56,7 +56,11 @@ def _already_loaded(draft: Draft, earlier: Load, chosen: Chosen, name: str, data
 
 
 def _on_the_settings(source: Source, chosen: Chosen, last_from_there: Load | None) -> Iterator[str]:
-    """Say where the settings yield to an earlier word, and where they take a changed file over from one."""
+    """Tell the user where the settings and an earlier flag disagree.
+
+    Say the settings have thousands, and a.csv was loaded with --units dollars. The same file stays
+    in dollars. An edited a.csv is a new file, so it is read in thousands, with a warning.
+    """
     for key in chosen.overruled:
         yield f"{source.name} keeps the {key} that it was loaded with, and not that of the settings."
     if not last_from_there or chosen.given_by.get("units") != "settings":

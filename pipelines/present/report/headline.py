@@ -9,6 +9,7 @@ from pipelines.present.report.queries import Queries
 from pipelines.present.words import LOADED, SECTORS, plural
 from transforms.core.allowance import FIRST_YEAR_APART
 
+# A figure of fewer than this share of the headline's companies says so in its own sentence.
 _MOST = 0.9
 
 
@@ -47,7 +48,7 @@ def _whose(total: Row, selected: str) -> str:
 
 
 def _among(total: Row, count: int, giving: str) -> str:
-    """Opens a sentence whose figure is of many fewer companies than the headline. Else a note will do."""
+    """A sentence's first words: "The", or "For the 1 company with RBC figures, the"."""
     is_of_most = count >= _MOST * total["dta_total_filers"]
     return "The" if is_of_most else f"For the {plural(count)} with {giving}, the"
 

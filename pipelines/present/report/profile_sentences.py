@@ -24,7 +24,7 @@ def _admission(result: Row, filing: Row) -> Iterator[str]:
         beside = (
             ", as it has not filed one" if filed is None else f", where it filed {money(filed)}"
         )
-        yield f"We compute a net admitted DTA of {money(ours)}{beside}. What follows is of our figure."
+        yield f"We compute a net admitted DTA of {money(ours)}{beside}. The next sentence is about our calculation."
     if binds := _BINDS.get(result["binding_limit"]):
         yield binds + " That is an estimate." * (result["basis"] == "estimated")
     else:
